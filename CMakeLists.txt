@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.21)
+project(pretilt VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Radiative heating and synthetic images for solar and stellar MHD codes")
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/plugin/cmake)
+include(GNUInstallDirs)
+include(Settings)
+include(Dependencies)
+include(Libraries)
+
+add_subdirectory(plugin)
+add_subdirectory(adapters)
+if(PRETILT_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(PRETILT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+include(Install)

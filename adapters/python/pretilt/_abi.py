@@ -1,0 +1,139 @@
+"""pretilt.h for ctypes."""
+
+import ctypes
+import enum
+import functools
+import os
+from ctypes import POINTER, c_char_p, c_double, c_int32, c_int64, c_uint64, c_void_p
+from pathlib import Path
+from typing import Any
+
+
+class Status(enum.IntEnum):
+    OK = 0
+    ARGUMENT = 1
+    OPTIONS = 2
+    DATA = 3
+    FILE = 4
+    STATE = 5
+    UNSUPPORTED = 6
+    MEMORY = 7
+    COMMUNICATION = 8
+    INTERNAL = 9
+
+
+class Field(enum.IntEnum):
+    TEMPERATURE = 1
+    PRESSURE = 2
+    DENSITY = 3
+    EXTINCTION = 4
+    SOURCE = 5
+    BOTTOM_INTENSITY = 6
+    TOP_INTENSITY = 7
+    HEATING = 32
+    MEAN_INTENSITY = 33
+    TOTAL_SOURCE = 34
+    OPTICAL_DEPTH = 35
+    FLUX_MAP = 36
+
+
+FLOAT32 = 1
+FLOAT64 = 2
+BAND_REFERENCE = -1
+VIEW_AT_HEIGHT = 1
+
+
+class PretiltError(Exception):
+    """What the library reported. The solver is still usable."""
+
+    def __init__(self, status: Status, message: str) -> None:
+        super().__init__(status, message)
+        self.status = status
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
+class Sized(ctypes.Structure):
+    _fields_ = [("struct_size", c_uint64)]
+
+    def __init__(self, *members: Any, **named: Any) -> None:
+        super().__init__(ctypes.sizeof(self), *members, **named)
+
+
+class Grid(Sized):
+    _fields_ = [("nx", c_int64), ("ny", c_int64), ("nz", c_int64),
+                ("dx", c_double), ("dy", c_double), ("dz", c_double), ("z", c_void_p)]
+
+
+class Array(Sized):
+    _fields_ = [("data", c_void_p), ("type", c_int64), ("stride_x", c_int64),
+                ("stride_y", c_int64), ("stride_z", c_int64), ("unit", c_double)]
+
+
+class View(Sized):
+    _fields_ = [("mu", c_double), ("phi", c_double), ("band", c_int32), ("flags", c_int32),
+                ("wavelength", c_double), ("intensity", POINTER(Array)),
+                ("surface_height", POINTER(Array)), ("surface_tau", c_double),
+                ("height", c_double)]
+
+
+class Psf(Sized):
+    _fields_ = [("mu", c_double), ("phi", c_double), ("layers", c_double), ("dx", c_double),
+                ("dy", c_double), ("dz", c_double), ("foreshortened", c_int64)]
+
+
+class PsfShape(Sized):
+    _fields_ = [("planes", c_int64), ("centre_x", c_double), ("centre_y", c_double),
+                ("sigma_x", c_double), ("sigma_y", c_double), ("covariance", c_double)]
+
+
+_ARGUMENTS: dict[str, list[Any]] = {
+    "create": [POINTER(c_void_p)],
+    "destroy": [c_void_p],
+    "message": [c_void_p],
+    "set_grid": [c_void_p, POINTER(Grid)],
+    "set_options": [c_void_p, c_char_p],
+    "bind": [c_void_p, c_int32, c_int32, POINTER(Array)],
+    "compute_heating": [c_void_p],
+    "compute_images": [c_void_p, POINTER(View), c_int64],
+    "get_number": [c_void_p, c_char_p, POINTER(c_double)],
+    "psf_widths": [c_void_p, POINTER(Psf), POINTER(PsfShape)],
+}
+
+
+@functools.lru_cache(maxsize=None)
+def library() -> ctypes.CDLL:
+    """The file that PRETILT_LIBRARY names, else the package's own copy, else the system's."""
+    bundled = Path(__file__).with_name("libpretilt.so.1")
+    loaded = ctypes.CDLL(os.environ.get("PRETILT_LIBRARY")
+                         or (str(bundled) if bundled.exists() else bundled.name))
+    for name, arguments in _ARGUMENTS.items():
+        getattr(loaded, "pretilt_" + name).argtypes = arguments
+    loaded.pretilt_destroy.restype = None
+    loaded.pretilt_message.restype = loaded.pretilt_version.restype = c_char_p
+    return loaded
+
+
+def version() -> str:
+    return str(library().pretilt_version().decode())
+
+
+class Handle:
+    """A pretilt_solver, whose failures become exceptions."""
+
+    def __init__(self) -> None:
+        self._pointer = c_void_p()
+        self._library = library()
+        if self._library.pretilt_create(ctypes.byref(self._pointer)):
+            raise MemoryError("pretilt could not create a solver")
+
+    def __del__(self) -> None:
+        if self._pointer:
+            self._library.pretilt_destroy(self._pointer)
+
+    def call(self, name: str, *arguments: Any) -> None:
+        status = getattr(self._library, "pretilt_" + name)(self._pointer, *arguments)
+        if status:
+            message = self._library.pretilt_message(self._pointer).decode(errors="replace")
+            raise PretiltError(Status(status), message)

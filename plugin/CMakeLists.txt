@@ -1,0 +1,64 @@
+add_library(pretilt_headers INTERFACE)
+target_include_directories(pretilt_headers INTERFACE include src)
+target_compile_definitions(pretilt_headers INTERFACE PRETILT_VERSION="${PROJECT_VERSION}")
+
+add_library(pretilt_base OBJECT src/base/json.cpp src/base/text.cpp)
+target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
+
+add_library(pretilt_core OBJECT
+  src/abi/psf_api.cpp
+  src/abi/solver_api.cpp
+  src/blur/psf.cpp
+  src/grid/grid.cpp
+  src/grid/host_array.cpp
+  src/grid/layout.cpp
+  src/grid/spline.cpp
+  src/kernels/kernels.cpp
+  src/medium/gas.cpp
+  src/medium/host_medium.cpp
+  src/medium/medium.cpp
+  src/medium/method.cpp
+  src/medium/optical_depth.cpp
+  src/opacity/continuum.cpp
+  src/opacity/ionisation.cpp
+  src/opacity/muram_table.cpp
+  src/opacity/table.cpp
+  src/options/options.cpp
+  src/quadrature/quadrature.cpp
+  src/shortchar/classic_method.cpp
+  src/shortchar/sweep.cpp
+  src/solver/band_source.cpp
+  src/solver/bindings.cpp
+  src/solver/compute_heating.cpp
+  src/solver/compute_images.cpp
+  src/solver/solver.cpp
+  src/solver/view_request.cpp
+  src/solver/workspace.cpp
+  src/team/decomposition.cpp
+  src/team/domain.cpp
+  src/team/gather.cpp
+  src/team/halo.cpp
+  src/team/team.cpp
+  src/team/tiling.cpp
+  src/tilt/bundle.cpp
+  src/tilt/collect.cpp
+  src/tilt/heating.cpp
+  src/tilt/heating_plan.cpp
+  src/tilt/image.cpp
+  src/tilt/image_plan.cpp
+  src/tilt/ray_pass.cpp
+  src/tilt/relay.cpp
+  src/tilt/route.cpp)
+target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
+# Only Highway's headers are used, so hosts need not link it.
+target_include_directories(pretilt_core SYSTEM PRIVATE
+  $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
+pretilt_add_library(pretilt pretilt OBJECTS pretilt_core pretilt_base
+                    PRIVATE ${OpenMP_CXX_LIBRARIES})
+
+if(PRETILT_MPI)
+  add_library(pretilt_transport OBJECT src/mpi/transport.cpp)
+  target_link_libraries(pretilt_transport PRIVATE pretilt_headers MPI::MPI_CXX)
+  # Hosts link their own MPI. Only its C library is named here.
+  pretilt_add_library(pretilt_mpi mpi ON_CORE OBJECTS pretilt_transport PRIVATE ${MPI_C_LIBRARIES})
+endif()

@@ -1,0 +1,192 @@
+/* pretilt: radiative heating and synthetic images for MHD codes. C99. See docs/api.md.
+ *
+ * Create a solver, give it a grid and options, bind arrays, and compute every step.
+ * Units are cgs, z points up, values sit at cell centres, and x and y are periodic.
+ *
+ * Every struct starts with its own size and only ever grows: zero it, set struct_size to its
+ * sizeof, and fill in the members you need. */
+#ifndef PRETILT_PRETILT_H
+#define PRETILT_PRETILT_H
+
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define PRETILT_API __attribute__((visibility("default")))
+#else
+#define PRETILT_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct pretilt_solver pretilt_solver;
+
+typedef int32_t pretilt_status;
+enum {
+  PRETILT_OK = 0,
+  PRETILT_ERROR_ARGUMENT = 1,      /* a pointer, size, struct or view is wrong */
+  PRETILT_ERROR_OPTIONS = 2,       /* the JSON options are wrong */
+  PRETILT_ERROR_DATA = 3,          /* a bound array holds an unphysical value */
+  PRETILT_ERROR_FILE = 4,          /* a file cannot be read, understood or written */
+  PRETILT_ERROR_STATE = 5,         /* something must be set or bound first */
+  PRETILT_ERROR_UNSUPPORTED = 6,   /* a valid request that pretilt cannot serve */
+  PRETILT_ERROR_MEMORY = 7,        /* memory ran out */
+  PRETILT_ERROR_COMMUNICATION = 8, /* the ranks disagree, or a message failed */
+  PRETILT_ERROR_INTERNAL = 9       /* a fault in pretilt */
+};
+
+/* What an array holds. A map has one value per column, and its stride_z is not used. */
+enum {
+  PRETILT_TEMPERATURE = 1,      /* in: K */
+  PRETILT_PRESSURE = 2,         /* in: gas pressure, dyn/cm^2 */
+  PRETILT_DENSITY = 3,          /* in: g/cm^3 */
+  PRETILT_EXTINCTION = 4,       /* in, per band: 1/cm */
+  PRETILT_SOURCE = 5,           /* in, per band: erg/s/cm^2/sr */
+  PRETILT_BOTTOM_INTENSITY = 6, /* in, map, per band: what enters from below, erg/s/cm^2/sr */
+  PRETILT_TOP_INTENSITY = 7,    /* in, map, per band: what enters from above, erg/s/cm^2/sr */
+  PRETILT_HEATING = 32,         /* out: erg/s/cm^3, positive where the gas gains energy */
+  PRETILT_MEAN_INTENSITY = 33,  /* out: summed over bands, erg/s/cm^2/sr */
+  PRETILT_TOTAL_SOURCE = 34,    /* out: summed over bands, erg/s/cm^2/sr */
+  PRETILT_OPTICAL_DEPTH = 35,   /* out: vertical, from the top of the box */
+  PRETILT_FLUX_MAP = 36         /* out, map: net upward flux through the top, erg/s/cm^2 */
+};
+
+enum { PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2 };
+
+typedef struct pretilt_grid {
+  uint64_t struct_size;
+  int64_t nx, ny, nz;     /* cells in the whole box, without ghosts */
+  double dx, dy, dz;      /* cm; dz is not used when z or z_faces is given */
+  const double* z;        /* optional: nz rising cell centres, cm; copied */
+  const double* z_faces;  /* optional: nz + 1 rising cell faces, cm; copied */
+  int32_t open_x, open_y; /* nonzero says that a side is not periodic, which is refused */
+  int64_t block_start[3]; /* under MPI: this rank's first cell in x, y, z, counted from 0 */
+  int64_t block_size[3];  /* under MPI: this rank's cells in x, y, z; zeros mean the whole box */
+} pretilt_grid;
+
+/* A borrowed host array. It must stay valid for as long as it is bound. */
+typedef struct pretilt_array {
+  uint64_t struct_size;
+  void* data;                           /* the block's cell with the lowest x, y and z */
+  int64_t type;                         /* PRETILT_FLOAT32 or PRETILT_FLOAT64 */
+  int64_t stride_x, stride_y, stride_z; /* bytes to the next cell; may be negative */
+  double unit;                          /* cgs value = stored value * unit; 0 means 1 */
+} pretilt_array;
+
+enum { PRETILT_BAND_REFERENCE = -1 }; /* the 500 nm band of an opacity table */
+
+enum {
+  PRETILT_VIEW_AT_HEIGHT = 1, /* pixel (i, j) is the ray that crosses column (i, j) at `height` */
+  PRETILT_VIEW_GATHER = 2     /* rank 0 gets the whole image; other ranks' arrays are not used */
+};
+
+/* One image. Light travels toward the observer along (s cos phi, s sin phi, mu), with
+ * s = sqrt(1 - mu^2). By default pixel (i, j) is the ray that leaves the top of column (i, j). */
+typedef struct pretilt_view {
+  uint64_t struct_size;
+  double mu;                           /* 0.05 to 1 */
+  double phi;                          /* degrees from +x toward +y */
+  int32_t band;                        /* from 0, or PRETILT_BAND_REFERENCE */
+  int32_t flags;                       /* PRETILT_VIEW_* */
+  double wavelength;                   /* nm; nonzero takes the built-in continuum, not `band` */
+  const pretilt_array* intensity;      /* out, map, optional */
+  const pretilt_array* surface_height; /* out, map, optional: z where tau = surface_tau, cm */
+  double surface_tau;                  /* along the ray, at most 10; 0 means 1 */
+  double height;                       /* cm; used with PRETILT_VIEW_AT_HEIGHT */
+} pretilt_view;
+
+/* The release, as "major.minor.patch". */
+PRETILT_API const char* pretilt_version(void);
+
+PRETILT_API pretilt_status pretilt_create(pretilt_solver** solver);
+PRETILT_API void pretilt_destroy(pretilt_solver* solver);
+
+/* Why the last call on `solver` failed, or "". Valid until the next call on it. */
+PRETILT_API const char* pretilt_message(const pretilt_solver* solver);
+
+/* Sets the grid. If the block's size changes, all arrays are unbound. */
+PRETILT_API pretilt_status pretilt_set_grid(pretilt_solver* solver, const pretilt_grid* grid);
+
+/* Sets the options that a JSON object names and keeps the others; null restores a default. */
+PRETILT_API pretilt_status pretilt_set_options(pretilt_solver* solver, const char* json);
+PRETILT_API pretilt_status pretilt_set_options_file(pretilt_solver* solver, const char* path);
+
+/* Binds an array to a field, or unbinds it if `array` is NULL. `band` is 0 unless per band. */
+PRETILT_API pretilt_status pretilt_bind(pretilt_solver* solver, int32_t field, int32_t band,
+                                        const pretilt_array* array);
+
+/* Fills in `array` for a 3D field that starts at `data`, ghosts included, and is stored as the
+ * named host stores it: "c", "fortran", "muram", "muram-state", "bifrost", "stagger", "pencil" or
+ * "athena++". `ghosts` holds the ghost cells on each side in x, y, z; NULL takes the host's. */
+PRETILT_API pretilt_status pretilt_describe_array(pretilt_solver* solver, const char* layout,
+                                                  int32_t field, void* data, int32_t type,
+                                                  const int64_t* ghosts, pretilt_array* array);
+
+/* Fills every bound output from the bound inputs. Collective under MPI. */
+PRETILT_API pretilt_status pretilt_compute_heating(pretilt_solver* solver);
+
+/* Fills the maps of `count` views. Collective under MPI. */
+PRETILT_API pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
+                                                  int64_t count);
+
+/* Results and facts by name, such as "flux_top" and "options". docs/api.md lists them.
+ * Text, and the grid's z and z_faces, are valid until the next call on `solver` that sets,
+ * computes or gets text. */
+PRETILT_API pretilt_status pretilt_get_number(pretilt_solver* solver, const char* name,
+                                              double* value);
+PRETILT_API pretilt_status pretilt_get_text(pretilt_solver* solver, const char* name,
+                                            const char** text);
+PRETILT_API pretilt_status pretilt_get_grid(pretilt_solver* solver, pretilt_grid* grid);
+
+/* Has `report` called with the fraction done, on the calling thread, during each computation. */
+typedef void (*pretilt_progress)(double fraction, void* user);
+PRETILT_API pretilt_status pretilt_set_progress(pretilt_solver* solver, pretilt_progress report,
+                                                void* user);
+
+/* Gives every rank the status and message of the lowest rank whose `status` is an error, so that
+ * all ranks take the same branch. Collective under MPI. */
+PRETILT_API pretilt_status pretilt_agree(pretilt_solver* solver, pretilt_status status,
+                                         const char* message);
+
+/* The blur of linear short characteristics (Peck, Criscuoli & Rast 2017). See docs/blur.md. */
+typedef struct pretilt_psf {
+  uint64_t struct_size;
+  double mu, phi;        /* as in pretilt_view, but mu may be as low as 0.001 */
+  double layers;         /* that the light crosses after it escapes */
+  double dx, dy, dz;     /* in any one unit; zeros mean cubic cells */
+  int64_t foreshortened; /* nonzero shrinks pretilt_psf_shape by mu along the azimuth */
+} pretilt_psf;
+
+enum { PRETILT_PLANES_XY = 1, PRETILT_PLANES_YZ = 2, PRETILT_PLANES_XZ = 3 };
+
+/* In cells. */
+typedef struct pretilt_psf_shape {
+  uint64_t struct_size;
+  int64_t planes;            /* on which the intensity is interpolated */
+  double centre_x, centre_y; /* from the source */
+  double sigma_x, sigma_y;   /* standard deviations of the whole spot */
+  double covariance;
+  double sigma_slice; /* on vertical planes: the width within the plane through the centre */
+} pretilt_psf_shape;
+
+/* These three need no grid; the solver only keeps their message. */
+PRETILT_API pretilt_status pretilt_psf_widths(pretilt_solver* solver, const pretilt_psf* psf,
+                                              pretilt_psf_shape* shape);
+
+/* values[j * nx + i] is the share of the light that arrives x0 + i, y0 + j cells from its source.
+ * `layers` must be whole. */
+PRETILT_API pretilt_status pretilt_psf_values(pretilt_solver* solver, const pretilt_psf* psf,
+                                              int64_t x0, int64_t y0, int64_t nx, int64_t ny,
+                                              double* values);
+
+/* The Fourier transform of the spot about its centre, on a periodic nx by ny image:
+ * nx * ny pairs of real and imaginary parts, in the order of a forward FFT with x fastest. */
+PRETILT_API pretilt_status pretilt_psf_transfer(pretilt_solver* solver, const pretilt_psf* psf,
+                                                int64_t nx, int64_t ny, double* transfer);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+namespace pretilt {
+
+using Index = std::int64_t;
+
+// The indices from `begin` up to, but without, `end`.
+struct Range {
+  Index begin = 0;
+  Index end = 0;
+
+  Index size() const { return std::max<Index>(end - begin, 0); }
+  bool empty() const { return end <= begin; }
+  bool contains(Index i) const { return begin <= i && i < end; }
+  Range widened(Index margin) const { return {begin - margin, end + margin}; }
+  Range within(Range other) const {
+    return {std::max(begin, other.begin), std::min(end, other.end)};
+  }
+  bool operator==(const Range&) const = default;
+};
+
+struct Box {
+  Range x, y, z;
+
+  Index cells() const { return x.size() * y.size() * z.size(); }
+  bool operator==(const Box&) const = default;
+};
+
+constexpr Index wrap(Index i, Index period) {
+  const Index remainder = i % period;
+  return remainder < 0 ? remainder + period : remainder;
+}
+constexpr Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
+constexpr Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }
+
+}  // namespace pretilt

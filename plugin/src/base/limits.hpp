@@ -1,0 +1,25 @@
+// Input past these limits is refused before anything is allocated. docs/api.md states them.
+#pragma once
+
+#include "base/index.hpp"
+
+namespace pretilt::limits {
+
+constexpr Index kCellsPerAxis = Index{1} << 20;
+constexpr Index kCellsPerRank = Index{1} << 37;
+constexpr Index kBands = 4096;
+constexpr Index kDirections = 4096;
+constexpr Index kViews = 4096;
+constexpr Index kThreads = 1024;
+constexpr Index kGhosts = 1024;
+constexpr Index kTableAxis = 4096;
+constexpr Index kTableBytes = Index{1} << 30;
+constexpr Index kTextBytes = Index{1} << 22;
+constexpr int kJsonDepth = 16;
+constexpr double kLowestViewMu = 0.05;
+constexpr double kLowestQuadratureMu = 0.001;
+constexpr double kAspectRatio = 1e9;         // between any two spacings of one grid
+constexpr double kShortestWavelength = 380;  // nm
+constexpr double kLongestWavelength = 5000;  // nm
+
+}  // namespace pretilt::limits

@@ -1,0 +1,162 @@
+#include "grid/host_array.hpp"
+
+#include <array>
+#include <cmath>
+#include <cstring>
+
+#include "base/error.hpp"
+#include "base/parallel.hpp"
+#include "base/sized_struct.hpp"
+
+namespace pretilt {
+namespace {
+
+// Hosts may hand us members of packed structs, so no alignment is assumed.
+template <class T>
+T load(const char* address) {
+  T value;
+  std::memcpy(&value, address, sizeof value);
+  return value;
+}
+
+template <class T>
+void store(char* address, T value) {
+  std::memcpy(address, &value, sizeof value);
+}
+
+}  // namespace
+
+HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output)
+    : name_(std::move(name)), cells_(cells) {
+  const auto array = read_struct(given, "pretilt_array", offsetof(pretilt_array, unit));
+  if (array.data == nullptr) fail(PRETILT_ERROR_ARGUMENT, name_, ": data is NULL");
+  if (array.type != PRETILT_FLOAT32 && array.type != PRETILT_FLOAT64) {
+    fail(PRETILT_ERROR_ARGUMENT, name_, ": type is ", array.type,
+         "; it must be PRETILT_FLOAT32 or PRETILT_FLOAT64");
+  }
+  if (!std::isfinite(array.unit) || array.unit < 0) {
+    fail(PRETILT_ERROR_ARGUMENT, name_, ": unit is ", array.unit, "; it must be positive");
+  }
+  data_ = static_cast<char*>(array.data);
+  is_double_ = array.type == PRETILT_FLOAT64;
+  stride_x_ = cells.x.size() > 1 ? array.stride_x : 0;
+  stride_y_ = cells.y.size() > 1 ? array.stride_y : 0;
+  stride_z_ = cells.z.size() > 1 ? array.stride_z : 0;
+  unit_ = array.unit == 0 ? 1 : array.unit;
+  check_strides(is_output);
+}
+
+// An input may repeat a value along an axis, with stride 0. Otherwise cells must not overlap.
+void HostArray::check_strides(bool is_output) const {
+  struct Axis {
+    Index stride, cells;
+    char name;
+  };
+  std::array<Axis, 3> axes{{{stride_x_, cells_.x.size(), 'x'},
+                            {stride_y_, cells_.y.size(), 'y'},
+                            {stride_z_, cells_.z.size(), 'z'}}};
+  constexpr Index kLongestStride = Index{1} << 42;
+  for (Axis& axis : axes) {
+    if (axis.stride < -kLongestStride || axis.stride > kLongestStride) {
+      fail(PRETILT_ERROR_ARGUMENT, name_, ": stride_", axis.name, " is ", axis.stride,
+           " bytes, which no array has");
+    }
+    axis.stride = std::abs(axis.stride);
+  }
+  std::sort(axes.begin(), axes.end(), [](auto a, auto b) { return a.stride < b.stride; });
+  Index span = is_double_ ? 8 : 4;
+  for (const Axis& axis : axes) {
+    if (axis.cells == 1 || (axis.stride == 0 && !is_output)) continue;
+    if (axis.stride < span) {
+      fail(PRETILT_ERROR_ARGUMENT, name_, ": stride_", axis.name, " is ", axis.stride,
+           " bytes, so cells of ", is_double_ ? "float64" : "float32", " would overlap; ",
+           is_double_ && axis.stride == 4 ? "is this a float32 array declared as float64?"
+                                          : "strides count bytes, not elements");
+    }
+    span += axis.stride * (axis.cells - 1);
+  }
+}
+
+HostArray HostArray::moved_to(const Box& cells) const {
+  HostArray moved = *this;
+  moved.cells_ = cells;
+  return moved;
+}
+
+double HostArray::value(Index x, Index y, Index z) const {
+  const char* cell = address(x, y, z);
+  return unit_ * (is_double_ ? load<double>(cell) : load<float>(cell));
+}
+
+// Walks the host's memory in its own order, since that is the slow side.
+template <class Visit>
+void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cell) const {
+  struct Loop {
+    Index count, host_step, sheet_step;
+  };
+  Loop outer{part.z.size(), stride_z_, sheet.pitch};
+  Loop inner{part.x.size(), stride_x_, 1};
+  if (outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x_)) std::swap(outer, inner);
+  char* const first = address(part.x.begin, part.y.begin, part.z.begin);
+  for (Index i = 0; i < outer.count; ++i) {
+    char* const host = first + i * outer.host_step;
+    float* const ours = sheet.data + i * outer.sheet_step;
+#pragma GCC unroll 4
+    for (Index j = 0; j < inner.count; ++j) {
+      visit_cell(host + j * inner.host_step, ours[j * inner.sheet_step]);
+    }
+  }
+}
+
+void HostArray::read(const Box& part, double factor, Sheet target) const {
+  const double scale = unit_ * factor;
+  if (is_double_) {
+    visit(part, target, [scale](const char* host, float& ours) {
+      ours = static_cast<float>(scale * load<double>(host));
+    });
+  } else {
+    visit(part, target, [scale](const char* host, float& ours) {
+      ours = static_cast<float>(scale * load<float>(host));
+    });
+  }
+  const Index width = part.x.size();
+  for (Index k = 0; k < part.z.size(); ++k) {
+    float* const row = target.data + k * target.pitch;
+    std::fill(row + width, row + round_up(width, kLine), row[width - 1]);
+  }
+}
+
+void HostArray::write(const Planes& source, int threads) const {
+  const double scale = 1 / unit_;
+  const SheetParts parts(cells_);
+  parallel_for(threads, parts.indices(), [&](Index i) {
+    const Box part = parts[i];
+    if (is_double_) {
+      visit(part, sheet_of(source, part),
+            [scale](char* host, float ours) { store(host, scale * ours); });
+    } else {
+      visit(part, sheet_of(source, part),
+            [scale](char* host, float ours) { store(host, static_cast<float>(scale * ours)); });
+    }
+  });
+}
+
+void HostArray::check_values(double highest) const {
+  for (Index z = cells_.z.begin; z < cells_.z.end; ++z) {
+    for (Index y = cells_.y.begin; y < cells_.y.end; ++y) {
+      for (Index x = cells_.x.begin; x < cells_.x.end; ++x) {
+        const double found = value(x, y, z);
+        if (found >= 0 && found <= highest) continue;
+        const std::string place = concat(" at cell (x, y, z) = (", x, ", ", y, ", ", z, ")");
+        if (std::isnan(found)) fail(PRETILT_ERROR_DATA, name_, " is NaN", place);
+        if (std::isinf(found)) fail(PRETILT_ERROR_DATA, name_, " is infinite", place);
+        if (found < 0) fail(PRETILT_ERROR_DATA, name_, " is negative (", found, ")", place);
+        fail(PRETILT_ERROR_DATA, name_, " is ", found, place, ", above the limit of ", highest,
+             is_double_ ? "; is this a float32 array declared as float64?"
+                        : "; is this a float64 array declared as float32?");
+      }
+    }
+  }
+}
+
+}  // namespace pretilt

@@ -1,0 +1,90 @@
+// Borrowed host arrays, and the copies between them and our rows of float32.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "grid/planes.hpp"
+#include "pretilt/pretilt.h"
+
+namespace pretilt {
+
+// Rows of floats for one y: `pitch` floats lead from one layer's row to the next.
+struct Sheet {
+  float* data;
+  Index pitch;
+};
+
+class HostArray {
+ public:
+  // `cells` are the global indices that the array covers. A map covers one layer.
+  HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output);
+
+  const std::string& name() const { return name_; }
+  const Box& cells() const { return cells_; }
+
+  // In cgs.
+  double value(Index x, Index y, Index z) const;
+
+  // Copies the cells of `part`, which has one y, times `factor`. Pads each row to whole lines
+  // with its last value.
+  void read(const Box& part, double factor, Sheet target) const;
+  // Fills the whole array from the same cells of `source`.
+  void write(const Planes& source, int threads) const;
+
+  // Throws for the first cell that is not a number from 0 to `highest`, if there is one.
+  void check_values(double highest) const;
+
+  HostArray moved_to(const Box& cells) const;
+
+ private:
+  char* address(Index x, Index y, Index z) const {
+    return data_ + (x - cells_.x.begin) * stride_x_ + (y - cells_.y.begin) * stride_y_ +
+           (z - cells_.z.begin) * stride_z_;
+  }
+  template <class Visit>
+  void visit(const Box& part, Sheet sheet, const Visit& visit_cell) const;
+  void check_strides(bool is_output) const;
+
+  std::string name_;
+  Box cells_;
+  char* data_;
+  bool is_double_;
+  Index stride_x_, stride_y_, stride_z_;
+  double unit_;
+};
+
+// Cuts a box into parts with one y that stay in cache while they are transposed.
+class SheetParts {
+ public:
+  explicit SheetParts(const Box& box)
+      : box_(box),
+        width_(round_up(even_part(box.x.size(), kMostWidth), kLine)),
+        layers_(even_part(box.z.size(), kMostLayers)),
+        across_(divide_up(box.x.size(), width_)),
+        up_(divide_up(box.z.size(), layers_)) {}
+
+  Range indices() const { return {0, across_ * up_ * box_.y.size()}; }
+  Index most_floats() const { return width_ * layers_; }
+  Box operator[](Index i) const {
+    const Index z = box_.z.begin + i % up_ * layers_;
+    const Index x = box_.x.begin + i / up_ % across_ * width_;
+    const Index y = box_.y.begin + i / up_ / across_;
+    return {box_.x.within({x, x + width_}), {y, y + 1}, box_.z.within({z, z + layers_})};
+  }
+
+ private:
+  static constexpr Index kMostWidth = 256;
+  static constexpr Index kMostLayers = 64;
+  static Index even_part(Index size, Index most) { return divide_up(size, divide_up(size, most)); }
+
+  Box box_;
+  Index width_, layers_;
+  Index across_, up_;
+};
+
+inline Sheet sheet_of(const Planes& planes, const Box& part) {
+  return {planes.at(part.x.begin, part.y.begin, part.z.begin), planes.plane_size()};
+}
+
+}  // namespace pretilt

@@ -1,0 +1,72 @@
+// Highway includes this file once for each instruction set.
+#include "kernels/kernels.hpp"
+
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#define HWY_COMPILE_ALL_ATTAINABLE
+// Sizeless vectors cannot sit in the arrays that the stencils slide through.
+#define HWY_DISABLED_TARGETS \
+  (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace pretilt::HWY_NAMESPACE {
+namespace {
+
+#include "kernels/vector_math-inl.hpp"
+
+#include "kernels/ladder-inl.hpp"
+#include "kernels/layer-inl.hpp"
+#include "kernels/look_up-inl.hpp"
+#include "kernels/sight-inl.hpp"
+#include "kernels/tilt-inl.hpp"
+
+constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
+                                   : HWY_TARGET == HWY_AVX2 ? "avx2"
+                                   : HWY_TARGET == HWY_SSE4 ? "sse4"
+                                   : HWY_TARGET == HWY_NEON ? "neon"
+                                                            : "scalar";
+
+constexpr Kernels kKernels{
+    kName,
+    {locate, look_up, take_logs, linearise, survey, diffuse, collect, deepen},
+    {tilt, deposit, enter_smooth, enter_rough, climb_smooth, climb_rough, climb_thin, begin_thin,
+     end_thin, leave, descend, see_smooth, see_rough, see_through}};
+
+}  // namespace
+}  // namespace pretilt::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pretilt {
+
+// The compiler's own detection, not Highway's: that would make hosts link libhwy, and it keeps
+// its choice in a global.
+std::vector<const Kernels*> available_kernels() {
+  std::vector<const Kernels*> sets;
+  const auto offer = [&](bool supported, const Kernels* kernels) {
+    if (supported && kernels != nullptr) sets.push_back(kernels);
+  };
+#if HWY_ARCH_X86
+  const bool sse4 = __builtin_cpu_supports("sse4.2") && __builtin_cpu_supports("pclmul");
+  const bool avx2 = sse4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                    __builtin_cpu_supports("bmi2");
+  const bool avx512 = avx2 && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
+  offer(avx512, HWY_CHOOSE_AVX3(kKernels));
+  offer(avx2, HWY_CHOOSE_AVX2(kKernels));
+  offer(sse4, HWY_CHOOSE_SSE4(kKernels));
+#else
+  offer(true, HWY_CHOOSE_NEON(kKernels));
+#endif
+  offer(true, HWY_CHOOSE_FALLBACK(kKernels));
+  return sets;
+}
+
+}  // namespace pretilt
+#endif

@@ -1,0 +1,180 @@
+// The transfer equation along a ray, in both directions at once (Feautrier):
+//
+//     du/dtau = -v,    dv/dtau = S - u,    u = (I_up + I_down) / 2,    v = (I_up - I_down) / 2.
+//
+// In finite volumes this is a ladder of resistors. Slab k has optical thickness V and lies dtau
+// from the centre of the slab below. Climbing the ladder keeps the relation u = S + D - R v
+// between u in the slab and v on its upper face. The top fixes v, and on the way down each slab
+// gains the energy V (u - S), by which v is larger on its lower face.
+
+struct Step {
+  Vec resistance;  // R
+  Vec excess;      // D
+};
+
+HWY_INLINE Step climb(const Ladder& ladder, Index i, Vec thickness, Vec dtau, Vec source) {
+  const Vec series = load(ladder.resistance + i) + dtau;
+  const Vec t = all(1) / MulAdd(thickness, series, all(1));
+  const Step step{series * t, t * (load(ladder.excess + i) - (source - load(ladder.source + i)))};
+  store(step.resistance, ladder.resistance + i);
+  store(step.excess, ladder.excess + i);
+  store(source, ladder.source + i);
+  return step;
+}
+
+HWY_INLINE void keep(const Rung& rung, Index i, Vec thickness, Vec source, const Step& step) {
+  store(thickness * step.excess, rung.gain_a + i);
+  store(thickness * step.resistance, rung.gain_b + i);
+  if (rung.mean_a != nullptr) store(source + step.excess, rung.mean_a + i);
+  if (rung.mean_b != nullptr) store(step.resistance, rung.mean_b + i);
+}
+
+void climb_smooth(const Ladder& given_ladder, Slab slab, const float* log_extinction,
+                  const float* log_source, const Rung& given_rung) {
+  const Ladder ladder = given_ladder;
+  const Rung rung = given_rung;
+  const Vec log_root_path = all(std::log2(slab.path) / 2);
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    const Vec root = exp2(MulAdd(all(0.5F), load(log_extinction + i), log_root_path));
+    const Vec source = exp2(load(log_source + i));
+    const Vec thickness = root * root;
+    const Vec dtau = all(slab.link) * load(ladder.root + i) * root;  // the geometric mean
+    store(root, ladder.root + i);
+    keep(rung, i, thickness, source, climb(ladder, i, thickness, dtau, source));
+  }
+}
+
+void descend(const Rung& given_rung, Index rays, float* flux) {
+  const Rung rung = given_rung;
+  for (Index i = 0; i < rays; i += kLanes) {
+    const Vec v = load(flux + i);
+    const Vec gain = NegMulAdd(load(rung.gain_b + i), v, load(rung.gain_a + i));
+    store(gain, rung.gain_a + i);
+    store(v + gain, flux + i);
+    if (rung.mean_b == nullptr) continue;
+    for (float* const a : {rung.mean_a, rung.excess_a}) {
+      if (a != nullptr) store(NegMulAdd(load(rung.mean_b + i), v, load(a + i)), a + i);
+    }
+  }
+}
+
+// From a slab's centre to a face that borders on vacuum, the resistance is this share of V / 2.
+// It makes an isothermal half-space emit exactly I = S, however thick its slabs are.
+HWY_INLINE Vec open_face_share(Vec thickness) {
+  const Vec half = all(0.5F) * Min(thickness, all(1e18F));
+  return all(2) / (all(1) + half + Sqrt(MulAdd(half, half, all(1))));
+}
+
+HWY_INLINE Vec open_face_resistance(Vec thickness) {
+  return all(0.5F) * Min(thickness, all(1e18F)) * open_face_share(thickness);
+}
+
+// Next to a jump, dtau runs from the geometric mean of like slabs to an open face's resistance.
+void climb_rough(const Ladder& given_ladder, Slab slab, const float* extinction,
+                 const float* emission, const Rung& given_rung) {
+  const Ladder ladder = given_ladder;
+  const Rung rung = given_rung;
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    const Vec thickness = all(slab.path) * load(extinction + i);
+    const Vec source = load(emission + i) / load(extinction + i);
+    const Vec root = Sqrt(thickness);
+    const Vec root_below = load(ladder.root + i);
+    const Vec mismatch = (root - root_below) * (root - root_below);
+    const Vec dtau = MulAdd(all(slab.link) * root_below, root, open_face_resistance(mismatch));
+    store(root, ladder.root + i);
+    const Step step = climb(ladder, i, thickness, dtau, source);
+    keep(rung, i, thickness, source, step);
+    store(step.excess, rung.excess_a + i);
+  }
+}
+
+// Thin slabs need no source function: with S = 0 in the relation, they add their emission to D.
+void climb_thin(const Ladder& given_ladder, Slab slab, const float* extinction,
+                const float* emission, const Rung& given_rung) {
+  const Ladder ladder = given_ladder;
+  const Rung rung = given_rung;
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    const Vec thickness = all(slab.path) * load(extinction + i);
+    const Vec emitted = all(slab.path) * load(emission + i);
+    const Vec series =
+        MulAdd(all(0.5F), load(ladder.root + i) + thickness, load(ladder.resistance + i));
+    const Vec t = all(1) / MulAdd(thickness, series, all(1));
+    const Vec resistance = series * t;
+    const Vec excess = t * MulAdd(series, emitted, load(ladder.excess + i));
+    store(thickness, ladder.root + i);
+    store(resistance, ladder.resistance + i);
+    store(excess, ladder.excess + i);
+    store(MulSub(thickness, excess, emitted), rung.gain_a + i);
+    store(thickness * resistance, rung.gain_b + i);
+    store(excess, rung.mean_a + i);
+    store(resistance, rung.mean_b + i);
+  }
+}
+
+void begin_thin(const Ladder& ladder) {
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    store(load(ladder.excess + i) + load(ladder.source + i), ladder.excess + i);
+    store(all(0), ladder.source + i);
+    store(load(ladder.root + i) * load(ladder.root + i), ladder.root + i);
+  }
+}
+
+void end_thin(const Ladder& ladder) {
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    store(Sqrt(load(ladder.root + i)), ladder.root + i);
+  }
+}
+
+// The lower face, where u + v = I. The state is written for the first slab's centre, so that slab
+// adds no resistance: its root below is 0.
+void enter_smooth(const Ladder& ladder, const Entry& entry, const float* log_extinction,
+                  const float* log_source) {
+  const Vec path = all(entry.slab.path);
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    const Vec log_chi = load(log_extinction + i);
+    const Vec log_below = load(ladder.source + i);
+    const Vec source = exp2(load(log_source + i));
+    const Vec face_source = exp2(all(0.5F) * (log_below + load(log_source + i)));
+    const Vec thickness = path * exp2(log_chi);
+    const Vec resistance = all(1) + open_face_resistance(thickness);
+    const Vec if_source_enters = open_face_share(thickness) * (face_source - source);
+    Vec excess = if_source_enters + (load(ladder.excess + i) - face_source);
+    if (!entry.given) {
+      const Vec dtau =
+          all(entry.slab.link) * path * exp2(all(0.5F) * (log_chi + load(ladder.root + i)));
+      const Vec flux = Min(Max((exp2(log_below) - source) / dtau, Neg(face_source)), face_source);
+      excess = MulAdd(all(entry.diffusion_share), resistance * flux - if_source_enters,
+                      if_source_enters);
+    }
+    store(entry.thin ? all(1) : resistance, ladder.resistance + i);
+    store(excess, ladder.excess + i);
+    store(source, ladder.source + i);
+    store(all(0), ladder.root + i);
+  }
+}
+
+void enter_rough(const Ladder& ladder, bool given, const float* extinction, const float* emission) {
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    store(given ? load(ladder.excess + i) : load(emission + i) / load(extinction + i),
+          ladder.source + i);
+    store(all(1), ladder.resistance + i);
+    store(all(0), ladder.excess + i);
+    store(all(0), ladder.root + i);
+  }
+}
+
+// The upper face, where u - v = I.
+void leave(const Ladder& ladder, const float* log_face_source, const float* entering, float* flux) {
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    const Vec thickness = load(ladder.root + i) * load(ladder.root + i);
+    Vec source = load(ladder.source + i);
+    if (log_face_source != nullptr) {
+      const Vec face_source = exp2(load(log_face_source + i));
+      source = MulAdd(open_face_share(thickness), source - face_source, face_source);
+    }
+    if (entering != nullptr) source -= load(entering + i);
+    store((source + load(ladder.excess + i)) /
+              (load(ladder.resistance + i) + open_face_resistance(thickness) + all(1)),
+          flux + i);
+  }
+}

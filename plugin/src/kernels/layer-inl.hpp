@@ -1,0 +1,169 @@
+// Passes over one layer of the medium.
+
+// At the floors of their ranges the two stand for zero.
+HWY_INLINE Vec extinction_from(Vec log) {
+  return IfThenElseZero(log > all(kLogTransparent), exp2(log));
+}
+HWY_INLINE Vec source_from(Vec log) {
+  return IfThenElseZero(log > all(-kLogSourceRange), exp2(log));
+}
+
+// 24 log(cosh(f' ln 2 / sqrt(12))), from the rise of f over two cells: a parabola, then a line.
+HWY_INLINE Vec slope_gain(Vec rise) {
+  const Vec curved = Min(Abs(rise), all(8.5F));
+  return all(std::numbers::ln2_v<float> / 4) * curved * MulSub(all(2), Abs(rise), curved);
+}
+
+// The mean of 2^f over a cell, by Gauss's two-point rule on the parabola through its neighbours:
+// each axis adds (f'' + slope_gain) / 24 to f. In a chromosphere that can be a factor of two.
+struct CellMeans {
+  HWY_INLINE CellMeans() : extinction_gain(all(0)), source_gain(all(0)) {}
+
+  HWY_INLINE void add_axis(const MediumPatch& medium, Index i, Index step) {
+    const Vec chi = load(medium.log_extinction + i);
+    const Vec source = load(medium.log_source + i);
+    const Vec chi_up = load(medium.log_extinction + i + step) - chi;
+    const Vec chi_down = load(medium.log_extinction + i - step) - chi;
+    const Vec source_up = load(medium.log_source + i + step) - source;
+    const Vec source_down = load(medium.log_source + i - step) - source;
+    const auto smooth = Max(Max(Abs(chi_up), Abs(chi_down)),
+                            Max(Abs(source_up), Abs(source_down))) < all(kRoughJump);
+    const Vec chi_rise = chi_up - chi_down;
+    const Vec chi_gain = slope_gain(chi_rise);
+    const Vec emission_gain = slope_gain(chi_rise + source_up - source_down);
+    extinction_gain += IfThenElseZero(smooth, chi_gain + chi_up + chi_down);
+    source_gain += IfThenElseZero(smooth, emission_gain - chi_gain + source_up + source_down);
+  }
+
+  Vec extinction_gain;  // times 24
+  Vec source_gain;      // the same for emission / extinction
+};
+
+// Transparent cells keep their tiny extinction here, so that emission / extinction is defined.
+void linearise(const MediumPatch& given_medium, bool cell_means, float* extinction,
+               float* emission) {
+  const MediumPatch medium = given_medium;
+  for (Index row = 0; row < medium.rows; ++row) {
+    for (Index i = row * medium.pitch; i < row * medium.pitch + medium.width; i += kLanes) {
+      CellMeans means;
+      if (cell_means) {
+        for (const Index step : {Index{1}, medium.pitch, medium.plane_size}) {
+          means.add_axis(medium, i, step);
+        }
+      }
+      const auto mean = [](Vec log, Vec gain, float floor) HWY_ATTR {
+        return MulAdd(all(1.0F / 24), IfThenElseZero(log > all(floor), gain), log);
+      };
+      const Vec chi =
+          exp2(mean(load(medium.log_extinction + i), means.extinction_gain, kLogTransparent));
+      const Vec source =
+          source_from(mean(load(medium.log_source + i), means.source_gain, -kLogSourceRange));
+      store(chi, extinction + i);
+      store(chi * source, emission + i);
+    }
+  }
+}
+
+LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
+  Vec least = all(kLogOpaque);
+  Vec most = all(kLogTransparent);
+  Vec jump = all(0);
+  Vec steepness = all(0);
+  for (Index row = 0; row < medium.rows; ++row) {
+    for (Index i = row * medium.pitch; i < row * medium.pitch + medium.width; i += kLanes) {
+      const Vec chi = load(medium.log_extinction + i);
+      const Vec source = load(medium.log_source + i);
+      const auto step_to = [&](Index offset) HWY_ATTR {
+        return Max(AbsDiff(chi, load(medium.log_extinction + i + offset)),
+                   AbsDiff(source, load(medium.log_source + i + offset)));
+      };
+      const Vec step_up = step_to(medium.plane_size);
+      const Vec chi_above = load(medium.log_extinction + i + medium.plane_size);
+      const auto turning =
+          And(Min(chi, chi_above) < all(log_thick), Max(chi, chi_above) > all(log_thin));
+      least = Min(least, chi);
+      most = Max(most, chi);
+      jump = Max(Max(jump, step_up), Max(step_to(1), step_to(medium.pitch)));
+      steepness = Max(steepness, IfThenElseZero(turning, step_up));
+    }
+  }
+  return {-greatest(Neg(least)), greatest(most), greatest(jump), greatest(steepness)};
+}
+
+double diffuse(const MediumPatch& given_medium, const Conductances& conductances, bool add, float* values) {
+  const MediumPatch medium = given_medium;
+  double from_below = 0;
+  for (Index row = 0; row < medium.rows; ++row) {
+    Vec row_from_below = all(0);
+    for (Index column = 0; column < medium.width; column += kLanes) {
+      const Index i = row * medium.pitch + column;
+      const Vec log_chi = load(medium.log_extinction + i);
+      const Vec source = exp2(load(medium.log_source + i));
+      // The extinction on a face is the geometric mean of its two cells'.
+      const auto inflow = [&](Index offset) HWY_ATTR {
+        return (exp2(load(medium.log_source + i + offset)) - source) *
+               exp2(all(-0.5F) * (log_chi + load(medium.log_extinction + i + offset)));
+      };
+      const Vec below = all(conductances.below) * inflow(-medium.plane_size);
+      Vec heating = MulAdd(all(conductances.above), inflow(medium.plane_size), below);
+      heating = MulAdd(all(conductances.x), inflow(-1) + inflow(1), heating);
+      heating = MulAdd(all(conductances.y), inflow(-medium.pitch) + inflow(medium.pitch), heating);
+      store(add ? load(values + i) + heating : heating, values + i);
+      row_from_below += IfThenElseZero(first_lanes(medium.width - column), below);
+    }
+    from_below += GetLane(SumOfLanes(kFloats, row_from_below));
+  }
+  return from_below;
+}
+
+HWY_INLINE Vec harvest_at(Harvest harvest, const MediumPatch& medium, const float* values,
+                          Index i) {
+  if (harvest == Harvest::kValue) return load(values + i);
+  if (harvest == Harvest::kPositiveValue) return Max(load(values + i), all(0));
+  if (harvest == Harvest::kSource) {
+    return IfThenElseZero(load(medium.log_extinction + i) > all(kLogTransparent),
+                          source_from(load(medium.log_source + i)));
+  }
+  const Vec chi = load(medium.extinction + i);
+  const Vec emission = harvest == Harvest::kExchange ? load(medium.emission + i) : all(0);
+  return IfThenElseZero(chi > all(kTransparent), MulSub(chi, load(values + i), emission));
+}
+
+bool collect(Harvest harvest, const MediumPatch& given_medium, const float* values, float scale,
+             bool add, Target total) {
+  const MediumPatch medium = given_medium;
+  Vec zero_if_finite = all(0);
+  for (Index row = 0; row < medium.rows; ++row) {
+    float* const totals = total.data + row * total.pitch;
+    for (Index i = 0; i < medium.width; i += kLanes) {
+      const Vec result =
+          MulAdd(all(scale), harvest_at(harvest, medium, values, row * medium.pitch + i),
+                 add ? load(totals + i) : all(0));
+      store(result, totals + i);
+      zero_if_finite += IfThenElseZero(first_lanes(medium.width - i), result - result);
+    }
+  }
+  return AllTrue(kFloats, zero_if_finite == all(0));
+}
+
+void deepen(const MediumPatch& given_medium, float path, const float* depth_above, Target depth) {
+  const MediumPatch medium = given_medium;
+  for (Index row = 0; row < medium.rows; ++row) {
+    for (Index i = 0; i < medium.width; i += kLanes) {
+      const float* const log_chi = medium.log_extinction + row * medium.pitch + i;
+      const Vec a = load(log_chi);
+      const Vec b = load(log_chi + medium.plane_size);
+      const Vec sum = extinction_from(a) + extinction_from(b);
+      // The extinction is exponential between the centres, except at a transparent cell's face.
+      const Vec step = AbsDiff(a, b) * all(std::numbers::ln2_v<float>);
+      const Vec middle = exp2(all(0.5F) * (a + b));
+      const Vec simpson = MulAdd(all(4), middle, sum) * all(1.0F / 6);
+      const Vec exact = AbsDiff(exp2(a), exp2(b)) / Max(step, all(0.25F));
+      const Vec mean = IfThenElse(Min(a, b) > all(kLogTransparent),
+                                  IfThenElse(step > all(0.25F), exact, simpson), all(0.5F) * sum);
+      const Index at = row * depth.pitch + i;
+      store(MulAdd(all(path), mean, depth_above != nullptr ? load(depth_above + at) : all(0)),
+            depth.data + at);
+    }
+  }
+}

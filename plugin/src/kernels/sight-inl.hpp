@@ -1,0 +1,78 @@
+// The formal solution, I = integral of S exp(-tau) dtau, from the observer inward.
+
+HWY_INLINE Vec attenuation(Vec depth) {
+  return exp2(Min(depth, all(80)) * all(-std::numbers::log2e_v<float>));
+}
+
+// One step of optical thickness dtau, with S linear in tau. Returns the open lines of sight.
+HWY_INLINE auto advance(const Sight& sight, const SightStep& step, Index i, Vec dtau, Vec near,
+                        Vec far) {
+  const Vec depth = load(sight.depth + i);
+  const Vec new_depth = depth + dtau;
+  const auto open = depth < all(kOpaqueDepth);
+
+  // The means over the step of 1 - exp(-t), and its end value; a series where they would cancel.
+  const auto thin = dtau < all(0.1F);
+  const Vec series = MulAdd(dtau, MulAdd(dtau, all(-1.0F / 120), all(1.0F / 24)), all(-1.0F / 6));
+  const Vec thin_mean = dtau * MulAdd(dtau, series, all(0.5F));
+  const Vec absorbed =
+      IfThenElse(thin, NegMulAdd(dtau, thin_mean, dtau), all(1) - attenuation(dtau));
+  const Vec mean_absorbed = IfThenElse(thin, thin_mean, all(1) - absorbed / dtau);
+  const Vec emitted = MulAdd(near - far, mean_absorbed, far * absorbed);
+  store(MulAdd(IfThenElseZero(open, attenuation(depth)), emitted, load(sight.intensity + i)),
+        sight.intensity + i);
+
+  const Vec remaining = all(step.surface_tau) - depth;
+  const Vec share = IfThenElse(dtau > remaining, remaining / dtau, all(1));
+  store(IfThenElse(remaining > all(0), MulAdd(share, all(step.to - step.from), all(step.from)),
+                   load(sight.height + i)),
+        sight.height + i);
+  store(new_depth, sight.depth + i);
+  return new_depth < all(kOpaqueDepth);
+}
+
+// The samples are at the step's far end. Simpson's rule, with the geometric mean in the middle.
+bool see_smooth(const Sight& given_sight, const SightStep& given_step, const float* log_extinction,
+                const float* log_source) {
+  const Sight sight = given_sight;
+  const SightStep step = given_step;
+  auto any_open = first_lanes(0);
+  for (Index i = 0; i < sight.rays; i += kLanes) {
+    const Vec root = exp2(all(0.5F) * load(log_extinction + i));
+    const Vec source = exp2(load(log_source + i));
+    if (step.path > 0) {
+      const Vec near_root = load(sight.root + i);
+      const Vec dtau =
+          all(step.path / 6) * MulAdd(near_root, MulAdd(all(4), root, near_root), root * root);
+      any_open = Or(any_open, advance(sight, step, i, dtau, load(sight.source + i), source));
+    }
+    store(root, sight.root + i);
+    store(source, sight.source + i);
+  }
+  return step.path > 0 && AllFalse(kFloats, any_open);
+}
+
+// The samples are at the step's middle, and hold for all of it.
+bool see_rough(const Sight& given_sight, const SightStep& given_step, const float* extinction,
+               const float* emission) {
+  const Sight sight = given_sight;
+  const SightStep step = given_step;
+  auto any_open = first_lanes(0);
+  for (Index i = 0; i < sight.rays; i += kLanes) {
+    const Vec chi = load(extinction + i);
+    const Vec source = load(emission + i) / chi;
+    const Vec dtau = IfThenElseZero(chi > all(kTransparent), all(step.path) * chi);
+    any_open = Or(any_open, advance(sight, step, i, dtau, source, source));
+    store(source, sight.source + i);
+  }
+  return AllFalse(kFloats, any_open);
+}
+
+void see_through(const Sight& sight, const float* entering) {
+  for (Index i = 0; i < sight.rays; i += kLanes) {
+    const Vec depth = load(sight.depth + i);
+    const Vec arriving = attenuation(depth) * load(entering + i);
+    store(load(sight.intensity + i) + IfThenElseZero(depth < all(kOpaqueDepth), arriving),
+          sight.intensity + i);
+  }
+}

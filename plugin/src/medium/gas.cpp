@@ -1,0 +1,119 @@
+#include "medium/gas.hpp"
+
+#include <atomic>
+#include <cmath>
+#include <limits>
+
+#include "base/parallel.hpp"
+
+namespace pretilt {
+namespace {
+
+constexpr double kHottest = 1e12;  // K
+constexpr double kLargestGasValue = 1e20;
+
+// Mistaken units and types leave valid numbers, but betray themselves in the mean molecular
+// weight that the ideal gas law gives. A few cells along the block's diagonal are enough.
+void check_units(const GasArrays& gas) {
+  constexpr Index kSamples = 16;
+  const Box& box = gas.temperature->cells();
+  Index like_si = 0;
+  Index like_float32 = 0;
+  const HostArray* tiny = nullptr;
+  for (Index i = 0; i < kSamples; ++i) {
+    const auto at = [&](const HostArray* field) {
+      const auto along = [&](Range axis) { return axis.begin + axis.size() * i / kSamples; };
+      return field == nullptr ? 0 : field->value(along(box.x), along(box.y), along(box.z));
+    };
+    const double weight = at(gas.density) * at(gas.temperature) * cgs::kBoltzmann /
+                          (cgs::kAtomicMass * at(gas.pressure));
+    if (weight > 4e3 && weight < 3e4) ++like_si;
+    if (at(gas.density) > 0 && at(gas.density) < 1e-36) {
+      tiny = gas.density;
+      ++like_float32;
+    }
+  }
+  const char* const escape = ". If the values are meant, set the option \"check_units\" to false";
+  if (like_si == kSamples) {
+    fail(PRETILT_ERROR_DATA,
+         "pressure and density give a mean molecular weight near 1e4, as SI values declared as cgs "
+         "do; set pretilt_array.unit to 10 for Pa and to 1e-3 for kg/m^3",
+         escape);
+  }
+  if (like_float32 == kSamples) {
+    fail(PRETILT_ERROR_DATA, tiny->name(),
+         " is below 1e-36 throughout; is this a float32 array declared as float64", escape);
+  }
+}
+
+}  // namespace
+
+void GasReader::begin(bool several_bands) {
+  keep_ = several_bands;
+  located_in_ = nullptr;
+  clamped_ = 0;
+}
+
+// Each part of the block has its own slot, or else each thread has one that stays in its cache.
+GasSheets GasReader::sheets(const Box& part, Index index) const {
+  const Index size = SheetParts(domain_.grid.block).most_floats();
+  const Index slot = keep_ ? index : thread_index(domain_.threads);
+  const Index pitch = round_up(part.x.size(), kLine);
+  float* const first = located_.data() + 3 * size * slot;
+  return {{first, pitch},
+          {first + size, pitch},
+          {first + 2 * size, pitch},
+          part.x.size(),
+          part.z.size()};
+}
+
+GasCounts GasReader::read(const GasArrays& gas, GasFields fields, const GasRules& rules,
+                          const Box& part, const GasSheets& sheets) const {
+  const double unit = domain_.grid.unit();
+  gas.temperature->read(part, 1, sheets.temperature);
+  (fields == GasFields::kDensity ? gas.density : gas.pressure)->read(part, 1, sheets.second);
+  if (fields == GasFields::kPressure) {
+    std::fill_n(sheets.density.data, sheets.density.pitch * sheets.rows, static_cast<float>(unit));
+  } else {
+    gas.density->read(part, unit, sheets.density);
+  }
+  return domain_.kernels->cells.locate(rules, sheets);
+}
+
+void GasReader::load(const GasArrays& gas, const OpacityTable& table, const TableBand& band,
+                     const Options& options, Medium& medium) {
+  const SheetParts parts(domain_.grid.block);
+  const bool must_read = !keep_ || located_in_ == nullptr || !located_in_->same_axes(table);
+  located_.reserve(3 * parts.most_floats() * (keep_ ? parts.indices().size() : domain_.threads));
+  const TransitionRegion cut = options.transition_region.value_or(TransitionRegion{0, -1});
+  const GasRules rules{table.temperature.map(), table.second.map(), kHottest,
+                       static_cast<float>(cut.temperature), static_cast<float>(cut.pressure)};
+  const BandTable values{band.log_opacity.data(), band.log_source.data(), table.temperature.size(),
+                         table.second.size()};
+  std::atomic<Index> clamped = 0;
+  std::atomic<bool> suspect = false;
+  parallel_for(domain_.threads, parts.indices(), [&](Index i) {
+    const Box part = parts[i];
+    const GasSheets cells = sheets(part, i);
+    if (must_read) {
+      const GasCounts counts = read(gas, table.fields, rules, part, cells);
+      clamped += counts.clamped;
+      if (counts.suspect) suspect = true;
+    }
+    domain_.kernels->cells.look_up(values, cells, sheet_of(medium.log_extinction, part),
+                                   sheet_of(medium.log_source, part));
+  });
+  medium.source_unit = band.source_unit;
+  if (!must_read) return;
+  if (suspect) {
+    gas.temperature->check_values(kHottest);
+    for (const HostArray* field : {gas.pressure, gas.density}) {
+      if (field != nullptr) field->check_values(kLargestGasValue);
+    }
+  }
+  if (options.check_units) check_units(gas);
+  clamped_ = std::max<Index>(clamped_, clamped);
+  located_in_ = &table;
+}
+
+}  // namespace pretilt

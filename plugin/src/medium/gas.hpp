@@ -1,0 +1,41 @@
+#pragma once
+
+#include "medium/medium.hpp"
+#include "opacity/table.hpp"
+#include "options/options.hpp"
+
+namespace pretilt {
+
+// The host's state. Which of pressure and density are needed depends on the table.
+struct GasArrays {
+  const HostArray* temperature;
+  const HostArray* pressure;
+  const HostArray* density;
+};
+
+// Makes the medium from the host's gas and an opacity table. Within one computation, the host's
+// arrays are read and located in the table once, for all bands.
+class GasReader {
+ public:
+  explicit GasReader(Domain& domain) : domain_(domain) {}
+
+  // Starts a computation. If it loads one band only, nothing needs to be kept.
+  void begin(bool several_bands);
+  // Fills the block's own cells. Throws if the host's values are invalid.
+  void load(const GasArrays& gas, const OpacityTable& table, const TableBand& band,
+            const Options& options, Medium& medium);
+  Index clamped_cells() const { return clamped_; }
+
+ private:
+  GasSheets sheets(const Box& part, Index index) const;
+  GasCounts read(const GasArrays& gas, GasFields fields, const GasRules& rules, const Box& part,
+                 const GasSheets& sheets) const;
+
+  Domain& domain_;
+  Buffer located_;
+  bool keep_ = false;
+  const OpacityTable* located_in_ = nullptr;
+  Index clamped_ = 0;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,44 @@
+// What a method of transfer is given, and what it delivers.
+#pragma once
+
+#include "medium/medium.hpp"
+#include "options/options.hpp"
+
+namespace pretilt {
+
+// Results in cgs, summed over the bands so far.
+struct Totals {
+  Planes heating, mean_intensity;  // on the block; the first band overwrites them
+  Planes top_flux, bottom_flux;    // maps on the window, not yet folded onto their owners
+  double extra_bottom_flux = 0;    // summed over columns, beyond what the map holds
+  bool first_band = true;
+  bool wants_mean_intensity = false;
+  bool finite = true;
+  Index rough_layers = 0;  // the most in any band
+};
+
+struct View {
+  Direction direction;
+  double height;  // where the rays cross the centres of their pixels' columns, cm
+  double surface_tau;
+};
+
+// Maps on the window, held with the top layer. A method fills the block's columns on every level.
+struct Image {
+  Planes intensity;       // cgs
+  Planes surface_height;  // cm
+};
+
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  // Collective. The medium has been surveyed.
+  virtual void add_heating(Medium& medium, const Options& options, Totals& totals) = 0;
+  virtual void make_image(Medium& medium, const View& view, Image& image) = 0;
+};
+
+// How much of the diffusion flux enters at the bottom: all in a thick box, none in a thin one.
+float diffusion_share(const Grid& grid, const Medium& medium, const Options& options);
+
+}  // namespace pretilt

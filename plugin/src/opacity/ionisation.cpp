@@ -1,0 +1,89 @@
+#include "opacity/ionisation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/angles.hpp"
+
+namespace pretilt {
+namespace {
+
+double saha(double temperature, double energy_ev, double partition_ratio) {
+  const double kt = cgs::kBoltzmann * temperature;
+  const double states = std::pow(2 * kPi * cgs::kElectronMass * kt, 1.5) / std::pow(cgs::kPlanck, 3);
+  return 2 * partition_ratio * states * kt * std::exp(-energy_ev * cgs::kElectronVolt / kt);
+}
+
+// The positive root of a x^2 + b x = c.
+double quadratic_root(double a, double b, double c) {
+  return 2 * c / (b + std::sqrt(b * b + 4 * a * c));
+}
+
+}  // namespace
+
+// Abundances of Asplund, Grevesse, Sauval & Scott (2009).
+std::vector<Element> solar_elements() {
+  return {{"He", 10.93, 4.003, 24.587, 2.0}, {"C", 8.43, 12.011, 11.260, 0.64},
+          {"N", 7.83, 14.007, 14.534, 2.17}, {"O", 8.69, 15.999, 13.618, 0.46},
+          {"Ne", 7.93, 20.180, 21.565, 5.6}, {"Na", 6.24, 22.990, 5.139, 0.49},
+          {"Mg", 7.60, 24.305, 7.646, 1.96}, {"Al", 6.45, 26.982, 5.986, 0.17},
+          {"Si", 7.51, 28.085, 8.152, 0.60}, {"S", 7.12, 32.06, 10.360, 0.46},
+          {"K", 5.03, 39.098, 4.341, 0.45},  {"Ca", 6.34, 40.078, 6.113, 1.88},
+          {"Cr", 5.64, 51.996, 6.767, 0.69}, {"Fe", 7.50, 55.845, 7.902, 1.54},
+          {"Ni", 6.22, 58.693, 7.640, 0.35}};
+}
+
+Isotherm::Isotherm(const std::vector<Element>& elements, double temperature)
+    : hydrogen_saha_(saha(temperature, 13.598, 0.5)) {
+  double mass = 1.008;
+  for (const Element& element : elements) {
+    const double number = std::pow(10.0, element.abundance - 12);
+    donors_.push_back({number, saha(temperature, element.ionisation, element.partition_ratio),
+                       element.symbol == "He" ? saha(temperature, 54.418, 0.5) : 0});
+    others_ += number;
+    mass += number * element.mass;
+  }
+  density_per_nuclei_ = mass * cgs::kAtomicMass / (cgs::kBoltzmann * temperature);
+  const double theta = 5040 / temperature;  // the fit of Vardya (1961)
+  dissociation_ =
+      std::pow(10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
+}
+
+// Bisects for the electron pressure at which the gas is neutral.
+template <class Atoms>
+GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) const {
+  double low = 1e-30 * most_electrons;
+  double high = most_electrons;
+  GasState state{};
+  for (int halving = 0; halving < 28; ++halving) {
+    const double electrons = std::sqrt(low * high);
+    const double ions_per_atom = hydrogen_saha_ / electrons;
+    const double atoms = atoms_given(electrons, 1 + ions_per_atom);
+    const double nuclei = atoms * (1 + ions_per_atom + 2 * atoms / dissociation_);
+    double charge = atoms * ions_per_atom;
+    for (const Donor& donor : donors_) {
+      const double doubled = donor.second_saha / electrons;
+      charge += nuclei * donor.per_hydrogen * donor.saha * (1 + 2 * doubled) /
+                (electrons + donor.saha * (1 + doubled));
+    }
+    (charge > electrons ? low : high) = electrons;
+    state = {electrons, atoms, nuclei * density_per_nuclei_};
+  }
+  return state;
+}
+
+GasState Isotherm::at_pressure(double pressure) const {
+  return balance(pressure, [&](double electrons, double free_nuclei_per_atom) {
+    return quadratic_root((1 + 2 * others_) / dissociation_, (1 + others_) * free_nuclei_per_atom,
+                          pressure - electrons);
+  });
+}
+
+GasState Isotherm::at_density(double density) const {
+  const double nuclei = density / density_per_nuclei_;
+  return balance(nuclei * (1 + 2 * others_), [&](double, double free_nuclei_per_atom) {
+    return quadratic_root(2 / dissociation_, free_nuclei_per_atom, nuclei);
+  });
+}
+
+}  // namespace pretilt

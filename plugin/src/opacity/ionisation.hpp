@@ -1,0 +1,63 @@
+// Ionisation of a stellar gas in LTE, from Saha's equation. Pressures are in dyn/cm^2.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace pretilt {
+
+namespace cgs {
+constexpr double kBoltzmann = 1.380649e-16;
+constexpr double kPlanck = 6.62607015e-27;
+constexpr double kLight = 2.99792458e10;
+constexpr double kElectronVolt = 1.602176634e-12;
+constexpr double kElectronMass = 9.1093837e-28;
+constexpr double kAtomicMass = 1.66053907e-24;
+constexpr double kThomson = 6.6524587e-25;
+constexpr double kStefanBoltzmann = 5.670374419e-5;
+}  // namespace cgs
+
+struct Element {
+  std::string_view symbol;
+  double abundance;        // log10 of the number per hydrogen nucleus, + 12
+  double mass;             // atomic mass units
+  double ionisation;       // eV
+  double partition_ratio;  // of the ion over the atom, near 5000 K
+
+  bool operator==(const Element&) const = default;
+};
+
+// Helium, then the metals that supply electrons or mass, in the solar photosphere.
+std::vector<Element> solar_elements();
+
+struct GasState {
+  double electron_pressure;
+  double hydrogen_pressure;  // of neutral atoms
+  double density;            // g/cm^3
+};
+
+// The gas at one temperature.
+class Isotherm {
+ public:
+  Isotherm(const std::vector<Element>& elements, double temperature);
+
+  GasState at_pressure(double pressure) const;
+  GasState at_density(double density) const;
+
+ private:
+  struct Donor {
+    double per_hydrogen;
+    double saha;         // ions * electron pressure / atoms
+    double second_saha;  // the same for the next stage
+  };
+  template <class Atoms>
+  GasState balance(double most_electrons, const Atoms& atoms_given) const;
+
+  double density_per_nuclei_;  // density / pressure of all hydrogen nuclei, as if free
+  double hydrogen_saha_;
+  double dissociation_;  // atoms^2 / molecules
+  double others_ = 0;    // other nuclei per hydrogen nucleus
+  std::vector<Donor> donors_;
+};
+
+}  // namespace pretilt

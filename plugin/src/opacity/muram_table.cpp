@@ -1,0 +1,119 @@
+// MURaM's opacity tables. docs/files.md gives the layout.
+#include <cmath>
+
+#include "base/bytes.hpp"
+#include "base/error.hpp"
+#include "base/limits.hpp"
+#include "opacity/table.hpp"
+
+namespace pretilt {
+namespace {
+
+class TableReader {
+ public:
+  TableReader(std::string_view bytes, const std::string& name) : bytes_(bytes), name_(name) {}
+
+  OpacityTable read() {
+    if (bytes_.size() < 32) refuse("has only ", bytes_.size(), " bytes, less than its header");
+    // A size below 2^16 has zeros in its high bytes, which shows the byte order.
+    swapped_ = (decode_number<std::uint32_t>(bytes_.data() + 4) & 0xFFFF) == 0;
+    const bool has_reference = header_entry("500 nm flag", 0, 1) != 0;
+    const Index temperatures = header_entry("number of temperatures", 2, limits::kTableAxis);
+    const Index pressures = header_entry("number of pressures", 2, limits::kTableAxis);
+    const Index bands = header_entry("number of bands", 1, limits::kBands);
+    for (const char* kind : {"density-temperature (rho_T_axes)", "full ODF (full_odf)",
+                             "scattering"}) {
+      if (next<std::int32_t>() != 0) {
+        fail(PRETILT_ERROR_UNSUPPORTED, "opacity table ", name_, " is a ", kind,
+             " table; pretilt reads binned LTE tables on temperature and pressure");
+      }
+    }
+    next<std::int32_t>();
+    check_size(8 * (temperatures + pressures),
+               (bands + (has_reference ? 1 : 0)) * temperatures * (pressures + 1));
+
+    OpacityTable table{GasFields::kPressureAndDensity,
+                       axis("log10 T", temperatures),
+                       axis("log10 P", pressures),
+                       {},
+                       {}};
+    if (has_reference) {
+      const std::vector<double> opacity = logs("ln kappa", temperatures * pressures);
+      table.reference = make_band(opacity, logs("ln B", temperatures), table.temperature);
+    }
+    std::vector<std::vector<double>> opacities;
+    for (Index band = 0; band < bands; ++band) {
+      opacities.push_back(logs("ln kappa", temperatures * pressures));
+    }
+    for (const std::vector<double>& opacity : opacities) {
+      table.bands.push_back(make_band(opacity, logs("ln B", temperatures), table.temperature));
+    }
+    return table;
+  }
+
+ private:
+  template <class... Parts>
+  [[noreturn]] void refuse(const Parts&... parts) const {
+    fail(PRETILT_ERROR_FILE, "opacity table ", name_, " ", parts...);
+  }
+
+  template <class T>
+  T next() {
+    at_ += sizeof(T);
+    return decode_number<T>(bytes_.data() + at_ - sizeof(T), swapped_);
+  }
+
+  Index header_entry(const char* what, Index least, Index most) {
+    const Index value = next<std::int32_t>();
+    if (value < least || value > most) {
+      refuse("gives ", value, " as its ", what, ", which must be from ", least, " to ", most,
+             "; is it one of MURaM's kappa_*.dat?");
+    }
+    return value;
+  }
+
+  void check_size(Index axis_bytes, Index values) {
+    const Index expected = 32 + axis_bytes + 4 * values;
+    doubles_ = std::ssize(bytes_) == expected + 4 * values;
+    if (!doubles_ && std::ssize(bytes_) != expected) {
+      refuse("has ", bytes_.size(), " bytes, but its header calls for ", expected);
+    }
+  }
+
+  TableAxis axis(const char* what, Index count) {
+    std::vector<double> nodes;
+    for (Index i = 0; i < count; ++i) {
+      const auto node = next<double>();
+      if (!(std::abs(node) < 30) || (i > 0 && node < nodes.back() + 1e-4)) {
+        refuse("has ", what, " = ", node, " at node ", i, "; nodes must rise, within -30 to 30");
+      }
+      nodes.push_back(node);
+    }
+    return TableAxis(nodes);
+  }
+
+  std::vector<double> logs(const char* what, Index count) {
+    std::vector<double> values(count);
+    for (double& value : values) {
+      const std::size_t place = at_;
+      value = doubles_ ? next<double>() : next<float>();
+      if (!(value < 80)) refuse("has ", what, " = ", value, " at byte ", place);
+      value = std::max(value, -200.0);  // ln 0 is allowed
+    }
+    return values;
+  }
+
+  std::string_view bytes_;
+  const std::string& name_;
+  std::size_t at_ = 0;
+  bool swapped_ = false;
+  bool doubles_ = false;
+};
+
+}  // namespace
+
+OpacityTable parse_muram_table(std::string_view bytes, const std::string& name) {
+  return TableReader(bytes, name).read();
+}
+
+}  // namespace pretilt

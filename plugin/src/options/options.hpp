@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "kernels/kernels.hpp"
+#include "opacity/ionisation.hpp"
+#include "quadrature/quadrature.hpp"
+
+namespace pretilt {
+
+enum class MethodKind { kPretilt, kLinearShort, kCubicShort, kLinearPretilt };
+enum class AccuracyLevel { kFast, kDefault, kHigh };
+
+// Cells hotter and more rarefied than this are transparent.
+struct TransitionRegion {
+  double temperature = 2e4;  // K
+  double pressure = 100;     // dyn/cm^2
+};
+
+// docs/options.md describes each of these.
+struct Options {
+  MethodKind method = MethodKind::kPretilt;
+  AccuracyLevel accuracy = AccuracyLevel::kDefault;
+  Quadrature quadrature;  // with the azimuth offset applied
+  std::string opacity_table;
+  std::vector<Element> elements;
+  std::optional<TransitionRegion> transition_region;
+  std::optional<int> optical_depth_band;
+  bool diffusive_bottom = true;
+  bool diffusion_shortcut = true;
+  bool check_units = true;
+  int threads = 0;
+  const Kernels* kernels = nullptr;
+
+  std::string json;    // everything that has been set, as one document
+  double fingerprint;  // of what must be the same on every rank
+};
+
+// The options that `current_json` sets, with those in `changes` replaced.
+// `name` says in messages where the changes come from.
+Options updated_options(std::string_view current_json, std::string_view changes,
+                        std::string_view name);
+
+}  // namespace pretilt

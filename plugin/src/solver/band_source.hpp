@@ -1,0 +1,56 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "medium/gas.hpp"
+#include "opacity/continuum.hpp"
+#include "solver/bindings.hpp"
+
+namespace pretilt {
+
+// A band by its number, or the built-in continuum at a wavelength in nm.
+struct BandChoice {
+  int band = 0;
+  double wavelength = 0;
+
+  auto operator<=>(const BandChoice&) const = default;
+};
+
+// Where one band's medium comes from: a table's band, or else the host's own arrays.
+struct BandSource {
+  const OpacityTable* table = nullptr;
+  const TableBand* band = nullptr;
+  GasArrays gas{};
+  const HostArray* extinction = nullptr;
+  const HostArray* source = nullptr;
+  const HostArray* bottom_intensity = nullptr;
+  const HostArray* top_intensity = nullptr;
+};
+
+// The solver's opacity tables. The built-in ones are made when first needed.
+class Opacities {
+ public:
+  // Reads the table that the options name, if it is another. On an error nothing changes.
+  void update(const Options& options);
+  // Forgets the tables of single wavelengths once there are many. Not during a computation.
+  void trim();
+
+  int bands(const Bindings& bindings) const;
+  bool has_reference_band(const Bindings& bindings) const;
+  // Throws if the band does not exist, or an array that it needs is not bound.
+  BandSource source_of(BandChoice choice, const Bindings& bindings, const Options& options);
+  double fingerprint() const { return file_fingerprint_; }
+
+ private:
+  const OpacityTable& built_in(double wavelength, const Bindings& bindings);
+
+  std::string path_;
+  std::optional<OpacityTable> file_;
+  double file_fingerprint_ = 0;
+  std::vector<Element> elements_;
+  std::optional<Continuum> continuum_;
+  std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
+};
+
+}  // namespace pretilt

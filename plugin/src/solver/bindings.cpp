@@ -1,0 +1,84 @@
+#include "solver/bindings.hpp"
+
+#include <array>
+
+#include "base/error.hpp"
+#include "base/limits.hpp"
+
+namespace pretilt {
+namespace {
+
+struct FieldKind {
+  int field;
+  const char* name;
+  bool per_band, map;
+
+  bool is_output() const { return field >= PRETILT_HEATING; }
+  std::string name_in(int band) const { return per_band ? concat(name, " of band ", band) : name; }
+};
+
+constexpr std::array<FieldKind, 12> kFields{{
+    {PRETILT_TEMPERATURE, "temperature", false, false},
+    {PRETILT_PRESSURE, "pressure", false, false},
+    {PRETILT_DENSITY, "density", false, false},
+    {PRETILT_EXTINCTION, "extinction", true, false},
+    {PRETILT_SOURCE, "source", true, false},
+    {PRETILT_BOTTOM_INTENSITY, "bottom intensity", true, true},
+    {PRETILT_TOP_INTENSITY, "top intensity", true, true},
+    {PRETILT_HEATING, "heating", false, false},
+    {PRETILT_MEAN_INTENSITY, "mean intensity", false, false},
+    {PRETILT_TOTAL_SOURCE, "total source", false, false},
+    {PRETILT_OPTICAL_DEPTH, "optical depth", false, false},
+    {PRETILT_FLUX_MAP, "flux map", false, true},
+}};
+
+const FieldKind& kind_of(int field) {
+  for (const FieldKind& kind : kFields) {
+    if (kind.field == field) return kind;
+  }
+  fail(PRETILT_ERROR_ARGUMENT, field, " is not a field; use PRETILT_TEMPERATURE and its kin");
+}
+
+}  // namespace
+
+bool is_map(int field) { return kind_of(field).map; }
+
+void Bindings::bind(int field, int band, const pretilt_array* array, const Box& block) {
+  const FieldKind& kind = kind_of(field);
+  const Index bands = kind.per_band ? limits::kBands : 1;
+  if (band < 0 || band >= bands) {
+    fail(PRETILT_ERROR_ARGUMENT, kind.name, ": band is ", band, "; it must be from 0 to ", bands - 1);
+  }
+  const std::pair key{field, band};
+  if (array == nullptr) {
+    arrays_.erase(key);
+    return;
+  }
+  arrays_.insert_or_assign(key, HostArray(array, kind.map ? map_cells(block) : block,
+                                          kind.name_in(band), kind.is_output()));
+}
+
+const HostArray* Bindings::find(int field, int band) const {
+  const auto found = arrays_.find({field, band});
+  return found == arrays_.end() ? nullptr : &found->second;
+}
+
+const HostArray& Bindings::require(int field, int band) const {
+  const HostArray* array = find(field, band);
+  if (array == nullptr) {
+    fail(PRETILT_ERROR_STATE, "the ", kind_of(field).name_in(band), " is needed, but not bound");
+  }
+  return *array;
+}
+
+int Bindings::bands(int field) const {
+  const auto after = arrays_.lower_bound({field + 1, 0});
+  if (after == arrays_.begin() || std::prev(after)->first.first != field) return 0;
+  return std::prev(after)->first.second + 1;
+}
+
+void Bindings::add_to(Fingerprint& fingerprint) const {
+  for (const auto& [key, array] : arrays_) fingerprint.add(key.first).add(key.second);
+}
+
+}  // namespace pretilt

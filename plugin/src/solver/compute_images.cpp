@@ -1,0 +1,71 @@
+#include "solver/solver.hpp"
+#include "solver/view_request.hpp"
+#include "team/gather.hpp"
+
+namespace pretilt {
+namespace {
+
+void allocate_images(Workspace& work, const std::vector<ViewRequest>& requests) {
+  const Domain& domain = work.domain;
+  const Grid& grid = domain.grid;
+  work.images.resize(std::max(work.images.size(), requests.size()));
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    work.images[i].intensity.allocate(domain.map_window(grid.nz - 1));
+    work.images[i].surface_height.allocate(domain.map_window(grid.nz - 1));
+    if (!requests[i].gather) continue;
+    const Box columns = domain.team.rank() == 0 ? Box{{0, grid.nx}, {0, grid.ny}, {}} : grid.block;
+    work.whole_map.allocate({columns.x, columns.y, {grid.nz - 1, grid.nz}});
+    work.packed_map.reserve(work.whole_map.box().cells());
+  }
+}
+
+void write_map(Workspace& work, const Planes& map, bool gather,
+               const std::optional<HostArray>& target) {
+  if (gather) gather_map(work.domain, map, work.whole_map, work.packed_map);
+  if (target) target->write(gather ? work.whole_map : map, work.domain.threads);
+}
+
+}  // namespace
+
+void Solver::compute_images(const pretilt_view* views, Index count) {
+  std::vector<ViewRequest> requests;
+  std::map<BandChoice, BandSource> bands;
+  Workspace& work = begin([&](Fingerprint& fingerprint) {
+    requests = read_views(views, count, grid(), team_.rank());
+    for (const auto& [view, band, gather, intensity, surface_height] : requests) {
+      bands[band] = opacities_.source_of(band, bindings_, options_);
+      fingerprint.add({view.direction.x, view.direction.y, view.direction.mu, view.height,
+                       view.surface_tau, band.wavelength, 1.0 * band.band, gather ? 1.0 : 0.0});
+    }
+  });
+
+  Method* method = nullptr;
+  Method* tracer = nullptr;  // where a line of sight turns opaque does not depend on the method
+  team_.together([&] {
+    method = &work.method(options_.method, options_.accuracy);
+    tracer = &work.method(MethodKind::kPretilt, options_.accuracy);
+    allocate_images(work, requests);
+  });
+  work.gas.begin(bands.size() > 1);
+  Index done = 0;
+  for (const auto& [band, source] : bands) {
+    work.load(source, options_);
+    for (Index i = 0; i < count; ++i) {
+      if (requests[i].band != band) continue;
+      report_share(done++, count);
+      if (method != tracer && requests[i].surface_height) {
+        tracer->make_image(work.medium, requests[i].view, work.images[i]);
+      }
+      method->make_image(work.medium, requests[i].view, work.images[i]);
+    }
+  }
+
+  findings_.clamped_cells = static_cast<double>(work.gas.clamped_cells());
+  team_.sum({&findings_.clamped_cells, 1});
+  for (Index i = 0; i < count; ++i) {
+    write_map(work, work.images[i].intensity, requests[i].gather, requests[i].intensity);
+    write_map(work, work.images[i].surface_height, requests[i].gather, requests[i].surface_height);
+  }
+}
+
+}  // namespace pretilt

@@ -1,0 +1,52 @@
+#include "solver/workspace.hpp"
+
+#include "medium/host_medium.hpp"
+#include "shortchar/classic_method.hpp"
+#include "tilt/pretilt_method.hpp"
+
+namespace pretilt {
+
+Workspace::Workspace(std::unique_ptr<Domain> given)
+    : domain_owner_(std::move(given)), domain(*domain_owner_), medium(domain), gas(domain) {
+  domain.reserve_messages();
+}
+
+std::unique_ptr<Workspace> Workspace::make(const Grid& grid, Team& team) {
+  auto domain = std::make_unique<Domain>(grid, team);
+  std::unique_ptr<Workspace> workspace;
+  team.together([&] { workspace = std::make_unique<Workspace>(std::move(domain)); });
+  return workspace;
+}
+
+void Workspace::load_cells(const BandSource& source, const Options& options) {
+  if (source.table == nullptr) {
+    load_host_medium(*source.extinction, *source.source,
+                     {source.bottom_intensity, source.top_intensity}, domain, medium);
+  } else {
+    domain.team.together([&] { gas.load(source.gas, *source.table, *source.band, options, medium); });
+  }
+}
+
+void Workspace::load(const BandSource& source, const Options& options) {
+  load_cells(source, options);
+  load_entering({source.bottom_intensity, source.top_intensity}, domain, medium);
+  medium.survey();
+}
+
+Method& Workspace::method(MethodKind kind, AccuracyLevel accuracy) {
+  if (kind == MethodKind::kPretilt) {
+    if (!pretilt_ || accuracy != accuracy_) {
+      pretilt_.reset();
+      pretilt_ = std::make_unique<PretiltMethod>(domain, accuracy);
+      accuracy_ = accuracy;
+    }
+    return *pretilt_;
+  }
+  if (!classic_ || kind != classic_kind_) {
+    classic_ = std::make_unique<shortchar::ClassicMethod>(domain, kind);
+    classic_kind_ = kind;
+  }
+  return *classic_;
+}
+
+}  // namespace pretilt

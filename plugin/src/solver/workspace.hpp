@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "medium/method.hpp"
+#include "solver/band_source.hpp"
+
+namespace pretilt {
+
+// The working memory for one grid and one team. It is kept from step to step.
+class Workspace {
+  std::unique_ptr<Domain> domain_owner_;  // first, as the other members refer to it
+
+ public:
+  explicit Workspace(std::unique_ptr<Domain> given);
+  // Collective.
+  static std::unique_ptr<Workspace> make(const Grid& grid, Team& team);
+
+  // Collective. Makes this band the medium.
+  void load(const BandSource& source, const Options& options);
+  // Collective. The same without the survey and the entering light, which only transfer needs.
+  void load_cells(const BandSource& source, const Options& options);
+
+  // Not collective. The method stays valid until another kind or accuracy is asked for.
+  Method& method(MethodKind kind, AccuracyLevel accuracy);
+
+  Domain& domain;
+  Medium medium;
+  GasReader gas;
+  Totals totals;
+  Planes total_source, optical_depth, depth_from_above;
+  std::vector<Image> images;
+  Planes whole_map;
+  Buffer packed_map;
+
+ private:
+  std::unique_ptr<Method> pretilt_, classic_;
+  AccuracyLevel accuracy_ = AccuracyLevel::kDefault;
+  MethodKind classic_kind_ = MethodKind::kPretilt;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,32 @@
+#include "team/gather.hpp"
+
+namespace pretilt {
+
+void gather_map(Domain& domain, const Planes& map, const Planes& whole, const Buffer& scratch) {
+  const Decomposition& split = domain.split;
+  Team& team = domain.team;
+  const Index layer = map.box().z.begin;
+  for (Index part = 0; part < split.x.count() * split.y.count(); ++part) {
+    const Index part_x = part % split.x.count();
+    const Index part_y = part / split.x.count();
+    const Range x = split.x.parts[part_x];
+    const Range y = split.y.parts[part_y];
+    const auto packed = [&](Index j) { return scratch.data() + (j - y.begin) * x.size(); };
+    const Index owner = split.rank_at(part_x, part_y, 0);
+    if (team.rank() == owner) {
+      for (Index j = y.begin; j < y.end; ++j) {
+        std::copy_n(map.at(x.begin, j, layer), x.size(), packed(j));
+      }
+      if (owner != 0) team.wait(team.send(0, Channel::kHalo, scratch.data(), x.size() * y.size()));
+    }
+    if (team.rank() != 0) continue;
+    if (owner != 0) {
+      team.wait(team.receive(owner, Channel::kHalo, scratch.data(), x.size() * y.size()));
+    }
+    for (Index j = y.begin; j < y.end; ++j) {
+      std::copy_n(packed(j), x.size(), whole.at(x.begin, j, layer));
+    }
+  }
+}
+
+}  // namespace pretilt

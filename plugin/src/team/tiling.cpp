@@ -1,0 +1,77 @@
+#include "team/tiling.hpp"
+
+#include <cmath>
+
+namespace pretilt {
+namespace {
+
+Index divide_down(Index a, Index b) { return (a - wrap(a, b)) / b; }
+
+// Along a split axis, tiles stick out of a block by half their size, so they are kept small.
+constexpr Index kSplitTileWidth = 32;
+constexpr Index kSplitTileRows = 16;
+
+}  // namespace
+
+AxisTiling::AxisTiling(const AxisSplit& split, Index most_rays, Index alignment)
+    : split_(split),
+      alignment_(alignment),
+      per_rank_(divide_up(split.cells(), split.count() * most_rays)),
+      size_(divide_up(split.cells(), split.count() * per_rank_)) {
+  // One more tile may need less padding.
+  const Index smaller = divide_up(split.cells(), split.count() * (per_rank_ + 1));
+  if ((per_rank_ + 1) * round_up(smaller, alignment) < per_rank_ * padded_size() && alignment > 1) {
+    ++per_rank_;
+    size_ = smaller;
+  }
+  for (Index part = 0; part < split.count(); ++part) {
+    wraps_ = wraps_ || open_reach(part).size() >= split.cells();
+  }
+  const Index own = split.parts[split.mine].begin;
+  const Range needed = reach(split.mine);
+  // Kernels run on to the ends of a tile's padding and of a line.
+  window_ = {own - round_up(own - needed.begin, alignment),
+             needed.end + (wraps_ ? 0 : 2 * (alignment - 1))};
+}
+
+Index AxisTiling::ranks_moved(Index tile, double shift) const {
+  if (split_.count() == 1) return 0;
+  const double share = static_cast<double>(split_.cells()) / static_cast<double>(split_.count());
+  const double centre = (static_cast<double>(tile) + 0.5) / static_cast<double>(per_rank_);
+  return static_cast<Index>(std::floor(centre + shift / share));
+}
+
+Range AxisTiling::rays(Index tile, double shift) const {
+  const Index index = (split_.mine - ranks_moved(tile, shift)) * per_rank_ + tile;
+  const Index tiles = split_.count() * per_rank_;
+  return {divide_down(index * split_.cells(), tiles),
+          divide_down((index + 1) * split_.cells(), tiles)};
+}
+
+Range AxisTiling::neighbourhood(Index part) const {
+  const Range own = split_.parts[part];
+  return Range{own.begin, own.begin + round_up(own.size(), alignment_)}.widened(1);
+}
+
+Range AxisTiling::open_reach(Index part) const {
+  const Range share{part * split_.cells() / split_.count(),
+                    divide_up((part + 1) * split_.cells(), split_.count())};
+  const Range tiles = share.widened(divide_up(size_, 2) + kMostTaps / 2 + 1);
+  const Range own = neighbourhood(part);
+  return {std::min(tiles.begin, own.begin), std::max(tiles.end, own.end)};
+}
+
+Range AxisTiling::reach(Index part) const {
+  if (!wraps_) return open_reach(part);
+  const Index own = split_.parts[part].begin;
+  return {own - alignment_, own + round_up(split_.cells(), alignment_) + 1};
+}
+
+Tiling::Tiling(const Decomposition& split)
+    : x(split.x, split.x.count() == 1 ? kMostTileWidth : kSplitTileWidth, kLine),
+      y(split.y,
+        std::min(kMostTileRays / x.padded_size(),
+                 split.y.count() == 1 ? kMostTileRows : kSplitTileRows),
+        1) {}
+
+}  // namespace pretilt

@@ -1,0 +1,60 @@
+// How rays are grouped into tiles, and which rank holds a tile at each height.
+//
+// Every rank starts with the same number of tiles. As a tile's rays lean across the box, it passes
+// to the rank whose even share of the box holds its centre. All ranks pass the same tile at the
+// same height, so each always has the same amount of work.
+#pragma once
+
+#include "kernels/ray_kernels.hpp"
+#include "team/decomposition.hpp"
+
+namespace pretilt {
+
+class AxisTiling {
+ public:
+  // Tiles have at most `most_rays` rays, and are padded to a multiple of `alignment`.
+  AxisTiling(const AxisSplit& split, Index most_rays, Index alignment);
+
+  Index tiles_per_rank() const { return per_rank_; }
+  Index padded_size() const { return round_up(size_, alignment_); }
+
+  // By how many ranks this tile has moved once it is `shift` cells from where it started.
+  Index ranks_moved(Index tile, double shift) const;
+  // The rays of the tile that this rank then holds, numbered by the cells where they started.
+  Range rays(Index tile, double shift) const;
+
+  // The cells around a part's own, for differences between neighbours.
+  Range neighbourhood(Index part) const;
+  // The cells that a part's tiles can touch.
+  Range reach(Index part) const;
+  // The cells that this rank has memory for.
+  Range window() const { return window_; }
+  // Where in the window a cell lies.
+  Index offset_of(Index cell) const { return wrapped(cell - window_.begin); }
+  Index wrapped(Index offset) const { return wraps_ ? wrap(offset, split_.cells()) : offset; }
+  // The offset `step` cells further on.
+  Index advanced(Index offset, Index step) const {
+    return offset + step < split_.cells() ? offset + step : wrapped(offset + step);
+  }
+
+ private:
+  Range open_reach(Index part) const;
+
+  const AxisSplit& split_;
+  Index alignment_;
+  Index per_rank_;
+  Index size_;
+  bool wraps_ = false;  // the window holds a whole period
+  Range window_;
+};
+
+struct Tiling {
+  explicit Tiling(const Decomposition& split);
+
+  Index tiles_per_rank() const { return x.tiles_per_rank() * y.tiles_per_rank(); }
+  Index most_rays() const { return x.padded_size() * y.padded_size(); }
+
+  AxisTiling x, y;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+
+#include "team/domain.hpp"
+#include "tilt/route.hpp"
+
+namespace pretilt {
+
+// One tile's worth of values, on the stack.
+struct alignas(64) TileValues : std::array<float, kMostTileRays> {};
+
+// A tile of rays on its way along a route.
+class Bundle {
+ public:
+  static constexpr Index kStateArrays = 5;
+
+  explicit Bundle(const Domain& domain) : domain_(&domain) {}
+
+  void reserve(Index kept_arrays);
+  void start(std::shared_ptr<const Route> route, Index tile);
+
+  const Route& route() const { return *route_; }
+  // Runs of stops. At the end of each, the tile passes to another rank of this level.
+  const std::vector<Range>& legs() const { return legs_; }
+  // The rank, on `level`, that is as far from this one as the tile moves between two shifts.
+  Index peer(Shift from, Shift to, Index level) const;
+
+  // The rays that this rank holds at a stop, padding included.
+  Index rays(const Stop& stop) const;
+  Footprint footprint(const Stop& stop, int taps) const;
+  // The stop's own interpolation of a field, and the bilinear interpolation of a map.
+  void sample(const Stop& stop, const Footprint& footprint, const Planes& field, float* rays) const;
+  void sample_map(const Stop& stop, const Planes& map, float* rays) const;
+  void deposit(const Stop& stop, const Stencil& stencil, const float* rays, double weight,
+               float* plane) const;
+
+  // What travels with the tile, and what stays on this rank.
+  float* state(Index array) const { return travelling.data() + array * array_size(); }
+  float* kept(Index array) const { return kept_.data() + array * array_size(); }
+  Index array_size() const { return domain_->tiling.most_rays(); }
+
+  Buffer travelling, arriving;
+
+ private:
+  const Domain* domain_;
+  std::shared_ptr<const Route> route_;
+  Index tile_x_ = 0, tile_y_ = 0;
+  std::vector<Range> legs_;
+  Buffer kept_;
+};
+
+inline int sampling_taps(const Stop& stop) {
+  return stop.takes_logs ? stop.cubic.taps : stop.linear.taps;
+}
+
+}  // namespace pretilt

@@ -1,0 +1,126 @@
+// One band's heating: plan, fetch the medium, sweep all directions, and collect the deposits.
+#include "base/parallel.hpp"
+#include "tilt/collect.hpp"
+#include "tilt/pretilt_method.hpp"
+
+namespace pretilt {
+
+PretiltMethod::PretiltMethod(Domain& domain, AccuracyLevel level)
+    : domain_(domain),
+      accuracy_(accuracy_of(level)),
+      heating_routes_(domain.grid, domain.window().z, accuracy_.taps),
+      image_routes_(domain.grid, domain.window().z, accuracy_.image_taps),
+      relay_(domain),
+      deposits_{Planes(domain.window()), {}} {}
+
+// Room for the worst plan, so that memory does not grow as the atmosphere changes.
+void PretiltMethod::reserve_heating(const HeatingPlan& plan, const RayPass& pass,
+                                    const Options& options, const Totals& totals) {
+  const Grid& grid = domain_.grid;
+  const Range layers = grid.block.z.widened(domain_.layers_on_loan()).within(grid.layers());
+  Index thickest = layers.begin;
+  for (Index k = layers.begin; k < layers.end; ++k) {
+    if (grid.thickness(k) > grid.thickness(thickest)) thickest = k;
+  }
+  const Index per_layer =
+      std::max(pass.kept_arrays(Role::kRough),
+               pass.kept_arrays(Role::kSmooth) * plan.most_slabs(options.quadrature, thickest));
+  constexpr Index kBoundaryStops = 4;
+  relay_.reserve(per_layer * layers.size() + kBoundaryStops, /*round_trips=*/true);
+  if (totals.wants_mean_intensity) deposits_.mean_intensity.allocate(domain_.window());
+}
+
+// Routes are numbered by direction, and within it by the rays' place in their columns.
+std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, const RayPass& pass,
+                                                    const Quadrature& quadrature, Index index,
+                                                    Range mine) const {
+  const int side = accuracy_.rays_per_side;
+  const RayPair& pair = quadrature[index / side / side];
+  const auto place = [&](Index i) { return (static_cast<double>(i % side) + 0.5) / side - 0.5; };
+  const Line line{pair.direction(), domain_.grid.centres.back(),
+                  {place(index), place(index / side)}, side};
+  auto route = std::make_shared<Route>(heating_routes_.make(
+      line, plan.ray_layers(), mine,
+      [&](Index layer, std::vector<Stop>& stops) { plan.add_stops(line.direction, layer, stops); }));
+  route->weight = pair.weight / (side * side);
+  Index arrays = 0;
+  for (Stop& stop : route->stops) {
+    stop.first_array = arrays;
+    arrays += pass.kept_arrays(stop.role);
+  }
+  return route;
+}
+
+// While a batch is with the levels above, this level sends the next ones up after it.
+// Each layer gets its deposits in the order of the bundles, however many threads there are.
+void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
+                          const Quadrature& quadrature, const std::vector<Range>& shares) {
+  const Range mine = shares[domain_.split.z.mine];
+  if (mine.empty()) return;
+  relay_.begin(shares);
+  const Index tiles = domain_.tiling.tiles_per_rank();
+  const Index bundles =
+      tiles * std::ssize(quadrature) * accuracy_.rays_per_side * accuracy_.rays_per_side;
+  const Index batches = divide_up(bundles, relay_.batch_size());
+  std::shared_ptr<Route> route;
+  Index started = 0;
+  for (Index round = 0; round < batches + relay_.lag(); ++round) {
+    if (round < batches) {
+      const std::span<Bundle> rising = relay_.batch(round, bundles);
+      for (Bundle& bundle : rising) {
+        if (started % tiles == 0) {
+          route = heating_route(plan, pass, quadrature, started / tiles, mine);
+        }
+        bundle.start(route, started++ % tiles);
+      }
+      relay_.travel(rising, Way::kUp, RayPass::kArraysGoingUp,
+                    [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops); });
+    }
+    if (round < relay_.lag()) continue;
+    const std::span<Bundle> falling = relay_.batch(round - relay_.lag(), bundles);
+    relay_.travel(falling, Way::kDown, RayPass::kArraysGoingDown,
+                  [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops); });
+    parallel_for(domain_.threads, mine.widened(1), [&](Index layer) {
+      for (const Bundle& bundle : falling) pass.deposit(bundle, layer);
+    });
+    domain_.report_progress(static_cast<double>(round - relay_.lag() + 1) /
+                            static_cast<double>(batches));
+  }
+  relay_.end();
+}
+
+void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& totals) {
+  const HeatingPlan plan(domain_.grid, medium, options, totals.wants_mean_intensity);
+  const RayPass pass(domain_, medium, plan, deposits_, totals);
+  if (totals.first_band) domain_.team.together([&] { reserve_heating(plan, pass, options, totals); });
+  const std::vector<Range> shares =
+      share_layers(domain_, plan.ray_layers(), plan.costs(options.quadrature));
+  medium.spread(shares, accuracy_.taps, [&](Index k) { return plan.need(k); });
+
+  // The lowest level also deposits on the layer below its rays.
+  std::vector<Range> deposited = shares;
+  for (Range& layers : deposited) {
+    if (!layers.empty() && layers.begin == plan.ray_layers().begin && layers.begin > 0) {
+      --layers.begin;
+    }
+  }
+  const Index level = domain_.split.z.mine;
+  const Range collected =
+      domain_.grid.block.z.within({plan.ray_layers().begin - 1, plan.ray_layers().end});
+  parallel_for(domain_.threads, domain_.window().z, [&](Index k) {
+    if (!deposited[level].contains(k) && !collected.contains(k)) return;
+    deposits_.exchange.fill(k, 0);
+    if (totals.wants_mean_intensity) deposits_.mean_intensity.fill(k, 0);
+  });
+
+  sweep(plan, pass, options.quadrature, shares);
+
+  domain_.halo.fold(domain_.reach(deposited), {&deposits_.exchange}, domain_.threads);
+  if (totals.wants_mean_intensity) {
+    domain_.halo.fold(domain_.reach(shares), {&deposits_.mean_intensity}, domain_.threads);
+  }
+  collect_heating(domain_, medium, plan, second_moments(options.quadrature), deposits_, totals);
+  totals.rough_layers = std::max(totals.rough_layers, plan.rough_layers());
+}
+
+}  // namespace pretilt

@@ -1,0 +1,151 @@
+#include "tilt/heating_plan.hpp"
+
+#include <cmath>
+
+namespace pretilt {
+namespace {
+
+constexpr double kSteepMu = 0.6;
+
+// The time of a thin slab against a smooth one, as measured.
+constexpr double kThinCost = 0.7;
+
+}  // namespace
+
+HeatingPlan::HeatingPlan(const Grid& grid, const Medium& medium, const Options& options,
+                         bool wants_mean_intensity)
+    : grid_(grid),
+      medium_(medium),
+      accuracy_(accuracy_of(options.accuracy)),
+      roles_(grid.nz),
+      diffusion_share_(pretilt::diffusion_share(grid, medium, options)) {
+  for (Index k = 0; k < grid.nz; ++k) {
+    roles_[k] = is_thin(k)                            ? Role::kThin
+                : medium.is_rough(k, accuracy_.taps) ? Role::kRough
+                                                      : Role::kSmooth;
+  }
+  ray_layers_ = {first_ray_layer(options), grid.nz};
+  while (!wants_mean_intensity && ray_layers_.size() > 1 &&
+         medium.is_transparent(ray_layers_.end - 1)) {
+    --ray_layers_.end;
+  }
+}
+
+// The neighbours count too: a thick slab needs a smooth or rough one beside it to radiate into.
+bool HeatingPlan::is_thin(Index layer) const {
+  const Range near = Range{layer - 1, layer + 2}.within(grid_.layers());
+  for (Index k = near.begin; k < near.end; ++k) {
+    const double size = std::max({grid_.dx, grid_.dy, grid_.thickness(k)}) / grid_.unit();
+    if (std::exp2(medium_.layers()[k].most) * size > accuracy_.thin_cell) return false;
+  }
+  return true;
+}
+
+// Rays start two thick layers above the last one that diffuses, so light from outside has died.
+Index HeatingPlan::first_ray_layer(const Options& options) const {
+  if (!options.diffusion_shortcut || diffusion_share_ < 1 ||
+      !second_moments(options.quadrature).diagonal) {
+    return 0;
+  }
+  Index k = 0;
+  for (; k < grid_.nz && roles_[k] == Role::kSmooth; ++k) {
+    const double size = std::min({grid_.dx, grid_.dy, grid_.thickness(k)}) / grid_.unit();
+    if (std::exp2(medium_.layers()[k].least) * size < accuracy_.deep_cell) break;
+  }
+  return std::max<Index>(k - 2, 0);
+}
+
+Medium::Need HeatingPlan::need(Index layer) const {
+  using Need = Medium::Need;
+  if (roles_[layer] == Role::kSmooth) return {true, Need::kNone};
+  return {layer == ray_layers_.begin,
+          roles_[layer] == Role::kThin ? Need::kCellMeans : Need::kCentres};
+}
+
+Index HeatingPlan::rough_layers() const {
+  return std::count(roles_.begin(), roles_.end(), Role::kRough);
+}
+
+int HeatingPlan::slabs_for(const Direction& direction, Index layer, double steepness) const {
+  const int most =
+      direction.mu > kSteepMu ? accuracy_.most_steep_slabs : accuracy_.most_shallow_slabs;
+  const double for_steepness = std::min<double>(steepness / accuracy_.change_per_slab, most);
+  const double for_slope = cells_crossed(grid_, direction, layer) / accuracy_.cells_per_slab;
+  return static_cast<int>(
+      std::clamp<double>(std::ceil(std::max(for_steepness, for_slope) - 1e-6), 1, kMostSlabs));
+}
+
+int HeatingPlan::slabs(const Direction& direction, Index layer) const {
+  if (roles_[layer] != Role::kSmooth) return 1;
+  const std::vector<LayerSurvey>& seen = medium_.layers();
+  return slabs_for(direction, layer,
+                   std::max(seen[layer].steepness, seen[std::max<Index>(layer - 1, 0)].steepness));
+}
+
+int HeatingPlan::most_slabs(const Quadrature& quadrature, Index layer) const {
+  int most = 1;
+  for (const RayPair& pair : quadrature) {
+    // Whatever the azimuth offset becomes.
+    for (const double phi : {0, 90}) {
+      most = std::max(most, slabs_for(direction_toward(pair.mu, phi), layer, HUGE_VAL));
+    }
+  }
+  return most;
+}
+
+std::vector<double> HeatingPlan::costs(const Quadrature& quadrature) const {
+  std::vector<double> costs(ray_layers_.size());
+  for (const RayPair& pair : quadrature) {
+    const Direction direction = pair.direction();
+    for (Index k = ray_layers_.begin; k < ray_layers_.end; ++k) {
+      costs[k - ray_layers_.begin] += roles_[k] == Role::kThin ? kThinCost : slabs(direction, k);
+    }
+  }
+  return costs;
+}
+
+// Without its link.
+Stop HeatingPlan::slab_stop(const Direction& direction, Index layer, int slab) const {
+  const int count = slabs(direction, layer);
+  const double height = grid_.thickness(layer) / count;
+  return {roles_[layer],
+          layer,
+          count == 1 ? grid_.centre(layer) : grid_.faces[layer] + (slab + 0.5) * height,
+          roles_[layer] == Role::kSmooth,
+          {static_cast<float>(height / direction.mu / grid_.unit()), 1}};
+}
+
+void HeatingPlan::add_floor(const Stop& first, const Direction& direction,
+                            std::vector<Stop>& stops) const {
+  const Index k = first.layer;
+  const double floor = grid_.faces[k];
+  const double below = std::max(2 * floor - first.z, grid_.centre(k - 1));
+  const bool smooth = !medium_.is_rough(k, accuracy_.taps);
+  const double link = (first.z - below) / direction.mu / grid_.unit() / first.slab.path;
+  if (smooth) stops.push_back({Role::kBelowFloor, k - 1, below, true});
+  stops.push_back({Role::kFloor, k - 1, floor, false});
+  stops.push_back({Role::kEntry, k, first.z, smooth, {first.slab.path, static_cast<float>(link)}});
+}
+
+void HeatingPlan::add_stops(const Direction& direction, Index layer,
+                            std::vector<Stop>& stops) const {
+  const bool lowest = layer == ray_layers_.begin;
+  Stop below = lowest ? slab_stop(direction, layer, 0)
+                      : slab_stop(direction, layer - 1, slabs(direction, layer - 1) - 1);
+  if (lowest) add_floor(below, direction, stops);
+  for (int slab = 0, count = slabs(direction, layer); slab < count; ++slab) {
+    Stop stop = slab_stop(direction, layer, slab);
+    const double distance = (stop.z - below.z) / direction.mu / grid_.unit();
+    stop.slab.link =
+        static_cast<float>(distance / std::sqrt(double{stop.slab.path} * below.slab.path));
+    stop.follows_thin = !lowest && below.role == Role::kThin;
+    stops.push_back(stop);
+    below = stop;
+  }
+  if (layer == ray_layers_.end - 1) {
+    stops.push_back({Role::kCeiling, layer + 1, grid_.faces.back(), below.takes_logs});
+    stops.back().follows_thin = below.role == Role::kThin;
+  }
+}
+
+}  // namespace pretilt

@@ -1,0 +1,86 @@
+// The heights at which rays of one direction meet the medium.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "base/angles.hpp"
+#include "kernels/ray_kernels.hpp"
+
+namespace pretilt {
+
+enum class Role {
+  kBelowFloor,  // a sample one slab below the first, for the gradient
+  kFloor,       // the lower face of the lowest layer that rays cross
+  kEntry,       // the first slab, sampled for the lower boundary
+  kSmooth,      // a slab or step whose logs are interpolated cubically
+  kRough,       // one whose extinction and emission are interpolated linearly
+  kThin,        // the same, where every cell is optically thin
+  kCeiling,     // the upper face of the box
+  kPixel        // where a line of sight crosses the centre of its pixel's column
+};
+
+// How far the rays are from the centres of their own columns, in cells.
+struct Shift {
+  double x = 0;
+  double y = 0;
+};
+
+struct Stop {
+  Role role;
+  Index layer;
+  double z;         // cm
+  bool takes_logs;  // it samples the logs, and not extinction and emission
+  Slab slab{};
+  bool follows_thin = false;
+  double z_before = 0;  // where a line of sight's step starts and ends, cm
+  double z_after = 0;
+
+  // The rest follows from those.
+  Shift shift{};
+  LayerBlend blend{};
+  Stencil linear{}, cubic{};
+  Stencil spread{};     // shares what a ray gained among the cells
+  Index first_array = 0;  // of its rung, among a bundle's arrays
+};
+
+// A family of parallel rays, one for each column.
+struct Line {
+  Direction direction;
+  double height;  // cm
+  Shift shift;    // at that height
+  int rays_per_side = 1;
+};
+
+// The stops in this level's layers, from the bottom up.
+struct Route {
+  std::vector<Stop> stops;
+  std::optional<Shift> below, above;  // at the nearest stops of other levels
+  double weight = 0;                  // in the quadrature
+  double mu = 1;
+
+  Range stops_in(Index layer) const;
+};
+
+class RouteMaker {
+ public:
+  using AddLayer = std::function<void(Index layer, std::vector<Stop>& stops)>;
+
+  RouteMaker(const Grid& grid, Range window_layers, int taps);
+
+  // Rays cross the layers in `all`, and this level has `mine`. add_layer appends a layer's stops.
+  Route make(const Line& line, Range all, Range mine, const AddLayer& add_layer) const;
+
+ private:
+  Shift shift_at(const Line& line, double z) const;
+  void complete(const Line& line, Stop& stop) const;
+
+  const Grid& grid_;
+  LayerBlender blender_;
+  Spline spline_;
+};
+
+// How many cells a ray passes sideways, along its faster axis, in one layer.
+double cells_crossed(const Grid& grid, const Direction& direction, Index layer);
+
+}  // namespace pretilt
