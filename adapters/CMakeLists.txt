@@ -1,0 +1,3 @@
+if(PRETILT_COMMAND)
+  add_subdirectory(cli)
+endif()

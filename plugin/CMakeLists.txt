@@ -62,3 +62,34 @@ if(PRETILT_MPI)
   # Hosts link their own MPI. Only its C library is named here.
   pretilt_add_library(pretilt_mpi mpi ON_CORE OBJECTS pretilt_transport PRIVATE ${MPI_C_LIBRARIES})
 endif()
+
+if(PRETILT_IO)
+  add_library(pretilt_files OBJECT
+    src/io/atomic_file.cpp
+    src/io/canvas.cpp
+    src/io/fourier.cpp
+    src/io/frame.cpp
+    src/io/frame_files.cpp
+    src/io/frame_fits.cpp
+    src/io/frame_hdf5.cpp
+    src/io/frame_png.cpp
+    src/io/hdf5.cpp
+    src/io/observe.cpp
+    src/io/output_api.cpp
+    src/io/output_options.cpp
+    src/io/series.cpp
+    src/io/sky.cpp)
+  target_link_libraries(pretilt_files PUBLIC pretilt_base hdf5::hdf5_hl hdf5::hdf5 PNG::PNG
+                        PkgConfig::CFITSIO PkgConfig::KISSFFT)
+  # A parallel build of HDF5 includes mpi.h.
+  if(HDF5_IS_PARALLEL AND PRETILT_MPI)
+    target_link_libraries(pretilt_files PUBLIC MPI::MPI_CXX)
+  endif()
+  set(hdf5 ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
+  list(FILTER hdf5 INCLUDE REGEX "hdf5[^/]*$")
+  list(REMOVE_DUPLICATES hdf5)
+  set(PRETILT_IO_LIBRARIES ${hdf5} ${PNG_LIBRARIES} ${CFITSIO_LINK_LIBRARIES}
+      ${KISSFFT_LINK_LIBRARIES} CACHE INTERNAL "")
+  pretilt_add_library(pretilt_io io ON_CORE OBJECTS pretilt_files pretilt_base
+                      PRIVATE ${PRETILT_IO_LIBRARIES})
+endif()

@@ -6,11 +6,11 @@
 
 #include "kernels/kernels.hpp"
 #include "opacity/ionisation.hpp"
+#include "options/method_kind.hpp"
 #include "quadrature/quadrature.hpp"
 
 namespace pretilt {
 
-enum class MethodKind { kPretilt, kLinearShort, kCubicShort, kLinearPretilt };
 enum class AccuracyLevel { kFast, kDefault, kHigh };
 
 // Cells hotter and more rarefied than this are transparent.

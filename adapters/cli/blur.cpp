@@ -1,0 +1,39 @@
+#include "blur.hpp"
+
+namespace pretilt::cli {
+
+Blur::Blur(const io::Host& host, const io::Picture& picture, double layers)
+    : host_(host),
+      psf_{sizeof psf_,          picture.view.mu,      picture.view.phi,     layers,
+           picture.intensity.dx, picture.intensity.dy, picture.layer_height, 0},
+      nx_(picture.intensity.nx),
+      ny_(picture.intensity.ny) {}
+
+pretilt_psf_shape Blur::shape(bool foreshortened) const {
+  pretilt_psf psf = psf_;
+  psf.foreshortened = foreshortened ? 1 : 0;
+  pretilt_psf_shape result{};
+  result.struct_size = sizeof result;
+  host_.call(pretilt_psf_widths, &psf, &result);
+  return result;
+}
+
+std::vector<std::complex<double>> Blur::transfer() const {
+  std::vector<std::complex<double>> values(nx_ * ny_);
+  host_.call(pretilt_psf_transfer, &psf_, nx_, ny_, reinterpret_cast<double*>(values.data()));
+  return values;
+}
+
+bool Blur::is_along_x() const {
+  return ny_ == 1 || shape().sigma_x * psf_.dx >= shape().sigma_y * psf_.dy;
+}
+
+double rms_distance(const io::Map& map, const io::Map& reference) {
+  double sum = 0;
+  for (std::size_t i = 0; i < map.values.size(); ++i) {
+    sum += std::pow(map.values[i] - reference.values[i], 2);
+  }
+  return std::sqrt(sum / static_cast<double>(map.values.size())) / reference.mean();
+}
+
+}  // namespace pretilt::cli

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <complex>
+
+#include "io/frame.hpp"
+#include "io/host.hpp"
+
+namespace pretilt::cli {
+
+// The blur that linear short characteristics give a picture on the box's grid.
+class Blur {
+ public:
+  Blur(const io::Host& host, const io::Picture& picture, double layers);
+
+  pretilt_psf_shape shape(bool foreshortened = false) const;
+  // Its transfer function on the picture's waves, with x fastest.
+  std::vector<std::complex<double>> transfer() const;
+  // Whether it is wider along x than along y, in cm.
+  bool is_along_x() const;
+
+ private:
+  const io::Host& host_;
+  pretilt_psf psf_;
+  Index nx_, ny_;
+};
+
+// The rms difference of two maps over the mean of the second.
+double rms_distance(const io::Map& map, const io::Map& reference);
+
+}  // namespace pretilt::cli

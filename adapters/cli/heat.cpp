@@ -1,0 +1,125 @@
+#include <iostream>
+
+#include "commands.hpp"
+#include "io/hdf5.hpp"
+#include "job.hpp"
+
+namespace pretilt::cli {
+namespace {
+
+struct Result {
+  std::string name;
+  int field;
+  const char* unit;
+  std::vector<float> values{};
+  Index offset = 0;  // of its dataset in the file, bytes
+
+  bool is_map() const { return field == PRETILT_FLUX_MAP; }
+};
+
+std::vector<Result> wanted_results(const std::vector<std::string>& also) {
+  std::vector<Result> results{{"heating", PRETILT_HEATING, "erg s-1 cm-3"},
+                              {"mean_intensity", PRETILT_MEAN_INTENSITY, "erg s-1 cm-2 sr-1"},
+                              {"optical_depth", PRETILT_OPTICAL_DEPTH, "1"},
+                              {"flux_map", PRETILT_FLUX_MAP, "erg s-1 cm-2"}};
+  std::erase_if(results, [&](const Result& result) {
+    return result.field != PRETILT_HEATING && std::count(also.begin(), also.end(), result.name) == 0;
+  });
+  return results;
+}
+
+// Everything but the values, for which it leaves room.
+void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& snapshot,
+                    std::vector<Result>& results) {
+  const io::QuietHdf5 quiet;
+  const io::Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT),
+                        "create " + path.string());
+  io::describe_file(file, "heating", host.text("options"), snapshot.iteration, snapshot.time);
+  const pretilt_grid grid = host.grid();
+  const io::Handle z = io::write_axis(file, "z", {grid.z, grid.z + grid.nz}, "cm");
+  const io::Handle y = io::write_axis(file, "y", io::cell_centres(grid.ny, grid.dy), "cm");
+  const io::Handle x = io::write_axis(file, "x", io::cell_centres(grid.nx, grid.dx), "cm");
+  const auto add_fluxes = [&](hid_t object) {
+    io::set_attribute(object, "flux_top", host.number("flux_top"));
+    io::set_attribute(object, "flux_bottom", host.number("flux_bottom"));
+    io::set_attribute(object, "flux_units", "erg s-1 cm-2");
+  };
+  add_fluxes(file);
+  for (const char* count : {"clamped_cells", "rough_layers", "bands"}) {
+    io::set_attribute(file, count, static_cast<Index>(host.number(count)));
+  }
+  for (Result& result : results) {
+    const io::Handle dataset = io::write_dataset(
+        file, result.name.c_str(), result.is_map() ? io::Axes{&y, &x} : io::Axes{&z, &y, &x},
+        H5T_NATIVE_FLOAT, nullptr, result.unit);
+    if (result.field == PRETILT_HEATING) add_fluxes(dataset);
+    result.offset = static_cast<Index>(H5Dget_offset(dataset));
+  }
+  io::check_hdf5(H5Fflush(file, H5F_SCOPE_GLOBAL), "write " + path.string() + "; is the disk full?");
+}
+
+void write_block(const io::Descriptor& file, const Result& result, Box block, const Snapshot& box) {
+  if (result.is_map() && block.z.begin != 0) return;
+  if (result.is_map()) block.z = {0, 1};
+  const Index rows_at_once = block.x.size() == box.nx ? block.y.size() : 1;
+  const Index bytes = rows_at_once * block.x.size() * Index{sizeof(float)};
+  const auto* next = reinterpret_cast<const char*>(result.values.data());
+  for (Index k = block.z.begin; k < block.z.end; ++k) {
+    for (Index j = block.y.begin; j < block.y.end; j += rows_at_once, next += bytes) {
+      const Index cell = (k * box.ny + j) * box.nx + block.x.begin;
+      file.write_at(result.offset + cell * Index{sizeof(float)}, {next, next + bytes});
+    }
+  }
+}
+
+// Rank 0 lays the file out, and then each rank writes its own block. They take turns, which is
+// safe on any file system and needs no parallel HDF5.
+void write_results(const Job& job, const Ranks& ranks, const io::Path& path,
+                   const Snapshot& snapshot, std::vector<Result>& results) {
+  std::optional<io::Draft> draft;
+  job.host().together([&] {
+    if (ranks.rank() == 0) write_skeleton(draft.emplace(path).path(), job.host(), snapshot, results);
+  });
+  for (Result& result : results) {
+    result.offset = static_cast<Index>(ranks.max(static_cast<double>(result.offset)));
+  }
+  for (int turn = 0; turn < ranks.size(); ++turn) {
+    job.host().together([&] {
+      if (turn != ranks.rank()) return;
+      const io::Descriptor file(io::Draft::path_for(path), path, /*create=*/false);
+      for (const Result& result : results) write_block(file, result, job.block(), snapshot);
+      file.flush();
+    });
+  }
+  job.host().together([&] {
+    if (draft) draft->publish();
+  });
+}
+
+}  // namespace
+
+void heat(const Flags& flags, const Ranks& ranks) {
+  if (const io::Path ending = io::Path(flags.output).extension(); ending != ".h5" && ending != ".hdf5") {
+    fail(PRETILT_ERROR_ARGUMENT, "heating is written as HDF5, so ", flags.output, " must end in .h5");
+  }
+  Job job(flags, ranks);
+  job.check_output();
+  const Snapshot& snapshot = job.load(flags.input.iteration);
+  const Box& block = job.block();
+  std::vector<Result> results = wanted_results(flags.also);
+  job.host().together([&] {
+    for (Result& result : results) {
+      result.values.resize(block.cells() / (result.is_map() ? block.z.size() : 1));
+      const auto array = io::packed_array(result.values.data(), block.x.size(), block.y.size());
+      job.host().call(pretilt_bind, result.field, 0, &array);
+    }
+  });
+  job.host().call(pretilt_compute_heating);
+  job.warn_of_clamped_cells();
+  write_results(job, ranks, flags.output, snapshot, results);
+  if (ranks.rank() != 0) return;
+  std::cout << flags.output << ": flux " << job.host().number("flux_top") << " through the top and "
+            << job.host().number("flux_bottom") << " through the bottom, erg/s/cm^2\n";
+}
+
+}  // namespace pretilt::cli

@@ -1,0 +1,178 @@
+#include "job.hpp"
+
+#include <unistd.h>
+
+#include <iostream>
+
+#include "io/output_options.hpp"
+
+namespace pretilt::cli {
+namespace {
+
+pretilt_solver* new_solver() {
+  pretilt_solver* solver = nullptr;
+  if (pretilt_create(&solver) != PRETILT_OK) throw std::bad_alloc();
+  return solver;
+}
+
+Json band_json(const std::string& text) {
+  const Json number = Json::parse(text, nullptr, /*allow_exceptions=*/false);
+  return number.is_number() ? number : Json(text);
+}
+
+}  // namespace
+
+Job::Job(const Flags& flags, const Ranks& ranks)
+    : flags_(flags), ranks_(ranks), solver_(new_solver(), pretilt_destroy), host_(solver_.get()) {
+  ranks.attach(host_);
+  host_.together([&] { apply_flags(); });
+  if (ranks.rank() == 0 && isatty(STDERR_FILENO) != 0) {
+    host_.call(pretilt_set_progress, Progress::report, &progress_);
+  }
+}
+
+void Job::set_options(const Json& options) const {
+  host_.call(pretilt_set_options, options.dump().c_str());
+}
+
+// Flags win over the options file.
+void Job::apply_flags() const {
+  const SolverFlags& given = flags_.solver;
+  // Ranks that each took every core would crowd one another out.
+  if (ranks_.size() > 1 && std::getenv("OMP_NUM_THREADS") == nullptr) set_options({{"threads", 1}});
+  if (!given.options_file.empty()) host_.call(pretilt_set_options_file, given.options_file.c_str());
+  Json options = Json::object();
+  for (const auto& [key, text] : {std::pair("opacity_table", given.opacity),
+                                  {"method", given.method},
+                                  {"quadrature", given.quadrature},
+                                  {"accuracy", given.accuracy},
+                                  {"simd", given.simd}}) {
+    if (!text.empty()) options[key] = text;
+  }
+  if (given.threads) options["threads"] = *given.threads;
+  if (given.azimuth_offset) options["azimuth_offset"] = *given.azimuth_offset;
+  if (given.transition_region) options["transition_region"] = *given.transition_region;
+  set_options(options);
+}
+
+const Snapshot& Job::open(std::optional<Index> iteration) {
+  host_.together([&] {
+    InputFlags input = flags_.input;
+    input.iteration = iteration;
+    snapshot_.reset();
+    snapshot_ = open_snapshot(input);
+    if (snapshot_->is_muram && !Json::parse(host_.text("options")).contains("transition_region")) {
+      set_options({{"transition_region", true}});
+    }
+  });
+  return *snapshot_;
+}
+
+Box Job::set_grid(Index nx, Index ny, Index nz, Index first_layer) {
+  host_.together([&] {
+    block_ = ranks_.block(flags_.solver.ranks, nx, ny, nz);
+    const pretilt_grid grid{sizeof grid,
+                            nx,
+                            ny,
+                            nz,
+                            snapshot_->dx,
+                            snapshot_->dy,
+                            snapshot_->dz,
+                            snapshot_->z.empty() ? nullptr : &snapshot_->z[first_layer],
+                            nullptr,
+                            0,
+                            0,
+                            {block_.x.begin, block_.y.begin, block_.z.begin},
+                            {block_.x.size(), block_.y.size(), block_.z.size()}};
+    host_.call(pretilt_set_grid, &grid);
+  });
+  return block_;
+}
+
+const Snapshot& Job::load(std::optional<Index> iteration) {
+  const Snapshot& snapshot = open(iteration);
+  set_grid(snapshot.nx, snapshot.ny, snapshot.nz);
+  host_.together([&] {
+    for (const Cube& cube : cubes_) host_.call(pretilt_bind, cube.field, cube.band, nullptr);
+    cubes_.clear();
+    cubes_ = snapshot.read(block_);
+    for (Cube& cube : cubes_) {
+      const pretilt_array array = cube.array();
+      host_.call(pretilt_bind, cube.field, cube.band, &array);
+    }
+  });
+  return snapshot;
+}
+
+Json Job::views_json() const {
+  const ViewFlags& given = flags_.views;
+  if (given.phi.size() > 1 && given.phi.size() != given.mu.size()) {
+    fail(PRETILT_ERROR_ARGUMENT, "--phi needs one value, or one for each --mu");
+  }
+  Json common = Json::object();
+  if (given.reference_height) common["reference_height"] = 1e5 * *given.reference_height;
+  if (given.sky) common["plane"] = "sky";
+  if (given.aperture) common["telescope"]["aperture"] = *given.aperture;
+  if (given.pixel) common["telescope"]["pixel"] = *given.pixel;
+  std::vector<Json> colours;
+  for (const double wavelength : given.wavelength) colours.push_back({{"wavelength", wavelength}});
+  if (!given.band.empty()) colours.push_back({{"band", band_json(given.band)}});
+  if (colours.empty()) {
+    const bool has_table = Json::parse(host_.text("options")).contains("opacity_table");
+    colours.push_back(host_.number("has_reference_band") == 0 ? Json{{"band", 0}}
+                      : has_table                             ? Json{{"band", "reference"}}
+                                                              : Json{{"wavelength", 500}});
+  }
+  Json views = Json::array();
+  for (const Json& colour : colours) {
+    for (std::size_t i = 0; i < given.mu.size(); ++i) {
+      Json& view = views.emplace_back(common);
+      view.update(colour);
+      view["mu"] = given.mu[i];
+      view["phi"] = given.phi.empty() ? 0 : given.phi[i % given.phi.size()];
+    }
+  }
+  return views;
+}
+
+std::vector<io::ViewSpec> Job::views() const {
+  return io::read_output_options(Json{{"output", {{"views", views_json()}}}}.dump()).views;
+}
+
+void Job::check_output() const {
+  host_.together([&] {
+    io::format_of(flags_.output);
+    if (std::error_code absent; std::filesystem::equivalent(flags_.output, flags_.input.path, absent)) {
+      fail(PRETILT_ERROR_ARGUMENT, "the output ", flags_.output, " would replace the input");
+    }
+    if (ranks_.rank() == 0) io::Draft(flags_.output).write("");
+  });
+}
+
+void Job::warn_of_clamped_cells() const {
+  const auto cells = static_cast<Index>(host_.number("clamped_cells"));
+  if (cells == 0 || ranks_.rank() != 0) return;
+  std::cerr << "pretilt: warning: " << cells
+            << " cells lie outside the opacity table, and took the values at its edge\n";
+}
+
+void print_report(const nlohmann::ordered_json& report, bool as_json) {
+  if (as_json) {
+    std::cout << report.dump(2) << '\n';
+    return;
+  }
+  for (const auto& [name, value] : report.items()) {
+    if (value.is_structured() && (value.is_object() || value.front().is_object())) {
+      if (name != "0" && report.is_array()) std::cout << '\n';
+      print_report(value, false);
+    } else {
+      std::cout << name << ": "
+                << (value.is_string()         ? value.get<std::string>()
+                    : value.is_number_float() ? concat(value.get<double>())
+                                              : value.dump())
+                << '\n';
+    }
+  }
+}
+
+}  // namespace pretilt::cli

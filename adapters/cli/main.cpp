@@ -1,0 +1,216 @@
+// The command line. docs/command.md is its manual.
+#include <hdf5.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "base/limits.hpp"
+#include "commands.hpp"
+
+namespace pretilt::cli {
+namespace {
+
+// CLI11 would read 000200, as MURaM writes its iterations, as octal.
+const CLI::Validator kDecimal(
+    [](std::string& text) {
+      text.erase(0, std::min(text.find_first_not_of('0'), text.size() - 1));
+      return std::string();
+    },
+    "");
+
+// A flag that takes NAME=VALUE, any number of times.
+template <class Value>
+void add_pairs(CLI::App& app, const std::string& flag, std::map<std::string, Value>& pairs,
+               const std::string& help) {
+  const auto store = [&pairs, flag](const std::vector<std::string>& items) {
+    for (const std::string& item : items) {
+      const std::size_t equals = item.find('=');
+      if (equals == std::string::npos ||
+          !CLI::detail::lexical_cast(item.substr(equals + 1), pairs[item.substr(0, equals)])) {
+        throw CLI::ValidationError(flag, "\"" + item + "\" is not NAME=VALUE");
+      }
+    }
+  };
+  app.add_option_function<std::vector<std::string>>(flag, store, help)->type_name("NAME=VALUE");
+}
+
+void add_spacing(CLI::App& app, InputFlags& input) {
+  app.add_option("--spacing", input.spacing, "DX DY DZ in cm, in place of the input's")->expected(3);
+}
+
+CLI::Option* add_input(CLI::App& app, InputFlags& input) {
+  app.option_defaults()->group("Reading INPUT");
+  app.add_option("--iteration", input.iteration, "Which one, if INPUT holds several")->transform(kDecimal);
+  app.add_option("--eos", input.eos_table, "MURaM's equation-of-state table, for a restart dump");
+  app.add_option("--axes", input.axes, "The stored axis order, slowest first, such as zyx");
+  app.add_flag("--z-down", input.z_down, "The stored z points down");
+  app.add_flag("--float64", input.float64, "MURaM's cubes are in double precision");
+  add_spacing(app, input);
+  add_pairs(app, "--dataset", input.datasets, "An HDF5 dataset's name, such as temperature=/tg");
+  add_pairs(app, "--unit", input.units, "A stored unit in cgs, such as pressure=10 or length=1e8");
+  app.option_defaults()->group("Options");
+  return app.add_option("INPUT", input.path, "A MURaM output folder or an HDF5 file")->required();
+}
+
+void add_solver(CLI::App& app, SolverFlags& solver) {
+  app.option_defaults()->group("Solver");
+  app.add_option("--opacity", solver.opacity, "A MURaM opacity table; default: built-in continuum");
+  app.add_option("--method", solver.method, "pretilt, sc-linear, sc-cubic or pretilt-linear");
+  app.add_option("--quadrature", solver.quadrature, "a4, a6, a8, gauss-NxM or radau-NxM");
+  app.add_option("--azimuth-offset", solver.azimuth_offset, "Turns the quadrature, in degrees");
+  app.add_option("--accuracy", solver.accuracy, "fast, default or high");
+  app.add_flag_function(
+      "--transition-region,!--no-transition-region",
+      [&solver](std::int64_t count) { solver.transition_region = count > 0; },
+      "Make hot, rarefied cells transparent; on for MURaM input");
+  app.add_option("--threads", solver.threads, "For each rank");
+  app.add_option("--simd", solver.simd, "auto, avx512, avx2, sse4, neon or scalar");
+  app.add_option("--ranks", solver.ranks, "PZ PX PY: how mpirun's ranks split the box")
+      ->expected(3)
+      ->check(CLI::PositiveNumber);
+  app.add_option("--options", solver.options_file, "A JSON options file; flags win over it");
+  app.option_defaults()->group("Options");
+}
+
+// Returns --mu.
+CLI::Option* add_direction(CLI::App& app, ViewFlags& views) {
+  CLI::Option* mu = app.add_option("--mu", views.mu, "Cosine of the angle from the vertical");
+  app.add_option("--phi", views.phi, "Azimuth in degrees, from +x toward +y")->needs(mu);
+  return mu;
+}
+
+void add_colour(CLI::App& app, ViewFlags& views, CLI::Option* mu) {
+  CLI::Option* band = app.add_option("--band", views.band, "reference, or a band number from 0");
+  app.add_option("--wavelength", views.wavelength, "In nm, with the built-in continuum")
+      ->excludes(band->needs(mu))
+      ->needs(mu)
+      ->check(CLI::Range(limits::kShortestWavelength, limits::kLongestWavelength));
+}
+
+CLI::Option* add_output(CLI::App& app, Flags& flags) {
+  return app.add_option("-o,--output", flags.output, "OUT.h5, OUT.fits or OUT.png");
+}
+
+void add_json(CLI::App& app, Flags& flags) { app.add_flag("--json", flags.json, "Report as JSON"); }
+
+void define_heat(CLI::App& app, Flags& flags) {
+  add_output(app, flags)->description("OUT.h5")->required();
+  app.add_option("--also", flags.also, "More results")
+      ->check(CLI::IsMember({"mean_intensity", "optical_depth", "flux_map"}));
+  add_input(app, flags.input);
+  add_solver(app, flags.solver);
+}
+
+void define_image(CLI::App& app, Flags& flags) {
+  ViewFlags& views = flags.views;
+  add_output(app, flags)->required();
+  CLI::Option* mu = add_direction(app, views)->check(CLI::Range(limits::kLowestViewMu, 1.0));
+  add_colour(app, views, mu);
+  app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")->needs(mu);
+  app.add_flag("--sky", views.sky, "Foreshorten, with square pixels")->needs(mu);
+  CLI::Option* aperture = app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);
+  app.add_option("--pixel", views.pixel, "Of that telescope, in arcsec")->needs(aperture);
+  app.add_flag("--surface-height", flags.surface_height, "With FITS: also write OUT.height.fits");
+  app.add_option("--grey-scale", flags.grey_scale, "With PNG: the BLACK and WHITE intensities")->expected(2);
+  add_input(app, flags.input);
+  app.add_option("--iterations", flags.iterations, "FIRST LAST: one file for each in this range")
+      ->expected(2)
+      ->transform(kDecimal)
+      ->excludes("--iteration");
+  add_solver(app, flags.solver);
+}
+
+void define_bench(CLI::App& app, Flags& flags) {
+  add_json(app, flags);
+  app.add_option("--repeat", flags.repeat, "Timed calls")->capture_default_str()->check(CLI::PositiveNumber);
+  app.add_option("--cells", flags.cells, "NZ NX NY: cut or repeat the box to this size")->expected(3);
+  app.add_option("--first-layer", flags.first_layer, "Leave out the layers below this one")
+      ->check(CLI::NonNegativeNumber);
+  add_input(app, flags.input);
+  add_solver(app, flags.solver);
+}
+
+void define_psf(CLI::App& app, Flags& flags) {
+  add_json(app, flags);
+  add_colour(app, flags.views, add_direction(app, flags.views)->required());
+  app.add_option("--layers", flags.layers, "That the light crosses; or give INPUT");
+  for (const char* single : {"--mu", "--phi", "--wavelength", "--layers"}) {
+    app.get_option(single)->expected(1)->allow_extra_args(false);
+  }
+  app.add_flag("--foreshorten", flags.foreshorten, "Give the widths as seen on the sky");
+  add_input(app, flags.input)->required(false);
+  add_solver(app, flags.solver);
+}
+
+void define_compare(CLI::App& app, Flags& flags) {
+  add_json(app, flags);
+  add_output(app, flags);
+  add_colour(app, flags.views,
+             add_direction(app, flags.views)->required()->check(CLI::Range(limits::kLowestViewMu, 1.0)));
+  app.add_option("--against", flags.against, "The sharp image's method")->capture_default_str()
+      ->check(CLI::IsMember({"pretilt-linear", "pretilt"}));
+  add_input(app, flags.input);
+  add_solver(app, flags.solver);
+}
+
+void define_deconvolve(CLI::App& app, Flags& flags) {
+  app.add_option("IMAGE", flags.input.path, "An HDF5 or FITS file of periodic images")->required();
+  add_output(app, flags)->required();
+  add_json(app, flags);
+  app.add_option("--dataset", flags.image_dataset, "In an HDF5 file")->capture_default_str();
+  app.add_option("--mu", flags.views.mu, "For an image that pretilt did not write");
+  app.add_option("--phi", flags.views.phi, "The same; in degrees");
+  app.add_option("--layers", flags.layers, "The same; pretilt psf counts them");
+  add_spacing(app, flags.input);
+  app.add_option("--regularisation", flags.regularisation, "Smaller is sharper, and noisier")->capture_default_str()
+      ->check(CLI::Range(1e-12, 1.0));
+}
+
+struct Command {
+  const char* name;
+  const char* help;
+  void (*define)(CLI::App&, Flags&);
+  void (*run)(const Flags&, const Ranks&);
+};
+
+constexpr std::array<Command, 6> kCommands{{
+    {"heat", "Compute a snapshot's radiative heating", define_heat, heat},
+    {"image", "Make images of a snapshot", define_image, image},
+    {"bench", "Time the heating call", define_bench, bench},
+    {"psf", "Predict the blur of short characteristics", define_psf, psf},
+    {"compare", "Measure that blur on a snapshot", define_compare, compare},
+    {"deconvolve", "Remove that blur from an image", define_deconvolve, deconvolve},
+}};
+
+int run(int argc, char** argv, const Ranks& ranks) {
+  CLI::App app("Radiative heating and synthetic images for MHD snapshots", "pretilt");
+  app.set_version_flag("--version", pretilt_version());
+  app.require_subcommand(1);
+  Flags flags;
+  for (const Command& command : kCommands) {
+    CLI::App& parser = *app.add_subcommand(command.name, command.help);
+    command.define(parser, flags);
+    parser.callback([&] { command.run(flags, ranks); });
+  }
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return ranks.rank() == 0 ? app.exit(error) : error.get_exit_code();
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace pretilt::cli
+
+int main(int argc, char** argv) {
+  H5dont_atexit();                 // HDF5 would crash there on a file that a full disk kept open
+  std::signal(SIGXFSZ, SIG_IGN);  // a quota is then an error like any other
+  const pretilt::cli::Ranks ranks;
+  int exit_code = 1;
+  pretilt::catch_errors([&] { exit_code = pretilt::cli::run(argc, argv, ranks); },
+                        [&](pretilt_status, const char* message) {
+                          if (ranks.rank() == 0) std::cerr << "pretilt: " << message << '\n';
+                        });
+  return exit_code;
+}

@@ -1,0 +1,33 @@
+/* libpretilt_io: writes images while the host runs. See docs/images.md.
+ *
+ * The option "output" lists the views, the formats and the cadence. Errors leave their message
+ * with the solver. Every call but destroy is collective under MPI, and rank 0 writes the files. */
+#ifndef PRETILT_PRETILT_IO_H
+#define PRETILT_PRETILT_IO_H
+
+#include "pretilt/pretilt.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct pretilt_output pretilt_output;
+
+/* Checks the option "output". The output borrows the solver. */
+PRETILT_API pretilt_status pretilt_output_create(pretilt_solver* solver, pretilt_output** output);
+PRETILT_API void pretilt_output_destroy(pretilt_output* output);
+
+/* Call it every step, with the simulated time in seconds. It writes a frame when one is due, and
+ * then sets `wrote`, which may be NULL, to 1. After a failure the host can go on. */
+PRETILT_API pretilt_status pretilt_output_step(pretilt_output* output, int64_t step, double time,
+                                               int32_t* wrote);
+
+/* Writes the views now to one file, whose name ends in .h5, .fits or .png. */
+PRETILT_API pretilt_status pretilt_output_write(pretilt_output* output, const char* path,
+                                                int64_t step, double time);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,43 @@
+#include "io/frame.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "base/error.hpp"
+
+namespace pretilt::io {
+
+double ViewSpec::nominal_wavelength() const {
+  return wavelength != 0 ? wavelength : band == PRETILT_BAND_REFERENCE ? 500 : 0;
+}
+
+std::string ViewSpec::label() const {
+  return concat("mu ", mu, phi != 0 ? concat(" phi ", phi) : "", ", ",
+                wavelength != 0                  ? concat(wavelength, " nm")
+                : band == PRETILT_BAND_REFERENCE ? "500 nm band"
+                                                 : concat("band ", band));
+}
+
+double Map::mean() const {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+// Wide enough for granulation even if the first frame is still smooth.
+GreyScale grey_scale_for(const Map& intensity) {
+  const double mean = intensity.mean();
+  double variance = 0;
+  for (const float value : intensity.values) variance += (value - mean) * (value - mean);
+  const double rms = std::sqrt(variance / static_cast<double>(intensity.values.size()));
+  const double reach = std::max({3 * rms, 0.45 * mean, 1e-30});
+  return {std::max(mean - reach, 0.0), mean + reach};
+}
+
+Format format_of(const Path& path) {
+  const Path ending = path.extension();
+  if (ending == ".h5" || ending == ".hdf5") return Format::kHdf5;
+  if (ending == ".fits") return Format::kFits;
+  if (ending == ".png") return Format::kPng;
+  fail(PRETILT_ERROR_ARGUMENT, "the name ", path.string(), " must end in .h5, .fits or .png");
+}
+
+}  // namespace pretilt::io

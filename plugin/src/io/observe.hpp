@@ -1,0 +1,13 @@
+#pragma once
+
+#include "io/frame.hpp"
+#include "io/host.hpp"
+
+namespace pretilt::io {
+
+// Collective. The views of the host's present state. Only rank 0's pictures have values.
+// The surface heights are those of `surface_tau`.
+std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& views,
+                             double surface_tau = 1);
+
+}  // namespace pretilt::io
