@@ -48,8 +48,10 @@ add_library(pretilt_core OBJECT
   src/tilt/image_plan.cpp
   src/tilt/ray_pass.cpp
   src/tilt/relay.cpp
-  src/tilt/route.cpp)
+  src/tilt/route.cpp
+  src/tilt/sweep.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
+set_source_files_properties(src/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Only Highway's headers are used, so hosts need not link it.
 target_include_directories(pretilt_core SYSTEM PRIVATE
   $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)

@@ -1,7 +1,12 @@
 #pragma once
 
+#include <cstdlib>
 #include <memory>
 #include <new>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
 
 #include "base/index.hpp"
 
@@ -10,25 +15,28 @@ namespace pretilt {
 // Floats aligned to a cache line. They start uninitialised, so pages never used cost no memory.
 class Buffer {
  public:
-  Buffer() = default;
-  explicit Buffer(Index count) { reserve(count); }
-
   // Makes room for `count` floats. Growing loses the contents.
   void reserve(Index count) {
     if (count <= size_) return;
     data_.reset();
     size_ = 0;
-    data_.reset(static_cast<float*>(::operator new(count * sizeof(float), kAlignment)));
+    // A tile of rays touches a few pages of every layer, which is more than the TLB holds.
+    const Index bytes = count * Index{sizeof(float)};
+    const Index alignment = bytes >= 2 * kHugePage ? kHugePage : 64;
+    data_.reset(static_cast<float*>(std::aligned_alloc(alignment, round_up(bytes, alignment))));
+    if (!data_) throw std::bad_alloc();
+#if defined(MADV_HUGEPAGE)
+    if (alignment == kHugePage) madvise(data_.get(), bytes, MADV_HUGEPAGE);
+#endif
     size_ = count;
   }
 
   float* data() const { return data_.get(); }
-  Index size() const { return size_; }
 
  private:
-  static constexpr std::align_val_t kAlignment{64};
+  static constexpr Index kHugePage = Index{1} << 21;
   struct Release {
-    void operator()(float* data) const { ::operator delete(data, kAlignment); }
+    void operator()(float* data) const { std::free(data); }
   };
   std::unique_ptr<float, Release> data_;
   Index size_ = 0;

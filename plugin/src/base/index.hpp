@@ -30,8 +30,9 @@ struct Box {
 };
 
 constexpr Index wrap(Index i, Index period) {
-  const Index remainder = i % period;
-  return remainder < 0 ? remainder + period : remainder;
+  // Division is slow, and seldom needed.
+  if (i < -period || i >= 2 * period) i %= period;
+  return i < 0 ? i + period : i >= period ? i - period : i;
 }
 constexpr Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
 constexpr Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }

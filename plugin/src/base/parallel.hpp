@@ -7,7 +7,7 @@
 
 namespace pretilt {
 
-// Calls body(i) for every i in the range, in any order. The body must not throw.
+// Calls body(i) for every i in the range. The calls start in order. The body must not throw.
 template <class Body>
 void parallel_for(int threads, Range range, const Body& body) {
   if (threads == 1) {
@@ -17,7 +17,7 @@ void parallel_for(int threads, Range range, const Body& body) {
 #pragma omp parallel num_threads(threads)
   {
     const FloatEnvironment environment;
-#pragma omp for schedule(dynamic) nowait
+#pragma omp for schedule(monotonic : dynamic) nowait
     for (Index i = range.begin; i < range.end; ++i) body(i);
   }
 }

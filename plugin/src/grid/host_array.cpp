@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/bytes.hpp"
 #include "base/error.hpp"
 #include "base/parallel.hpp"
 #include "base/sized_struct.hpp"
@@ -11,17 +12,9 @@
 namespace pretilt {
 namespace {
 
-// Hosts may hand us members of packed structs, so no alignment is assumed.
-template <class T>
-T load(const char* address) {
-  T value;
-  std::memcpy(&value, address, sizeof value);
-  return value;
-}
-
-template <class T>
-void store(char* address, T value) {
-  std::memcpy(address, &value, sizeof value);
+template <class Work>
+void with_type(bool is_double, const Work& work) {
+  is_double ? work(double{}) : work(float{});
 }
 
 }  // namespace
@@ -85,40 +78,50 @@ HostArray HostArray::moved_to(const Box& cells) const {
 
 double HostArray::value(Index x, Index y, Index z) const {
   const char* cell = address(x, y, z);
-  return unit_ * (is_double_ ? load<double>(cell) : load<float>(cell));
+  return unit_ * (is_double_ ? decode_number<double>(cell) : decode_number<float>(cell));
 }
 
-// Walks the host's memory in its own order, since that is the slow side.
+// Calls visit_cells(host, ours, count) on runs of four columns, and then on single ones. It walks
+// the host's memory in its own order, since that is the slow side.
 template <class Visit>
-void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cell) const {
-  struct Loop {
-    Index count, host_step, sheet_step;
-  };
-  Loop outer{part.z.size(), stride_z_, sheet.pitch};
-  Loop inner{part.x.size(), stride_x_, 1};
-  if (outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x_)) std::swap(outer, inner);
+void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cells) const {
   char* const first = address(part.x.begin, part.y.begin, part.z.begin);
-  for (Index i = 0; i < outer.count; ++i) {
-    char* const host = first + i * outer.host_step;
-    float* const ours = sheet.data + i * outer.sheet_step;
-#pragma GCC unroll 4
-    for (Index j = 0; j < inner.count; ++j) {
-      visit_cell(host + j * inner.host_step, ours[j * inner.sheet_step]);
+  const auto walk = [&](Range columns, auto count) {
+    struct Loop {
+      Index count, host_step, sheet_step;
+    };
+    Loop outer{part.z.size(), stride_z_, sheet.pitch};
+    Loop inner{columns.size() / count, count * stride_x_, count};
+    const bool along_z = outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x_);
+    if (along_z) std::swap(outer, inner);
+    // Short columns end before the processor has noticed the pattern, so fetch the next ones.
+    const Index steps_per_line = std::max<Index>(64 / std::max<Index>(std::abs(inner.host_step), 1), 1);
+    const Index stride_x = stride_x_;
+    for (Index i = 0; i < outer.count; ++i) {
+      char* host = first + columns.begin * stride_x + i * outer.host_step;
+      float* ours = sheet.data + columns.begin + i * outer.sheet_step;
+      for (Index j = 0, due = 0; j < inner.count; ++j, host += inner.host_step, ours += inner.sheet_step) {
+        if (along_z && j == due) {
+          for (Index m = 0; m < count; ++m) __builtin_prefetch(host + outer.host_step + m * stride_x, 0, 2);
+          due += steps_per_line;
+        }
+        visit_cells(host, stride_x, ours, count);
+      }
     }
-  }
+  };
+  const Index in_fours = part.x.size() / 4 * 4;
+  walk({0, in_fours}, std::integral_constant<Index, 4>());
+  walk({in_fours, part.x.size()}, std::integral_constant<Index, 1>());
 }
 
 void HostArray::read(const Box& part, double factor, Sheet target) const {
-  const double scale = unit_ * factor;
-  if (is_double_) {
-    visit(part, target, [scale](const char* host, float& ours) {
-      ours = static_cast<float>(scale * load<double>(host));
+  with_type(is_double_, [&]<class T>(T) {
+    visit(part, target, [scale = unit_ * factor](const char* host, Index stride, float* ours, auto count) {
+      std::array<double, count> values{};
+      for (Index m = 0; m < count; ++m) values[m] = decode_number<T>(host + m * stride);
+      for (Index m = 0; m < count; ++m) ours[m] = static_cast<float>(scale * values[m]);
     });
-  } else {
-    visit(part, target, [scale](const char* host, float& ours) {
-      ours = static_cast<float>(scale * load<float>(host));
-    });
-  }
+  });
   const Index width = part.x.size();
   for (Index k = 0; k < part.z.size(); ++k) {
     float* const row = target.data + k * target.pitch;
@@ -131,13 +134,13 @@ void HostArray::write(const Planes& source, int threads) const {
   const SheetParts parts(cells_);
   parallel_for(threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
-    if (is_double_) {
-      visit(part, sheet_of(source, part),
-            [scale](char* host, float ours) { store(host, scale * ours); });
-    } else {
-      visit(part, sheet_of(source, part),
-            [scale](char* host, float ours) { store(host, static_cast<float>(scale * ours)); });
-    }
+    with_type(is_double_, [&]<class T>(T) {
+      visit(part, sheet_of(source, part), [scale](char* host, Index stride, const float* ours, auto count) {
+        std::array<T, count> values{};
+        for (Index m = 0; m < count; ++m) values[m] = static_cast<T>(scale * ours[m]);
+        for (Index m = 0; m < count; ++m) std::memcpy(host + m * stride, &values[m], sizeof(T));
+      });
+    });
   });
 }
 

@@ -43,7 +43,7 @@ class HostArray {
            (z - cells_.z.begin) * stride_z_;
   }
   template <class Visit>
-  void visit(const Box& part, Sheet sheet, const Visit& visit_cell) const;
+  void visit(const Box& part, Sheet sheet, const Visit& visit_cells) const;
   void check_strides(bool is_output) const;
 
   std::string name_;
@@ -59,8 +59,8 @@ class SheetParts {
  public:
   explicit SheetParts(const Box& box)
       : box_(box),
-        width_(round_up(even_part(box.x.size(), kMostWidth), kLine)),
         layers_(even_part(box.z.size(), kMostLayers)),
+        width_(round_up(even_part(box.x.size(), kMostFloats / layers_), kLine)),
         across_(divide_up(box.x.size(), width_)),
         up_(divide_up(box.z.size(), layers_)) {}
 
@@ -74,12 +74,12 @@ class SheetParts {
   }
 
  private:
-  static constexpr Index kMostWidth = 256;
-  static constexpr Index kMostLayers = 64;
+  static constexpr Index kMostFloats = 16384;
+  static constexpr Index kMostLayers = 256;
   static Index even_part(Index size, Index most) { return divide_up(size, divide_up(size, most)); }
 
   Box box_;
-  Index width_, layers_;
+  Index layers_, width_;
   Index across_, up_;
 };
 

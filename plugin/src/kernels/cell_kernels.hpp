@@ -51,7 +51,7 @@ struct GasCounts {
 };
 
 struct BandTable {
-  const float* log_opacity;  // [temperature][second]
+  const float* log_opacity;  // [second][temperature]
   const float* log_source;   // [temperature]
   Index temperatures, seconds;
 };
@@ -72,6 +72,8 @@ struct Target {
 
 struct LayerSurvey {
   float least, most;  // log extinction
+  float dimmest;      // log source
+  float brightest;    // log emission
   float jump;         // largest step in either log between neighbours, the layer above included
   float steepness;    // largest step to the layer above, where cells turn from thick to thin
 };
@@ -103,8 +105,8 @@ struct CellKernels {
   LayerSurvey (*survey)(const MediumPatch& medium, float log_thin, float log_thick);
   // Heating in the diffusion limit, plus the old values if `add`. Returns what enters from below.
   double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, bool add, float* values);
-  // total = scale * harvest, plus the old total if `add`. False if the result is not finite.
-  bool (*collect)(Harvest harvest, const MediumPatch& medium, const float* values, float scale,
+  // total = scale * harvest, plus the old total if `add`. Returns the sum of what it added.
+  double (*collect)(Harvest harvest, const MediumPatch& medium, const float* values, float scale,
                   bool add, Target total);
   // depth = depth_above + optical distance to the layer above. `path` is the distance.
   void (*deepen)(const MediumPatch& medium, float path, const float* depth_above, Target depth);

@@ -12,6 +12,8 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/kernels.cpp"
 #include <hwy/foreach_target.h>
+// The order matters.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -19,6 +21,7 @@ namespace pretilt::HWY_NAMESPACE {
 namespace {
 
 #include "kernels/vector_math-inl.hpp"
+// The rest build on that one.
 
 #include "kernels/ladder-inl.hpp"
 #include "kernels/layer-inl.hpp"
@@ -36,7 +39,7 @@ constexpr Kernels kKernels{
     kName,
     {locate, look_up, take_logs, linearise, survey, diffuse, collect, deepen},
     {tilt, deposit, enter_smooth, enter_rough, climb_smooth, climb_rough, climb_thin, begin_thin,
-     end_thin, leave, descend, see_smooth, see_rough, see_through}};
+     end_thin, leave, descend, descend_thin, relate, resolve, see_smooth, see_rough, see_through}};
 
 }  // namespace
 }  // namespace pretilt::HWY_NAMESPACE

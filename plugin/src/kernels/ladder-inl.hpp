@@ -22,11 +22,9 @@ HWY_INLINE Step climb(const Ladder& ladder, Index i, Vec thickness, Vec dtau, Ve
   return step;
 }
 
-HWY_INLINE void keep(const Rung& rung, Index i, Vec thickness, Vec source, const Step& step) {
-  store(thickness * step.excess, rung.gain_a + i);
-  store(thickness * step.resistance, rung.gain_b + i);
-  if (rung.mean_a != nullptr) store(source + step.excess, rung.mean_a + i);
-  if (rung.mean_b != nullptr) store(step.resistance, rung.mean_b + i);
+HWY_INLINE void keep(const Rung& rung, Index i, Vec thickness, const Step& step) {
+  store(thickness * step.excess, rung.gain + i);
+  store(thickness * step.resistance, rung.gain_slope + i);
 }
 
 void climb_smooth(const Ladder& given_ladder, Slab slab, const float* log_extinction,
@@ -40,21 +38,34 @@ void climb_smooth(const Ladder& given_ladder, Slab slab, const float* log_extinc
     const Vec thickness = root * root;
     const Vec dtau = all(slab.link) * load(ladder.root + i) * root;  // the geometric mean
     store(root, ladder.root + i);
-    keep(rung, i, thickness, source, climb(ladder, i, thickness, dtau, source));
+    keep(rung, i, thickness, climb(ladder, i, thickness, dtau, source));
   }
 }
 
 void descend(const Rung& given_rung, Index rays, float* flux) {
   const Rung rung = given_rung;
+#pragma GCC unroll 4
   for (Index i = 0; i < rays; i += kLanes) {
     const Vec v = load(flux + i);
-    const Vec gain = NegMulAdd(load(rung.gain_b + i), v, load(rung.gain_a + i));
-    store(gain, rung.gain_a + i);
+    const Vec gain = NegMulAdd(load(rung.gain_slope + i), v, load(rung.gain + i));
+    store(gain, rung.gain + i);
     store(v + gain, flux + i);
-    if (rung.mean_b == nullptr) continue;
-    for (float* const a : {rung.mean_a, rung.excess_a}) {
-      if (a != nullptr) store(NegMulAdd(load(rung.mean_b + i), v, load(a + i)), a + i);
-    }
+  }
+}
+
+void relate(const Ladder& ladder, const Relation& relation) {
+  for (Index i = 0; i < ladder.rays; i += kLanes) {
+    store(load(ladder.resistance + i), relation.resistance + i);
+    store(load(ladder.excess + i), relation.excess + i);
+    store(load(ladder.excess + i) + load(ladder.source + i), relation.mean + i);
+  }
+}
+
+void resolve(const Relation& relation, Index rays, const float* flux) {
+  for (Index i = 0; i < rays; i += kLanes) {
+    const Vec drop = load(relation.resistance + i) * load(flux + i);
+    store(load(relation.excess + i) - drop, relation.excess + i);
+    store(load(relation.mean + i) - drop, relation.mean + i);
   }
 }
 
@@ -82,45 +93,45 @@ void climb_rough(const Ladder& given_ladder, Slab slab, const float* extinction,
     const Vec mismatch = (root - root_below) * (root - root_below);
     const Vec dtau = MulAdd(all(slab.link) * root_below, root, open_face_resistance(mismatch));
     store(root, ladder.root + i);
-    const Step step = climb(ladder, i, thickness, dtau, source);
-    keep(rung, i, thickness, source, step);
-    store(step.excess, rung.excess_a + i);
+    keep(rung, i, thickness, climb(ladder, i, thickness, dtau, source));
   }
 }
 
-// Thin slabs need no source function: with S = 0 in the relation, they add their emission to D.
-void climb_thin(const Ladder& given_ladder, Slab slab, const float* extinction,
-                const float* emission, const Rung& given_rung) {
-  const Ladder ladder = given_ladder;
-  const Rung rung = given_rung;
-  for (Index i = 0; i < ladder.rays; i += kLanes) {
-    const Vec thickness = all(slab.path) * load(extinction + i);
-    const Vec emitted = all(slab.path) * load(emission + i);
+// Thin slabs need no source function. Their relation is u = E - R v, and their emission adds to E.
+void climb_thin(const ThinRung& given_below, const ThinRung& given_rung, Index rays) {
+  const ThinRung below = given_below;
+  const ThinRung rung = given_rung;
+  for (Index i = 0; i < rays; i += kLanes) {
+    const Vec thickness = load(rung.thickness + i);
     const Vec series =
-        MulAdd(all(0.5F), load(ladder.root + i) + thickness, load(ladder.resistance + i));
+        MulAdd(all(0.5F), load(below.thickness + i) + thickness, load(below.resistance + i));
     const Vec t = all(1) / MulAdd(thickness, series, all(1));
-    const Vec resistance = series * t;
-    const Vec excess = t * MulAdd(series, emitted, load(ladder.excess + i));
-    store(thickness, ladder.root + i);
-    store(resistance, ladder.resistance + i);
-    store(excess, ladder.excess + i);
-    store(MulSub(thickness, excess, emitted), rung.gain_a + i);
-    store(thickness * resistance, rung.gain_b + i);
-    store(excess, rung.mean_a + i);
-    store(resistance, rung.mean_b + i);
+    store(series * t, rung.resistance + i);
+    store(t * MulAdd(series, load(rung.emitted + i), load(below.mean + i)), rung.mean + i);
+  }
+}
+
+void descend_thin(const ThinRung& given_rung, Index rays, float* flux) {
+  const ThinRung rung = given_rung;
+#pragma GCC unroll 4
+  for (Index i = 0; i < rays; i += kLanes) {
+    const Vec v = load(flux + i);
+    const Vec u = NegMulAdd(load(rung.resistance + i), v, load(rung.mean + i));
+    store(u, rung.mean + i);
+    store(v + MulSub(load(rung.thickness + i), u, load(rung.emitted + i)), flux + i);
   }
 }
 
 void begin_thin(const Ladder& ladder) {
   for (Index i = 0; i < ladder.rays; i += kLanes) {
     store(load(ladder.excess + i) + load(ladder.source + i), ladder.excess + i);
-    store(all(0), ladder.source + i);
     store(load(ladder.root + i) * load(ladder.root + i), ladder.root + i);
   }
 }
 
 void end_thin(const Ladder& ladder) {
   for (Index i = 0; i < ladder.rays; i += kLanes) {
+    store(all(0), ladder.source + i);
     store(Sqrt(load(ladder.root + i)), ladder.root + i);
   }
 }

@@ -67,6 +67,8 @@ void linearise(const MediumPatch& given_medium, bool cell_means, float* extincti
 LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
   Vec least = all(kLogOpaque);
   Vec most = all(kLogTransparent);
+  Vec dimmest = all(kLogSourceRange);
+  Vec brightest = all(kLogTransparent - kLogSourceRange);
   Vec jump = all(0);
   Vec steepness = all(0);
   for (Index row = 0; row < medium.rows; ++row) {
@@ -83,11 +85,13 @@ LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
           And(Min(chi, chi_above) < all(log_thick), Max(chi, chi_above) > all(log_thin));
       least = Min(least, chi);
       most = Max(most, chi);
+      dimmest = Min(dimmest, source);
+      brightest = Max(brightest, chi + source);
       jump = Max(Max(jump, step_up), Max(step_to(1), step_to(medium.pitch)));
       steepness = Max(steepness, IfThenElseZero(turning, step_up));
     }
   }
-  return {-greatest(Neg(least)), greatest(most), greatest(jump), greatest(steepness)};
+  return {-greatest(Neg(least)), greatest(most), -greatest(Neg(dimmest)), greatest(brightest), greatest(jump), greatest(steepness)};
 }
 
 double diffuse(const MediumPatch& given_medium, const Conductances& conductances, bool add, float* values) {
@@ -129,21 +133,21 @@ HWY_INLINE Vec harvest_at(Harvest harvest, const MediumPatch& medium, const floa
   return IfThenElseZero(chi > all(kTransparent), MulSub(chi, load(values + i), emission));
 }
 
-bool collect(Harvest harvest, const MediumPatch& given_medium, const float* values, float scale,
-             bool add, Target total) {
+double collect(Harvest harvest, const MediumPatch& given_medium, const float* values, float scale,
+               bool add, Target total) {
   const MediumPatch medium = given_medium;
-  Vec zero_if_finite = all(0);
+  double sum = 0;
   for (Index row = 0; row < medium.rows; ++row) {
     float* const totals = total.data + row * total.pitch;
+    Vec row_sum = all(0);
     for (Index i = 0; i < medium.width; i += kLanes) {
-      const Vec result =
-          MulAdd(all(scale), harvest_at(harvest, medium, values, row * medium.pitch + i),
-                 add ? load(totals + i) : all(0));
-      store(result, totals + i);
-      zero_if_finite += IfThenElseZero(first_lanes(medium.width - i), result - result);
+      const Vec share = all(scale) * harvest_at(harvest, medium, values, row * medium.pitch + i);
+      store(add ? load(totals + i) + share : share, totals + i);
+      row_sum += IfThenElseZero(first_lanes(medium.width - i), share);
     }
+    sum += GetLane(SumOfLanes(kFloats, row_sum));
   }
-  return AllTrue(kFloats, zero_if_finite == all(0));
+  return sum;
 }
 
 void deepen(const MediumPatch& given_medium, float path, const float* depth_above, Target depth) {

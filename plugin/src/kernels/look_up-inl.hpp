@@ -19,12 +19,14 @@ class Watch {
 
 constexpr float kLargestFloat = std::numeric_limits<float>::max();
 
+constexpr float kNoGas = -1000;  // the log density of a cell that is cut or empty
+
 HWY_INLINE Vec table_index(const AxisMap& axis, Vec x) {
   Vec index = all(0);
   for (const AxisMap::Hinge hinge : axis.hinges) {
     index = MulAdd(all(hinge.slope), Max(x - all(hinge.knot), all(0)), index);
   }
-  return Min(index, all(static_cast<float>(axis.nodes - 1)));
+  return clamp(index, 0, static_cast<float>(axis.nodes - 1));
 }
 
 HWY_INLINE auto outside(const AxisMap& axis, Vec x) {
@@ -50,7 +52,7 @@ GasCounts locate(const GasRules& given_rules, const GasSheets& gas) {
       const Vec log_second = log2(second, rules.second.exponent);
       store(table_index(rules.temperature, log_temperature), temperatures + i);
       store(table_index(rules.second, log_second), seconds + i);
-      store(IfThenElse(Or(cut, density == all(0)), all(-1000), log2(density)), densities + i);
+      store(IfThenElse(Or(cut, density == all(0)), all(kNoGas), log2(density)), densities + i);
       const auto clamped = AndNot(
           cut, Or(outside(rules.temperature, log_temperature), outside(rules.second, log_second)));
       counts.clamped += CountTrue(kFloats, And(clamped, first_lanes(gas.width - i)));
@@ -63,33 +65,92 @@ GasCounts locate(const GasRules& given_rules, const GasSheets& gas) {
 
 HWY_INLINE Vec between(Vec a, Vec b, Vec fraction) { return MulAdd(fraction, b - a, a); }
 
-void look_up(const BandTable& given_table, const GasSheets& gas, Sheet log_extinction,
+// The lower nodes of the table's cells that a vector of gas cells lies in.
+struct Nodes {
+  Vec t, p;
+};
+
+// The table's values at both temperatures of those cells.
+struct Corners {
+  Vec low_p[2], high_p[2], source[2];
+};
+
+HWY_INLINE Corners gather_corners(const BandTable& table, const Nodes& nodes) {
+  const Vec temperatures = all(static_cast<float>(table.temperatures));
+  const auto corner = ConvertTo(kIntegers, MulAdd(nodes.p, temperatures, nodes.t));
+  Corners corners;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (int hot = 0; hot < 2; ++hot) {
+    corners.low_p[hot] = GatherIndex(kFloats, table.log_opacity + hot, corner);
+    corners.high_p[hot] = GatherIndex(kFloats, table.log_opacity + table.temperatures + hot, corner);
+    corners.source[hot] = GatherIndex(kFloats, table.log_source + hot, ConvertTo(kIntegers, nodes.t));
+  }
+  return corners;
+}
+
+// Neighbouring cells mostly lie close together in the table. Then a few loads and shuffles give
+// the same values as the gathers, in a fifth of their time.
+HWY_INLINE Corners find_corners(const BandTable& table, const Nodes& nodes) {
+  constexpr Index kRows = 3;
+  if (kLanes < 8 || table.temperatures <= kLanes || table.seconds <= kRows) {
+    return gather_corners(table, nodes);
+  }
+  const Index first_t = std::min(static_cast<Index>(GetLane(MinOfLanes(kFloats, nodes.t))),
+                                 table.temperatures - 1 - kLanes);
+  const Index first_p =
+      std::clamp(static_cast<Index>(GetLane(nodes.p)) - 1, Index{0}, table.seconds - 1 - kRows);
+  const Vec column = nodes.t - all(static_cast<float>(first_t));
+  const Vec row = nodes.p - all(static_cast<float>(first_p + 1));
+  if (!AllTrue(kFloats, And(column < all(kLanes), Abs(row) <= all(1)))) {
+    return gather_corners(table, nodes);
+  }
+  const auto lanes = IndicesFromVec(kFloats, ConvertTo(kIntegers, column));
+  const auto pick = [&](Vec below, Vec middle, Vec above) HWY_ATTR {
+    return IfThenElse(row < all(0), below, IfThenElse(row > all(0), above, middle));
+  };
+  Corners corners;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (int hot = 0; hot < 2; ++hot) {
+    const float* const first = table.log_opacity + first_p * table.temperatures + first_t + hot;
+    Vec rows[kRows + 1];
+    for (Index m = 0; m <= kRows; ++m) {
+      rows[m] = TableLookupLanes(load(first + m * table.temperatures), lanes);
+    }
+    corners.low_p[hot] = pick(rows[0], rows[1], rows[2]);
+    corners.high_p[hot] = pick(rows[1], rows[2], rows[3]);
+    corners.source[hot] = TableLookupLanes(load(table.log_source + first_t + hot), lanes);
+  }
+  return corners;
+}
+
+void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log_extinction,
              Sheet log_source) {
   const BandTable table = given_table;
-  const Vec last_t = all(static_cast<float>(table.temperatures - 2));
-  const Vec last_p = all(static_cast<float>(table.seconds - 2));
-  const Vec seconds = all(static_cast<float>(table.seconds));
+  const GasSheets gas = given_gas;
+  const auto lower_node = [](Vec index, Index nodes) HWY_ATTR {
+    return Min(ConvertTo(kFloats, ConvertTo(kIntegers, index)), all(static_cast<float>(nodes - 2)));
+  };
   for (Index row = 0; row < gas.rows; ++row) {
+    float* const extinctions = log_extinction.data + row * log_extinction.pitch;
+    float* const sources = log_source.data + row * log_source.pitch;
     for (Index i = 0; i < round_up(gas.width, kLine); i += kLanes) {
+      if (row + 2 < gas.rows) {
+        hwy::Prefetch(extinctions + 2 * log_extinction.pitch + i);
+        hwy::Prefetch(sources + 2 * log_source.pitch + i);
+      }
       const Vec t = load(gas.temperature.data + row * gas.temperature.pitch + i);
       const Vec p = load(gas.second.data + row * gas.second.pitch + i);
       const Vec log_density = load(gas.density.data + row * gas.density.pitch + i);
-      const Vec t0 = Min(ConvertTo(kFloats, ConvertTo(kIntegers, t)), last_t);
-      const Vec p0 = Min(ConvertTo(kFloats, ConvertTo(kIntegers, p)), last_p);
-      const auto corner = ConvertTo(kIntegers, MulAdd(t0, seconds, p0));
-      const auto along_p = [&](const float* opacity) HWY_ATTR {
-        return between(GatherIndex(kFloats, opacity, corner),
-                       GatherIndex(kFloats, opacity + 1, corner), p - p0);
-      };
-      const Vec log_opacity =
-          between(along_p(table.log_opacity), along_p(table.log_opacity + table.seconds), t - t0);
-      const auto node = ConvertTo(kIntegers, t0);
-      const Vec source = between(GatherIndex(kFloats, table.log_source, node),
-                                 GatherIndex(kFloats, table.log_source + 1, node), t - t0);
-      store(clamp(log_opacity + log_density, kLogTransparent, kLogOpaque),
-            log_extinction.data + row * log_extinction.pitch + i);
-      store(clamp(source, -kLogSourceRange, kLogSourceRange),
-            log_source.data + row * log_source.pitch + i);
+      if (AllTrue(kFloats, log_density == all(kNoGas))) {  // most of a corona
+        store(all(kLogTransparent), extinctions + i);
+        store(all(-kLogSourceRange), sources + i);
+        continue;
+      }
+      const Nodes nodes{lower_node(t, table.temperatures), lower_node(p, table.seconds)};
+      const Corners at = find_corners(table, nodes);
+      const Vec log_opacity = between(between(at.low_p[0], at.high_p[0], p - nodes.p),
+                                      between(at.low_p[1], at.high_p[1], p - nodes.p), t - nodes.t);
+      const Vec source = between(at.source[0], at.source[1], t - nodes.t);
+      store(clamp(log_opacity + log_density, kLogTransparent, kLogOpaque), extinctions + i);
+      store(IfThenElse(log_density == all(kNoGas), all(-kLogSourceRange), clamp(source, -kLogSourceRange, kLogSourceRange)), sources + i);
     }
   }
 }

@@ -19,14 +19,15 @@ struct Stencil {
   Weights x, y;
 };
 
-// The cells of a plane that a tile's stencils cover, as offsets of whole lines and of rows.
+// The cells of a plane that a tile's stencils cover. They start on a whole line of the window,
+// and wrap around the periodic box through two tables of offsets.
 struct Footprint {
   Index rows, width;
   Index rays_per_row;  // the rest of `width` is padding
   Index lead;          // cells in the first line before the first ray's first tap
   Index lines;
-  std::array<Index, kMostTileWidth / kLine + 2> line_start;
-  std::array<Index, kMostTileRows + kMostTaps> row_start;
+  const Index* column_start;  // kLine + kMostTaps cells from each are contiguous
+  const Index* row_start;
 };
 
 // The ladder's state above its latest slab, where the mean intensity u and the flux v obey
@@ -35,19 +36,35 @@ struct Ladder {
   float* resistance;
   float* excess;
   float* source;
-  float* root;  // square root of the slab's optical thickness; in thin layers, the thickness
+  float* root;  // square root of the slab's optical thickness
   Index rays;
 };
 
-// What a slab keeps for the way down: quantities of the form a - b * v, with v on its upper face.
-// On the way down each a is replaced by its quantity. Those that nobody needs are null.
+// What a slab keeps for the way down. With v on its upper face, it takes the energy
+// gain - gain_slope * v from the ray. On the way down that replaces `gain`.
 struct Rung {
-  float* gain_a;  // the energy that the slab takes from the ray
-  float* gain_b;
-  float* mean_a;    // u
-  float* excess_a;  // u - S
-  float* mean_b;    // for both of these
+  float* gain;
+  float* gain_slope;
 };
+
+// A copy of the ladder's relation, for slabs whose u and u - S are wanted.
+// On the way down those replace `mean` and `excess`.
+struct Relation {
+  float* mean;
+  float* excess;
+  float* resistance;
+};
+
+// In a thin slab u = mean - resistance * v. On the way down that replaces `mean`.
+struct ThinRung {
+  float* mean;
+  float* resistance;
+  float* thickness;  // optical
+  float* emitted;    // thickness * source
+};
+
+// `deposit` may read, and ignore, this many floats on either side of its rays.
+constexpr Index kTileMargin = 2 * kLine;
 
 struct Slab {
   float path;  // its length along the ray
@@ -81,12 +98,13 @@ struct SightStep {
 constexpr float kOpaqueDepth = 16;
 
 struct RayKernels {
-  // Interpolates a field, blended from the planes that start at `first_plane`, onto the rays.
+  // rays = factor * a field, blended from the planes that start at `first_plane`.
   void (*tilt)(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
-               Index plane_size, const LayerBlend& blend, float* rays);
+               Index plane_size, const LayerBlend& blend, float factor, float* rays);
   // The transpose of tilt: plane += weight * rays, spread over the stencil.
+  // Meanwhile it fetches the cells that lie `ahead` floats further on.
   void (*deposit)(const Footprint& footprint, const Stencil& stencil, const float* rays,
-                  float weight, float* plane);
+                  float weight, float* plane, Index ahead);
 
   // Ladder::root and Ladder::source hold the two logs, one slab below the first.
   void (*enter_smooth)(const Ladder& ladder, const Entry& entry, const float* log_extinction,
@@ -97,14 +115,18 @@ struct RayKernels {
                        const float* log_source, const Rung& rung);
   void (*climb_rough)(const Ladder& ladder, Slab slab, const float* extinction,
                       const float* emission, const Rung& rung);
-  void (*climb_thin)(const Ladder& ladder, Slab slab, const float* extinction,
-                     const float* emission, const Rung& rung);
+  // The rung's thickness and emission are already sampled.
+  void (*climb_thin)(const ThinRung& below, const ThinRung& rung, Index rays);
+  // Between these two, `excess` holds a thin rung's mean, and `root` its thickness.
   void (*begin_thin)(const Ladder& ladder);
   void (*end_thin)(const Ladder& ladder);
   // The flux through the top. Either input may be null: the last slab's source, and darkness.
   void (*leave)(const Ladder& ladder, const float* log_face_source, const float* entering,
                 float* flux);
   void (*descend)(const Rung& rung, Index rays, float* flux);
+  void (*descend_thin)(const ThinRung& rung, Index rays, float* flux);
+  void (*relate)(const Ladder& ladder, const Relation& relation);
+  void (*resolve)(const Relation& relation, Index rays, const float* flux);
 
   // Both return true when every line of sight is closed.
   bool (*see_smooth)(const Sight& sight, const SightStep& step, const float* log_extinction,

@@ -1,20 +1,12 @@
 // Interpolation between a plane of cells and a tile of rays. All rays of a plane sit at the same
 // place in their cells, so the weights are constants and every load is contiguous.
 
-// Room for a footprint's rows, with two spare lines to each.
-constexpr Index kPatchPitch = kMostTileWidth + 2 * kLine;
-constexpr Index kPatchSize = kPatchPitch * (kMostTileRows + kMostTaps) + 2 * kLine;
-
 template <int Taps>
 struct TapWeights {
   HWY_INLINE explicit TapWeights(const Weights& weights, float factor = 1) {
     for (int m = 0; m < Taps; ++m) weight[m] = all(weights[m] * factor);
   }
-  // sum + the weighted values at `first` and every `step` floats after it.
-  HWY_INLINE Vec add(const float* first, Index step, Vec sum) const {
-    for (int m = 0; m < Taps; ++m) sum = MulAdd(weight[m], load(first + m * step), sum);
-    return sum;
-  }
+  // The weighted sum of the values at `first` and every `step` floats after it.
   HWY_INLINE Vec apply(const float* first, Index step) const {
     Vec sum = weight[0] * load(first);
     for (int m = 1; m < Taps; ++m) sum = MulAdd(weight[m], load(first + m * step), sum);
@@ -45,26 +37,48 @@ class RowFilter {
   Vec unfinished_[Taps - 1];
 };
 
-template <int Taps, int Layers>
-void tilt_with(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
-               Index plane_size, const LayerBlend& blend, float* HWY_RESTRICT rays) {
+// From one plane: along x, then along y, in a single pass.
+template <int Taps>
+void tilt_plane(const Footprint& footprint, const Stencil& stencil, const float* plane,
+                float factor, float* HWY_RESTRICT rays) {
   const Index rows = footprint.rows;
   const Index width = footprint.width;
-  HWY_ALIGN_MAX float patch[kPatchSize];
-
-  const TapWeights<Layers> along_z(blend.weights);
-  const TapWeights<Taps> along_y(stencil.y);
-  for (Index i = 0; i < footprint.lines * kLine; i += kLanes) {
-    const float* const column = first_plane + footprint.line_start[i / kLine] + i % kLine;
-    const auto blended = [&](Index row) HWY_ATTR {
-      const float* const cell = column + footprint.row_start[row];
-      return Layers == 1 ? load(cell) : along_z.apply(cell, plane_size);
-    };
+  const Index* const row_start = footprint.row_start;
+  const TapWeights<Taps> along_x(stencil.x);
+  const TapWeights<Taps> along_y(stencil.y, factor);
+  for (Index i = 0; i < width; i += kLanes) {
+    const float* const column = plane + footprint.column_start[footprint.lead + i];
     RowFilter<Taps> filter(along_y);
-    for (Index row = 0; row < Taps - 1; ++row) filter.push(blended(row));
+    for (Index row = 0; row < Taps - 1; ++row) filter.push(along_x.apply(column + row_start[row], 1));
 #pragma GCC unroll 4
     for (Index row = 0; row < rows; ++row) {
-      store(filter.push(blended(row + Taps - 1)), patch + row * kPatchPitch + i);
+      store(filter.push(along_x.apply(column + row_start[row + Taps - 1], 1)), rays + row * width + i);
+    }
+  }
+}
+
+// From several planes: along z and y on whole lines into a patch, then along x.
+template <int Taps, int Layers>
+void tilt_blend(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
+                Index plane_size, const LayerBlend& blend, float factor, float* HWY_RESTRICT rays) {
+  constexpr Index kPitch = kMostTileWidth + 2 * kLine;
+  HWY_ALIGN_MAX float patch[kPitch * kMostTileRows];
+  const Index rows = footprint.rows;
+  const Index width = footprint.width;
+  const Index* const row_start = footprint.row_start;
+
+  const TapWeights<Layers> along_z(blend.weights);
+  const TapWeights<Taps> along_y(stencil.y, factor);
+  for (Index i = 0; i < footprint.lines * kLine; i += kLanes) {
+    const float* const column = first_plane + footprint.column_start[i];
+    RowFilter<Taps> filter(along_y);
+    for (Index row = 0; row < Taps - 1; ++row) {
+      filter.push(along_z.apply(column + row_start[row], plane_size));
+    }
+#pragma GCC unroll 4
+    for (Index row = 0; row < rows; ++row) {
+      store(filter.push(along_z.apply(column + row_start[row + Taps - 1], plane_size)),
+            patch + row * kPitch + i);
     }
   }
 
@@ -73,46 +87,48 @@ void tilt_with(const Footprint& footprint, const Stencil& stencil, const float* 
     const float* const column = patch + footprint.lead + i;
 #pragma GCC unroll 4
     for (Index row = 0; row < rows; ++row) {
-      store(along_x.apply(column + row * kPatchPitch, 1), rays + row * width + i);
+      store(along_x.apply(column + row * kPitch, 1), rays + row * width + i);
     }
   }
 }
 
 template <int Taps>
 void deposit_with(const Footprint& footprint, const Stencil& stencil, const float* rays,
-                  float weight, float* HWY_RESTRICT plane) {
+                  float weight, float* HWY_RESTRICT plane, Index ahead) {
   const Index rows = footprint.rows;
   const Index width = footprint.width;
-  HWY_ALIGN_MAX float margin_and_patch[kPatchSize];
-  float* const patch = margin_and_patch + 2 * kLine;
-  const Index pitch = width + 2 * kLine;
-  for (Index row = 0; row < rows + Taps; ++row) {
-    for (Index i = 0; i < 2 * kLine; i += kLanes) store(all(0), margin_and_patch + row * pitch + i);
-  }
-
+  const Index* const row_start = footprint.row_start;
+  const TapWeights<Taps> along_x(stencil.x);
   Weights reversed{};
   std::reverse_copy(stencil.y.begin(), stencil.y.begin() + Taps, reversed.begin());
   const TapWeights<Taps> along_y(reversed, weight);
-  for (Index i = 0; i < width; i += kLanes) {
-    const auto real = first_lanes(footprint.rays_per_row - i);
+
+  const auto real_rays = all(static_cast<float>(footprint.rays_per_row));
+  for (Index i = 0; i < footprint.lead + footprint.rays_per_row + Taps - 1; i += kLanes) {
+    // Tap m of these cells belongs to the rays from first - m on, where there are such rays.
+    const Index first = i - footprint.lead;
+    hn::Mask<decltype(kFloats)> real[Taps];
+    for (int m = 0; m < Taps; ++m) {
+      const Vec ray = hn::Iota(kFloats, 0) + all(static_cast<float>(first - m));
+      real[m] = And(ray >= all(0), ray < real_rays);
+    }
+    float* const column = plane + footprint.column_start[i];
     RowFilter<Taps> filter(along_y);
+    const auto add_row = [&](Index row, Vec spread) HWY_ATTR {
+      float* const cells = column + row_start[row];
+      hwy::Prefetch(cells + ahead);
+      store(load(cells) + filter.push(spread), cells);
+    };
 #pragma GCC unroll 4
     for (Index row = 0; row < rows; ++row) {
-      store(filter.push(IfThenElseZero(real, load(rays + row * width + i))),
-            patch + row * pitch + i);
+      const float* const values = rays + row * width + first;
+      Vec spread = IfThenElseZero(real[0], along_x.weight[0] * load(values));
+      for (int m = 1; m < Taps; ++m) {
+        spread = IfThenElse(real[m], MulAdd(along_x.weight[m], load(values - m), spread), spread);
+      }
+      add_row(row, spread);
     }
-    for (Index m = 0; m < Taps - 1; ++m) store(filter.push(all(0)), patch + (rows + m) * pitch + i);
-  }
-
-  const TapWeights<Taps> along_x(stencil.x);
-  for (Index i = 0; i < footprint.lines * kLine; i += kLanes) {
-    float* const column = plane + footprint.line_start[i / kLine] + i % kLine;
-    const float* const spread = patch + i - footprint.lead;
-#pragma GCC unroll 4
-    for (Index row = 0; row < rows + Taps - 1; ++row) {
-      float* const cell = column + footprint.row_start[row];
-      store(along_x.add(spread + row * pitch, -1, load(cell)), cell);
-    }
+    for (Index row = rows; row < rows + Taps - 1; ++row) add_row(row, all(0));
   }
 }
 
@@ -123,18 +139,21 @@ HWY_INLINE void with_constant(int count, const Work& work) {
 }
 
 void tilt(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
-          Index plane_size, const LayerBlend& blend, float* rays) {
-  with_constant<2, 4, 6>(stencil.taps, [&](auto taps) HWY_ATTR {
-    with_constant<1, 3, 4, 5, 6>(blend.count, [&](auto layers) HWY_ATTR {
-      tilt_with<decltype(taps)::value, decltype(layers)::value>(footprint, stencil, first_plane,
-                                                                plane_size, blend, rays);
+          Index plane_size, const LayerBlend& blend, float factor, float* rays) {
+  if (stencil.taps == 2) return tilt_plane<2>(footprint, stencil, first_plane, factor, rays);
+  with_constant<4, 6>(stencil.taps, [&](auto taps) HWY_ATTR {
+    constexpr int kTaps = decltype(taps)::value;
+    if (blend.count == 1) return tilt_plane<kTaps>(footprint, stencil, first_plane, factor, rays);
+    with_constant<3, 4, 5, 6>(blend.count, [&](auto layers) HWY_ATTR {
+      tilt_blend<kTaps, decltype(layers)::value>(footprint, stencil, first_plane, plane_size, blend,
+                                                 factor, rays);
     });
   });
 }
 
 void deposit(const Footprint& footprint, const Stencil& stencil, const float* rays, float weight,
-             float* plane) {
+             float* plane, Index ahead) {
   with_constant<2, 4, 6>(stencil.taps, [&](auto taps) HWY_ATTR {
-    deposit_with<decltype(taps)::value>(footprint, stencil, rays, weight, plane);
+    deposit_with<decltype(taps)::value>(footprint, stencil, rays, weight, plane, ahead);
   });
 }

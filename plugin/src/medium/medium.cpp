@@ -7,6 +7,8 @@
 namespace pretilt {
 namespace {
 
+constexpr Index kSurveyValues = sizeof(LayerSurvey) / sizeof(float);
+
 // Cells turn from thin to thick between these optical thicknesses.
 constexpr double kThinCell = 0.5;
 constexpr double kThickCell = 2;
@@ -26,7 +28,7 @@ Medium::Medium(Domain& domain)
       top_intensity(domain.map_window(domain.grid.nz - 1)),
       domain_(domain),
       layers_(domain.grid.nz),
-      shared_survey_(4 * domain.grid.nz) {}
+      shared_survey_(kSurveyValues * domain.grid.nz) {}
 
 MediumPatch Medium::patch(Index layer) const {
   const Box& block = domain_.grid.block;
@@ -109,7 +111,7 @@ void Medium::spread(const std::vector<Range>& layers_by_level, int taps,
     return result;
   };
   fetch(domain_.reach(layers_around(trimmed([&](Index k) { return need(k).logs; }), taps / 2)));
-  domain_.halo.fetch(domain_.reach(trimmed([&](Index k) { return need(k).linear != Need::kNone; })),
+  domain_.halo.fetch(domain_.reach(trimmed([&](Index k) { return need(k).linear != Need::kNone && !need(k).stays_home; })),
                      {&extinction, &emission}, domain_.threads);
 }
 
@@ -127,13 +129,13 @@ void Medium::survey() {
     };
     const LayerSurvey mine =
         domain_.kernels->cells.survey(cells, log_of(kThinCell), log_of(kThickCell));
-    const std::array<double, 4> values{-mine.least, mine.most, mine.jump, mine.steepness};
-    std::copy(values.begin(), values.end(), &shared_survey_[4 * k]);
+    const std::array<double, kSurveyValues> values{-mine.least, mine.most, -mine.dimmest, mine.brightest, mine.jump, mine.steepness};
+    std::copy(values.begin(), values.end(), &shared_survey_[kSurveyValues * k]);
   });
   domain_.team.max(shared_survey_);
   for (Index k = 0; k < grid.nz; ++k) {
-    const auto value = [&](Index i) { return static_cast<float>(shared_survey_[4 * k + i]); };
-    layers_[k] = {-value(0), value(1), value(2), value(3)};
+    const auto value = [&](Index i) { return static_cast<float>(shared_survey_[kSurveyValues * k + i]); };
+    layers_[k] = {-value(0), value(1), -value(2), value(3), value(4), value(5)};
   }
 }
 

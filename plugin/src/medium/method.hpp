@@ -10,7 +10,8 @@ namespace pretilt {
 struct Totals {
   Planes heating, mean_intensity;  // on the block; the first band overwrites them
   Planes top_flux, bottom_flux;    // maps on the window, not yet folded onto their owners
-  double extra_bottom_flux = 0;    // summed over columns, beyond what the map holds
+  double extra_top_flux = 0;       // summed over columns, beyond what the maps hold
+  double extra_bottom_flux = 0;
   bool first_band = true;
   bool wants_mean_intensity = false;
   bool finite = true;

@@ -35,8 +35,11 @@ TableBand make_band(const std::vector<double>& ln_opacity, const std::vector<dou
                                   brightest - kLogSourceRange * std::numbers::ln2);
   TableBand band;
   band.source_unit = std::exp(ln_unit);
-  for (const double ln : ln_opacity) {
-    band.log_opacity.push_back(static_cast<float>(ln * std::numbers::log2e));
+  const std::size_t seconds = ln_opacity.size() / nodes.size();
+  for (std::size_t j = 0; j < seconds; ++j) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      band.log_opacity.push_back(static_cast<float>(ln_opacity[i * seconds + j] * std::numbers::log2e));
+    }
   }
   for (const double ln : ln_source) {
     band.log_source.push_back(static_cast<float>((ln - ln_unit) * std::numbers::log2e));

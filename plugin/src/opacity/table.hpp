@@ -26,12 +26,12 @@ class TableAxis {
 };
 
 struct TableBand {
-  std::vector<float> log_opacity;  // log2, [temperature][second]
+  std::vector<float> log_opacity;  // log2, [second][temperature]
   std::vector<float> log_source;   // log2 of the source over source_unit, [temperature]
   double source_unit = 1;
 };
 
-// From natural logarithms of cgs values.
+// From natural logarithms of cgs values, with the opacity as [temperature][second].
 TableBand make_band(const std::vector<double>& ln_opacity, const std::vector<double>& ln_source,
                     const TableAxis& temperature);
 

@@ -32,6 +32,7 @@ class Solver {
     std::optional<double> flux_top, flux_bottom;
     double clamped_cells = 0;
     double rough_layers = 0;
+    double even_flux_top = 0;  // the part that no ray carried, which the map spreads evenly
   };
 
   Workspace& begin(const std::function<void(Fingerprint&)>& check_request);

@@ -13,16 +13,18 @@ constexpr Index kSplitTileRows = 16;
 
 }  // namespace
 
-AxisTiling::AxisTiling(const AxisSplit& split, Index most_rays, Index alignment)
+AxisTiling::AxisTiling(const AxisSplit& split, Index most_rays, Index alignment, Index stride)
     : split_(split),
       alignment_(alignment),
       per_rank_(divide_up(split.cells(), split.count() * most_rays)),
-      size_(divide_up(split.cells(), split.count() * per_rank_)) {
+      size_(divide_up(split.cells(), split.count() * per_rank_)),
+      padded_size_(round_up(size_, alignment)) {
   // One more tile may need less padding.
   const Index smaller = divide_up(split.cells(), split.count() * (per_rank_ + 1));
   if ((per_rank_ + 1) * round_up(smaller, alignment) < per_rank_ * padded_size() && alignment > 1) {
     ++per_rank_;
     size_ = smaller;
+    padded_size_ = round_up(size_, alignment);
   }
   for (Index part = 0; part < split.count(); ++part) {
     wraps_ = wraps_ || open_reach(part).size() >= split.cells();
@@ -32,6 +34,8 @@ AxisTiling::AxisTiling(const AxisSplit& split, Index most_rays, Index alignment)
   // Kernels run on to the ends of a tile's padding and of a line.
   window_ = {own - round_up(own - needed.begin, alignment),
              needed.end + (wraps_ ? 0 : 2 * (alignment - 1))};
+  offsets_.resize(window_.size() + padded_size_ + 2 * kLine);
+  for (Index i = 0; i < std::ssize(offsets_); ++i) offsets_[i] = wrapped(i) * stride;
 }
 
 Index AxisTiling::ranks_moved(Index tile, double shift) const {
@@ -41,8 +45,8 @@ Index AxisTiling::ranks_moved(Index tile, double shift) const {
   return static_cast<Index>(std::floor(centre + shift / share));
 }
 
-Range AxisTiling::rays(Index tile, double shift) const {
-  const Index index = (split_.mine - ranks_moved(tile, shift)) * per_rank_ + tile;
+Range AxisTiling::rays(Index tile, Index ranks_moved) const {
+  const Index index = (split_.mine - ranks_moved) * per_rank_ + tile;
   const Index tiles = split_.count() * per_rank_;
   return {divide_down(index * split_.cells(), tiles),
           divide_down((index + 1) * split_.cells(), tiles)};
@@ -64,14 +68,14 @@ Range AxisTiling::open_reach(Index part) const {
 Range AxisTiling::reach(Index part) const {
   if (!wraps_) return open_reach(part);
   const Index own = split_.parts[part].begin;
-  return {own - alignment_, own + round_up(split_.cells(), alignment_) + 1};
+  return {own - alignment_, own + round_up(split_.cells(), alignment_) + (alignment_ > 1 ? kMostTaps : 1)};
 }
 
 Tiling::Tiling(const Decomposition& split)
-    : x(split.x, split.x.count() == 1 ? kMostTileWidth : kSplitTileWidth, kLine),
+    : x(split.x, split.x.count() == 1 ? kMostTileWidth : kSplitTileWidth, kLine, 1),
       y(split.y,
         std::min(kMostTileRays / x.padded_size(),
                  split.y.count() == 1 ? kMostTileRows : kSplitTileRows),
-        1) {}
+        1, round_up(x.window().size(), kLine)) {}
 
 }  // namespace pretilt

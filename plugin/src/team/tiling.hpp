@@ -13,15 +13,15 @@ namespace pretilt {
 class AxisTiling {
  public:
   // Tiles have at most `most_rays` rays, and are padded to a multiple of `alignment`.
-  AxisTiling(const AxisSplit& split, Index most_rays, Index alignment);
+  AxisTiling(const AxisSplit& split, Index most_rays, Index alignment, Index stride);
 
   Index tiles_per_rank() const { return per_rank_; }
-  Index padded_size() const { return round_up(size_, alignment_); }
+  Index padded_size() const { return padded_size_; }
 
   // By how many ranks this tile has moved once it is `shift` cells from where it started.
   Index ranks_moved(Index tile, double shift) const;
   // The rays of the tile that this rank then holds, numbered by the cells where they started.
-  Range rays(Index tile, double shift) const;
+  Range rays(Index tile, Index ranks_moved) const;
 
   // The cells around a part's own, for differences between neighbours.
   Range neighbourhood(Index part) const;
@@ -31,21 +31,20 @@ class AxisTiling {
   Range window() const { return window_; }
   // Where in the window a cell lies.
   Index offset_of(Index cell) const { return wrapped(cell - window_.begin); }
-  Index wrapped(Index offset) const { return wraps_ ? wrap(offset, split_.cells()) : offset; }
-  // The offset `step` cells further on.
-  Index advanced(Index offset, Index step) const {
-    return offset + step < split_.cells() ? offset + step : wrapped(offset + step);
-  }
+  // From an offset on, the offsets of a tile's cells, times the stride between cells.
+  const Index* offsets_from(Index offset) const { return &offsets_[offset]; }
 
  private:
+  Index wrapped(Index offset) const { return wraps_ ? wrap(offset, split_.cells()) : offset; }
   Range open_reach(Index part) const;
 
   const AxisSplit& split_;
   Index alignment_;
   Index per_rank_;
-  Index size_;
+  Index size_, padded_size_;
   bool wraps_ = false;  // the window holds a whole period
   Range window_;
+  std::vector<Index> offsets_;
 };
 
 struct Tiling {

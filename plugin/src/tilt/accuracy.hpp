@@ -15,6 +15,7 @@ struct Accuracy {
   double cells_per_slab;  // that a ray may cross sideways
   double deep_cell;       // optical thickness from which the diffusion limit is used
   double thin_cell;       // optical thickness up to which a cell counts as thin
+  double clear_depth;     // optical depth of the top layers that rays cross unchanged
   // Images.
   int image_taps;
   int image_steps;  // in each layer that is not thin
@@ -24,9 +25,9 @@ constexpr int kMostSlabs = 12;  // in a layer, for any reason
 constexpr int kMostImageSteps = 64;
 
 constexpr Accuracy accuracy_of(AccuracyLevel level) {
-  if (level == AccuracyLevel::kFast) return {4, 1, 3.0F, 2, 1, 6, 3, 0.6, 4, 4};
-  if (level == AccuracyLevel::kDefault) return {4, 1, 1.5F, 3, 2, 3, 5, 0.4, 6, 6};
-  return {6, 2, 0.5F, 8, 6, 1, 15, 0.05, 6, 16};
+  if (level == AccuracyLevel::kFast) return {4, 1, 3.5F, 2, 1, 6, 2, 0.6, 1e-2, 4, 4};
+  if (level == AccuracyLevel::kDefault) return {4, 1, 2.0F, 3, 1, 3, 4, 0.4, 2e-3, 6, 6};
+  return {6, 2, 0.5F, 8, 6, 1, 15, 0.05, 1e-5, 6, 16};
 }
 
 }  // namespace pretilt

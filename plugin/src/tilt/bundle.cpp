@@ -1,13 +1,26 @@
 #include "tilt/bundle.hpp"
 
-#include <cmath>
-
 namespace pretilt {
 
 void Bundle::reserve(Index kept_arrays) {
-  travelling.reserve(kStateArrays * array_size());
-  if (domain_->team.size() > 1) arriving.reserve(kStateArrays * array_size());
-  kept_.reserve(kept_arrays * array_size());
+  travelling.reserve(floats(*domain_, kStateArrays));
+  if (domain_->team.size() > 1) arriving.reserve(floats(*domain_, kStateArrays));
+  kept_.reserve(floats(*domain_, kept_arrays));
+  // A sweep on one rank then allocates nothing on its threads.
+  legs_.reserve(1);
+  places_.reserve(1);
+}
+
+Bundle::Place Bundle::place_at(const Stop& stop, const Place* before) const {
+  const Tiling& tiling = domain_->tiling;
+  const Index moved_x = tiling.x.ranks_moved(tile_x_, stop.shift.x);
+  const Index moved_y = tiling.y.ranks_moved(tile_y_, stop.shift.y);
+  if (before != nullptr && before->moved_x == moved_x && before->moved_y == moved_y) return *before;
+  return {moved_x, moved_y, tiling.x.rays(tile_x_, moved_x), tiling.y.rays(tile_y_, moved_y)};
+}
+
+const Bundle::Place& Bundle::place_of(const Stop& stop) const {
+  return places_[places_.size() == 1 ? 0 : &stop - route_->stops.data()];
 }
 
 void Bundle::start(std::shared_ptr<const Route> route, Index tile) {
@@ -16,9 +29,14 @@ void Bundle::start(std::shared_ptr<const Route> route, Index tile) {
   tile_y_ = tile / domain_->tiling.x.tiles_per_rank();
   const std::vector<Stop>& stops = route_->stops;
   legs_.assign(1, {0, std::ssize(stops)});
-  if (domain_->split.x.count() * domain_->split.y.count() == 1) return;
+  places_.assign(1, place_at(stops.front(), nullptr));
+  const Decomposition& split = domain_->split;
+  if (split.x.count() * split.y.count() == 1) return;
   for (Index i = 1; i < std::ssize(stops); ++i) {
-    if (peer(stops[i - 1].shift, stops[i].shift, domain_->split.z.mine) != domain_->team.rank()) {
+    const Place before = places_.back();
+    const Place& here = places_.emplace_back(place_at(stops[i], &before));
+    if (wrap(here.moved_x - before.moved_x, split.x.count()) != 0 ||
+        wrap(here.moved_y - before.moved_y, split.y.count()) != 0) {
       legs_.back().end = i;
       legs_.push_back({i, std::ssize(stops)});
     }
@@ -35,52 +53,46 @@ Index Bundle::peer(Shift from, Shift to, Index level) const {
 }
 
 Index Bundle::rays(const Stop& stop) const {
-  return domain_->tiling.y.rays(tile_y_, stop.shift.y).size() * domain_->tiling.x.padded_size();
+  return place_of(stop).rows.size() * domain_->tiling.x.padded_size();
 }
 
 Footprint Bundle::footprint(const Stop& stop, int taps) const {
   const AxisTiling& x = domain_->tiling.x;
   const AxisTiling& y = domain_->tiling.y;
-  const Range columns = x.rays(tile_x_, stop.shift.x);
-  const Range rows = y.rays(tile_y_, stop.shift.y);
-  const auto first_tap = [&](Range rays, double shift) {
-    return rays.begin + static_cast<Index>(std::floor(shift)) + 1 - taps / 2;
-  };
-  Index column = x.offset_of(first_tap(columns, stop.shift.x));
-  Index row = y.offset_of(first_tap(rows, stop.shift.y));
-
-  Footprint footprint;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled as far as used
-  footprint.rows = rows.size();
-  footprint.width = x.padded_size();
-  footprint.rays_per_row = columns.size();
-  footprint.lead = column % kLine;
-  footprint.lines = divide_up(footprint.lead + footprint.width + taps - 1, kLine);
-  column -= footprint.lead;
-  for (Index i = 0; i < footprint.lines; ++i, column = x.advanced(column, kLine)) {
-    footprint.line_start[i] = column;
-  }
-  const Index pitch = round_up(x.window().size(), kLine);
-  for (Index j = 0; j < rows.size() + taps - 1; ++j, row = y.advanced(row, 1)) {
-    footprint.row_start[j] = row * pitch;
-  }
-  return footprint;
+  const auto& [moved_x, moved_y, columns, rows] = place_of(stop);
+  const Index column = x.offset_of(columns.begin + stop.whole_x + 1 - taps / 2);
+  const Index row = y.offset_of(rows.begin + stop.whole_y + 1 - taps / 2);
+  const Index lead = column % kLine;
+  return {.rows = rows.size(),
+          .width = x.padded_size(),
+          .rays_per_row = columns.size(),
+          .lead = lead,
+          .lines = divide_up(lead + x.padded_size() + taps - 1, kLine),
+          .column_start = x.offsets_from(column - lead),
+          .row_start = y.offsets_from(row)};
 }
 
-void Bundle::sample(const Stop& stop, const Footprint& footprint, const Planes& field,
-                    float* rays) const {
-  domain_->kernels->rays.tilt(footprint, stop.takes_logs ? stop.cubic : stop.linear,
-                              field.plane(stop.blend.first), field.plane_size(), stop.blend, rays);
+void Bundle::sample_medium(const Stop& stop, const Medium& medium, float* absorbing,
+                           float* emitting, float factor) const {
+  const Stencil& stencil = stop.takes_logs ? stop.cubic : stop.linear;
+  const Footprint cells = footprint(stop, stencil.taps);
+  const auto sample = [&](const Planes& field, float* rays) {
+    domain_->kernels->rays.tilt(cells, stencil, field.plane(stop.blend.first), field.plane_size(),
+                                stop.blend, factor, rays);
+  };
+  sample(stop.takes_logs ? medium.log_extinction : medium.extinction, absorbing);
+  sample(stop.takes_logs ? medium.log_source : medium.emission, emitting);
 }
 
 void Bundle::sample_map(const Stop& stop, const Planes& map, float* rays) const {
   domain_->kernels->rays.tilt(footprint(stop, stop.linear.taps), stop.linear,
-                              map.plane(map.box().z.begin), 0, LayerBlend{}, rays);
+                              map.plane(map.box().z.begin), 0, LayerBlend{}, 1, rays);
 }
 
 void Bundle::deposit(const Stop& stop, const Stencil& stencil, const float* rays, double weight,
-                     float* plane) const {
+                     float* plane, Index ahead) const {
   domain_->kernels->rays.deposit(footprint(stop, stencil.taps), stencil, rays,
-                                 static_cast<float>(weight), plane);
+                                 static_cast<float>(weight), plane, ahead);
 }
 
 }  // namespace pretilt

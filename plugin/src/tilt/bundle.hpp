@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "team/domain.hpp"
+#include "medium/medium.hpp"
 #include "tilt/route.hpp"
 
 namespace pretilt {
@@ -28,30 +28,42 @@ class Bundle {
 
   // The rays that this rank holds at a stop, padding included.
   Index rays(const Stop& stop) const;
-  Footprint footprint(const Stop& stop, int taps) const;
-  // The stop's own interpolation of a field, and the bilinear interpolation of a map.
-  void sample(const Stop& stop, const Footprint& footprint, const Planes& field, float* rays) const;
+  // The stop's interpolation of the two logs, or of extinction and emission times `factor`.
+  void sample_medium(const Stop& stop, const Medium& medium, float* absorbing, float* emitting,
+                     float factor = 1) const;
   void sample_map(const Stop& stop, const Planes& map, float* rays) const;
+  // `rays` is one of this bundle's arrays. `ahead` is passed to the kernel.
   void deposit(const Stop& stop, const Stencil& stencil, const float* rays, double weight,
-               float* plane) const;
+               float* plane, Index ahead = 0) const;
 
   // What travels with the tile, and what stays on this rank.
-  float* state(Index array) const { return travelling.data() + array * array_size(); }
-  float* kept(Index array) const { return kept_.data() + array * array_size(); }
+  float* state(Index array) const { return travelling.data() + kTileMargin + array * array_size(); }
+  float* kept(Index array) const { return kept_.data() + kTileMargin + array * array_size(); }
   Index array_size() const { return domain_->tiling.most_rays(); }
+
+  // The floats in a buffer of so many arrays.
+  static Index floats(const Domain& domain, Index arrays) {
+    return arrays * domain.tiling.most_rays() + 2 * kTileMargin;
+  }
 
   Buffer travelling, arriving;
 
  private:
+  // Which rays this rank holds at a stop.
+  struct Place {
+    Index moved_x, moved_y;  // ranks
+    Range columns, rows;
+  };
+  Place place_at(const Stop& stop, const Place* before) const;
+  const Place& place_of(const Stop& stop) const;
+  Footprint footprint(const Stop& stop, int taps) const;
+
   const Domain* domain_;
   std::shared_ptr<const Route> route_;
   Index tile_x_ = 0, tile_y_ = 0;
   std::vector<Range> legs_;
+  std::vector<Place> places_;  // by stop, or one for all
   Buffer kept_;
 };
-
-inline int sampling_taps(const Stop& stop) {
-  return stop.takes_logs ? stop.cubic.taps : stop.linear.taps;
-}
 
 }  // namespace pretilt

@@ -1,6 +1,6 @@
 #include "tilt/collect.hpp"
 
-#include <atomic>
+#include <cmath>
 
 #include "base/parallel.hpp"
 
@@ -25,16 +25,14 @@ void collect_heating(const Domain& domain, const Medium& medium, const HeatingPl
   const CellKernels& kernels = domain.kernels->cells;
   const Range rays = plan.ray_layers();
   const double heating_unit = 4 * kPi * medium.source_unit / grid.unit();
-  std::atomic<bool> finite = true;
+  std::vector<double> heating_sums(grid.block.z.size());
   parallel_for(domain.threads, grid.block.z, [&](Index k) {
     const auto own = [&](const Planes& field) {
       return field.at(grid.block.x.begin, grid.block.y.begin, k);
     };
     const auto collect = [&](Harvest harvest, const Planes& from, double unit, const Planes& to) {
-      if (!kernels.collect(harvest, medium.patch(k), own(from), static_cast<float>(unit),
-                           !totals.first_band, {own(to), to.pitch()})) {
-        finite = false;
-      }
+      return kernels.collect(harvest, medium.patch(k), own(from), static_cast<float>(unit),
+                             !totals.first_band, {own(to), to.pitch()});
     };
     if (k >= rays.end) {
       if (totals.first_band) totals.heating.fill(k, 0);
@@ -50,17 +48,23 @@ void collect_heating(const Domain& domain, const Medium& medium, const HeatingPl
       if (k == 0) totals.extra_bottom_flux += entered * heating_unit * grid.thickness(0);
     }
     const Role role = plan.role(k);
-    collect(role == Role::kThin    ? Harvest::kExchange
-            : role == Role::kRough ? Harvest::kTimesExtinction
-                                   : Harvest::kValue,
-            deposits.exchange, heating_unit, totals.heating);
+    const bool holds_mean = role == Role::kThin || role == Role::kClear;
+    heating_sums[k - grid.block.z.begin] = collect(holds_mean             ? Harvest::kExchange
+                                                   : role == Role::kRough ? Harvest::kTimesExtinction
+                                                                          : Harvest::kValue,
+                                                   deposits.exchange, heating_unit, totals.heating);
     if (totals.wants_mean_intensity) {
       collect(deep ? Harvest::kSource : Harvest::kPositiveValue,
-              role == Role::kThin ? deposits.exchange : deposits.mean_intensity, medium.source_unit,
+              holds_mean ? deposits.exchange : deposits.mean_intensity, medium.source_unit,
               totals.mean_intensity);
     }
   });
-  totals.finite = totals.finite && finite;
+  for (Index k = grid.block.z.begin; const double sum : heating_sums) {
+    totals.finite = totals.finite && std::isfinite(sum);
+    // The rays did not feel the clear layers, so what those emit is added to the flux here.
+    if (plan.role(k) == Role::kClear) totals.extra_top_flux -= sum * grid.thickness(k);
+    ++k;
+  }
 }
 
 }  // namespace pretilt

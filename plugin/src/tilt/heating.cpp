@@ -2,6 +2,7 @@
 #include "base/parallel.hpp"
 #include "tilt/collect.hpp"
 #include "tilt/pretilt_method.hpp"
+#include "tilt/sweep.hpp"
 
 namespace pretilt {
 
@@ -51,40 +52,17 @@ std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, con
   return route;
 }
 
-// While a batch is with the levels above, this level sends the next ones up after it.
-// Each layer gets its deposits in the order of the bundles, however many threads there are.
 void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
                           const Quadrature& quadrature, const std::vector<Range>& shares) {
   const Range mine = shares[domain_.split.z.mine];
   if (mine.empty()) return;
+  const Routes routes{std::ssize(quadrature) * accuracy_.rays_per_side * accuracy_.rays_per_side,
+                      [&](Index i) { return heating_route(plan, pass, quadrature, i, mine); }};
   relay_.begin(shares);
-  const Index tiles = domain_.tiling.tiles_per_rank();
-  const Index bundles =
-      tiles * std::ssize(quadrature) * accuracy_.rays_per_side * accuracy_.rays_per_side;
-  const Index batches = divide_up(bundles, relay_.batch_size());
-  std::shared_ptr<Route> route;
-  Index started = 0;
-  for (Index round = 0; round < batches + relay_.lag(); ++round) {
-    if (round < batches) {
-      const std::span<Bundle> rising = relay_.batch(round, bundles);
-      for (Bundle& bundle : rising) {
-        if (started % tiles == 0) {
-          route = heating_route(plan, pass, quadrature, started / tiles, mine);
-        }
-        bundle.start(route, started++ % tiles);
-      }
-      relay_.travel(rising, Way::kUp, RayPass::kArraysGoingUp,
-                    [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops); });
-    }
-    if (round < relay_.lag()) continue;
-    const std::span<Bundle> falling = relay_.batch(round - relay_.lag(), bundles);
-    relay_.travel(falling, Way::kDown, RayPass::kArraysGoingDown,
-                  [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops); });
-    parallel_for(domain_.threads, mine.widened(1), [&](Index layer) {
-      for (const Bundle& bundle : falling) pass.deposit(bundle, layer);
-    });
-    domain_.report_progress(static_cast<double>(round - relay_.lag() + 1) /
-                            static_cast<double>(batches));
+  if (domain_.team.size() == 1) {
+    sweep_alone(domain_, relay_, pass, routes);
+  } else {
+    sweep_in_batches(domain_, relay_, pass, routes, mine);
   }
   relay_.end();
 }

@@ -7,8 +7,9 @@ namespace {
 
 constexpr double kSteepMu = 0.6;
 
-// The time of a thin slab against a smooth one, as measured.
+// The times of slabs against a smooth one, as measured.
 constexpr double kThinCost = 0.7;
+constexpr double kClearCost = 0.2;
 
 }  // namespace
 
@@ -24,6 +25,7 @@ HeatingPlan::HeatingPlan(const Grid& grid, const Medium& medium, const Options& 
                 : medium.is_rough(k, accuracy_.taps) ? Role::kRough
                                                       : Role::kSmooth;
   }
+  std::fill(roles_.begin() + first_clear_layer(), roles_.end(), Role::kClear);
   ray_layers_ = {first_ray_layer(options), grid.nz};
   while (!wants_mean_intensity && ray_layers_.size() > 1 &&
          medium.is_transparent(ray_layers_.end - 1)) {
@@ -39,6 +41,30 @@ bool HeatingPlan::is_thin(Index layer) const {
     if (std::exp2(medium_.layers()[k].most) * size > accuracy_.thin_cell) return false;
   }
   return true;
+}
+
+// Together, the clear layers neither absorb nor emit a noticeable share of the light from below.
+Index HeatingPlan::first_clear_layer() const {
+  const auto across = [&](float log, Index k) {
+    return std::exp2(log) * grid_.thickness(k) / grid_.unit();
+  };
+  // No ray can leave an opaque box dimmer than the dimmest source that it may have last seen.
+  const std::vector<LayerSurvey>& seen = medium_.layers();
+  double dimmest = HUGE_VAL;
+  double least_depth = 0;
+  for (Index k = 0; k < grid_.nz; ++k) {
+    least_depth += across(seen[k].least, k);
+    if (roles_[k] != Role::kThin) dimmest = std::min<double>(dimmest, std::exp2(seen[k].dimmest));
+  }
+  if (least_depth < 3 || dimmest == HUGE_VAL || medium_.has_top_intensity) return grid_.nz;
+  double share = 0;
+  Index k = grid_.nz - 1;
+  for (; k > 0 && roles_[k] == Role::kThin && roles_[k - 1] == Role::kThin; --k) {
+    // The bound on the emission is by far the looser of the two.
+    share += std::max(across(seen[k].most, k), across(seen[k].brightest, k) / dimmest / 5);
+    if (share > accuracy_.clear_depth) break;
+  }
+  return k + 1;
 }
 
 // Rays start two thick layers above the last one that diffuses, so light from outside has died.
@@ -59,7 +85,8 @@ Medium::Need HeatingPlan::need(Index layer) const {
   using Need = Medium::Need;
   if (roles_[layer] == Role::kSmooth) return {true, Need::kNone};
   return {layer == ray_layers_.begin,
-          roles_[layer] == Role::kThin ? Need::kCellMeans : Need::kCentres};
+          roles_[layer] == Role::kRough ? Need::kCentres : Need::kCellMeans,
+          roles_[layer] == Role::kClear};
 }
 
 Index HeatingPlan::rough_layers() const {
@@ -98,7 +125,7 @@ std::vector<double> HeatingPlan::costs(const Quadrature& quadrature) const {
   for (const RayPair& pair : quadrature) {
     const Direction direction = pair.direction();
     for (Index k = ray_layers_.begin; k < ray_layers_.end; ++k) {
-      costs[k - ray_layers_.begin] += roles_[k] == Role::kThin ? kThinCost : slabs(direction, k);
+      costs[k - ray_layers_.begin] += roles_[k] == Role::kThin ? kThinCost : roles_[k] == Role::kClear ? kClearCost : slabs(direction, k);
     }
   }
   return costs;
@@ -144,7 +171,7 @@ void HeatingPlan::add_stops(const Direction& direction, Index layer,
   }
   if (layer == ray_layers_.end - 1) {
     stops.push_back({Role::kCeiling, layer + 1, grid_.faces.back(), below.takes_logs});
-    stops.back().follows_thin = below.role == Role::kThin;
+    stops.back().follows_thin = below.role == Role::kThin || below.role == Role::kClear;
   }
 }
 

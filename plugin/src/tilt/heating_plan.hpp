@@ -15,7 +15,7 @@ class HeatingPlan {
 
   // Below these layers the diffusion limit holds, and above them all is transparent.
   Range ray_layers() const { return ray_layers_; }
-  // kSmooth, kRough or kThin.
+  // kSmooth, kRough, kThin or kClear.
   Role role(Index layer) const { return roles_[layer]; }
   Medium::Need need(Index layer) const;
   Index rough_layers() const;
@@ -29,6 +29,7 @@ class HeatingPlan {
 
  private:
   bool is_thin(Index layer) const;
+  Index first_clear_layer() const;
   Index first_ray_layer(const Options& options) const;
   int slabs(const Direction& direction, Index layer) const;
   int slabs_for(const Direction& direction, Index layer, double steepness) const;

@@ -49,11 +49,7 @@ class SightPass {
       kernels.see_through(sight, given ? emitting.data() : sight.source);
       return true;
     }
-    const Footprint footprint = bundle.footprint(stop, sampling_taps(stop));
-    bundle.sample(stop, footprint, stop.takes_logs ? medium_.log_extinction : medium_.extinction,
-                  absorbing.data());
-    bundle.sample(stop, footprint, stop.takes_logs ? medium_.log_source : medium_.emission,
-                  emitting.data());
+    bundle.sample_medium(stop, medium_, absorbing.data(), emitting.data());
     const SightStep step{stop.slab.path, static_cast<float>(stop.z_before),
                          static_cast<float>(stop.z_after), static_cast<float>(view_.surface_tau)};
     return (stop.takes_logs ? kernels.see_smooth : kernels.see_rough)(sight, step, absorbing.data(),

@@ -65,7 +65,7 @@ void Relay::reserve(Index kept_arrays, bool round_trips) {
   if (z.count() == 1) return;
   outbox_.resize(std::max(std::ssize(outbox_), 2 * bundles + 8 * batch_size()));
   for (Parcel& parcel : outbox_) {
-    parcel.contents.reserve(Bundle::kStateArrays * domain_.tiling.most_rays());
+    parcel.contents.reserve(Bundle::floats(domain_, Bundle::kStateArrays));
   }
 }
 
@@ -122,7 +122,7 @@ void Relay::pass_sideways(std::span<Bundle> bundles, Way way, Index legs_done, I
 void Relay::travel(std::span<Bundle> bundles, Way way, Index arrays, const Visit& visit) {
   const bool up = way == Way::kUp;
   const Channel channel = up ? Channel::kUpward : Channel::kDownward;
-  const Index floats = arrays * domain_.tiling.most_rays();
+  const Index floats = Bundle::floats(domain_, arrays) - kTileMargin;
   Index most_legs = 0;
   for (Bundle& bundle : bundles) {
     most_legs = std::max(most_legs, std::ssize(bundle.legs()));

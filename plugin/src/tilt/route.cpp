@@ -53,11 +53,13 @@ Shift RouteMaker::shift_at(const Line& line, double z) const {
 
 void RouteMaker::complete(const Line& line, Stop& stop) const {
   stop.shift = shift_at(line, stop.z);
-  const double x = stop.shift.x - std::floor(stop.shift.x);
-  const double y = stop.shift.y - std::floor(stop.shift.y);
+  stop.whole_x = static_cast<Index>(std::floor(stop.shift.x));
+  stop.whole_y = static_cast<Index>(std::floor(stop.shift.y));
+  const double x = stop.shift.x - static_cast<double>(stop.whole_x);
+  const double y = stop.shift.y - static_cast<double>(stop.whole_y);
   stop.linear = {2, linear_weights(x), linear_weights(y)};
   stop.blend = stop.takes_logs ? blender_.at(stop.z) : LayerBlend{stop.layer};
-  if (stop.role == Role::kThin || stop.role == Role::kRough) {
+  if (stop.role == Role::kThin || stop.role == Role::kRough || stop.role == Role::kClear) {
     stop.spread = stop.linear;
     return;
   }

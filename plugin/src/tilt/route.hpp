@@ -16,6 +16,7 @@ enum class Role {
   kSmooth,      // a slab or step whose logs are interpolated cubically
   kRough,       // one whose extinction and emission are interpolated linearly
   kThin,        // the same, where every cell is optically thin
+  kClear,       // a layer so thin that light crosses it unchanged
   kCeiling,     // the upper face of the box
   kPixel        // where a line of sight crosses the centre of its pixel's column
 };
@@ -38,6 +39,7 @@ struct Stop {
 
   // The rest follows from those.
   Shift shift{};
+  Index whole_x = 0, whole_y = 0;  // the shift, rounded down
   LayerBlend blend{};
   Stencil linear{}, cubic{};
   Stencil spread{};     // shares what a ray gained among the cells
