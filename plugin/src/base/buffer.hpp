@@ -12,6 +12,9 @@
 
 namespace pretilt {
 
+// Into the second-level cache. A wrong address does no harm.
+inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+
 // Floats aligned to a cache line. They start uninitialised, so pages never used cost no memory.
 class Buffer {
  public:

@@ -102,7 +102,7 @@ void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cells) co
       float* ours = sheet.data + columns.begin + i * outer.sheet_step;
       for (Index j = 0, due = 0; j < inner.count; ++j, host += inner.host_step, ours += inner.sheet_step) {
         if (along_z && j == due) {
-          for (Index m = 0; m < count; ++m) __builtin_prefetch(host + outer.host_step + m * stride_x, 0, 2);
+          for (Index m = 0; m < count; ++m) prefetch(host + outer.host_step + m * stride_x);
           due += steps_per_line;
         }
         visit_cells(host, stride_x, ours, count);
@@ -134,8 +134,13 @@ void HostArray::write(const Planes& source, int threads) const {
   const SheetParts parts(cells_);
   parallel_for(threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
+    const Sheet sheet = sheet_of(source, part);
+    // The walk may take our rows crosswise, so ask for them in their own order first.
+    for (Index k = 0; k < part.z.size(); ++k) {
+      for (Index x = 0; x < part.x.size(); x += kLine) prefetch(sheet.data + k * sheet.pitch + x);
+    }
     with_type(is_double_, [&]<class T>(T) {
-      visit(part, sheet_of(source, part), [scale](char* host, Index stride, const float* ours, auto count) {
+      visit(part, sheet, [scale](char* host, Index stride, const float* ours, auto count) {
         std::array<T, count> values{};
         for (Index m = 0; m < count; ++m) values[m] = static_cast<T>(scale * ours[m]);
         for (Index m = 0; m < count; ++m) std::memcpy(host + m * stride, &values[m], sizeof(T));

@@ -28,7 +28,7 @@ GreyScale grey_scale_for(const Map& intensity) {
   double variance = 0;
   for (const float value : intensity.values) variance += (value - mean) * (value - mean);
   const double rms = std::sqrt(variance / static_cast<double>(intensity.values.size()));
-  const double reach = std::max({3 * rms, 0.45 * mean, 1e-30});
+  const double reach = std::max({3 * rms, 0.25 * mean, 1e-30});
   return {std::max(mean - reach, 0.0), mean + reach};
 }
 

@@ -133,8 +133,8 @@ void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log
     float* const sources = log_source.data + row * log_source.pitch;
     for (Index i = 0; i < round_up(gas.width, kLine); i += kLanes) {
       if (row + 2 < gas.rows) {
-        hwy::Prefetch(extinctions + 2 * log_extinction.pitch + i);
-        hwy::Prefetch(sources + 2 * log_source.pitch + i);
+        prefetch(extinctions + 2 * log_extinction.pitch + i);
+        prefetch(sources + 2 * log_source.pitch + i);
       }
       const Vec t = load(gas.temperature.data + row * gas.temperature.pitch + i);
       const Vec p = load(gas.second.data + row * gas.second.pitch + i);

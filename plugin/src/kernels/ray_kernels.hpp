@@ -28,6 +28,7 @@ struct Footprint {
   Index lines;
   const Index* column_start;  // kLine + kMostTaps cells from each are contiguous
   const Index* row_start;
+  Index ahead = 0;  // floats to the cells that the next stop will need, which are fetched meanwhile
 };
 
 // The ladder's state above its latest slab, where the mean intensity u and the flux v obey
@@ -102,9 +103,8 @@ struct RayKernels {
   void (*tilt)(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
                Index plane_size, const LayerBlend& blend, float factor, float* rays);
   // The transpose of tilt: plane += weight * rays, spread over the stencil.
-  // Meanwhile it fetches the cells that lie `ahead` floats further on.
   void (*deposit)(const Footprint& footprint, const Stencil& stencil, const float* rays,
-                  float weight, float* plane, Index ahead);
+                  float weight, float* plane);
 
   // Ladder::root and Ladder::source hold the two logs, one slab below the first.
   void (*enter_smooth)(const Ladder& ladder, const Entry& entry, const float* log_extinction,

@@ -44,16 +44,19 @@ void tilt_plane(const Footprint& footprint, const Stencil& stencil, const float*
   const Index rows = footprint.rows;
   const Index width = footprint.width;
   const Index* const row_start = footprint.row_start;
+  const Index ahead = footprint.ahead;
   const TapWeights<Taps> along_x(stencil.x);
   const TapWeights<Taps> along_y(stencil.y, factor);
   for (Index i = 0; i < width; i += kLanes) {
     const float* const column = plane + footprint.column_start[footprint.lead + i];
     RowFilter<Taps> filter(along_y);
-    for (Index row = 0; row < Taps - 1; ++row) filter.push(along_x.apply(column + row_start[row], 1));
+    const auto push = [&](Index row) HWY_ATTR {
+      prefetch(column + row_start[row] + ahead);
+      return filter.push(along_x.apply(column + row_start[row], 1));
+    };
+    for (Index row = 0; row < Taps - 1; ++row) push(row);
 #pragma GCC unroll 4
-    for (Index row = 0; row < rows; ++row) {
-      store(filter.push(along_x.apply(column + row_start[row + Taps - 1], 1)), rays + row * width + i);
-    }
+    for (Index row = 0; row < rows; ++row) store(push(row + Taps - 1), rays + row * width + i);
   }
 }
 
@@ -66,20 +69,20 @@ void tilt_blend(const Footprint& footprint, const Stencil& stencil, const float*
   const Index rows = footprint.rows;
   const Index width = footprint.width;
   const Index* const row_start = footprint.row_start;
+  const Index ahead = footprint.ahead;
 
   const TapWeights<Layers> along_z(blend.weights);
   const TapWeights<Taps> along_y(stencil.y, factor);
   for (Index i = 0; i < footprint.lines * kLine; i += kLanes) {
     const float* const column = first_plane + footprint.column_start[i];
     RowFilter<Taps> filter(along_y);
-    for (Index row = 0; row < Taps - 1; ++row) {
-      filter.push(along_z.apply(column + row_start[row], plane_size));
-    }
+    const auto push = [&](Index row) HWY_ATTR {
+      prefetch(column + row_start[row] + ahead);
+      return filter.push(along_z.apply(column + row_start[row], plane_size));
+    };
+    for (Index row = 0; row < Taps - 1; ++row) push(row);
 #pragma GCC unroll 4
-    for (Index row = 0; row < rows; ++row) {
-      store(filter.push(along_z.apply(column + row_start[row + Taps - 1], plane_size)),
-            patch + row * kPitch + i);
-    }
+    for (Index row = 0; row < rows; ++row) store(push(row + Taps - 1), patch + row * kPitch + i);
   }
 
   const TapWeights<Taps> along_x(stencil.x);
@@ -94,10 +97,11 @@ void tilt_blend(const Footprint& footprint, const Stencil& stencil, const float*
 
 template <int Taps>
 void deposit_with(const Footprint& footprint, const Stencil& stencil, const float* rays,
-                  float weight, float* HWY_RESTRICT plane, Index ahead) {
+                  float weight, float* HWY_RESTRICT plane) {
   const Index rows = footprint.rows;
   const Index width = footprint.width;
   const Index* const row_start = footprint.row_start;
+  const Index ahead = footprint.ahead;
   const TapWeights<Taps> along_x(stencil.x);
   Weights reversed{};
   std::reverse_copy(stencil.y.begin(), stencil.y.begin() + Taps, reversed.begin());
@@ -116,7 +120,7 @@ void deposit_with(const Footprint& footprint, const Stencil& stencil, const floa
     RowFilter<Taps> filter(along_y);
     const auto add_row = [&](Index row, Vec spread) HWY_ATTR {
       float* const cells = column + row_start[row];
-      hwy::Prefetch(cells + ahead);
+      prefetch(cells + ahead);
       store(load(cells) + filter.push(spread), cells);
     };
 #pragma GCC unroll 4
@@ -152,8 +156,8 @@ void tilt(const Footprint& footprint, const Stencil& stencil, const float* first
 }
 
 void deposit(const Footprint& footprint, const Stencil& stencil, const float* rays, float weight,
-             float* plane, Index ahead) {
+             float* plane) {
   with_constant<2, 4, 6>(stencil.taps, [&](auto taps) HWY_ATTR {
-    deposit_with<decltype(taps)::value>(footprint, stencil, rays, weight, plane, ahead);
+    deposit_with<decltype(taps)::value>(footprint, stencil, rays, weight, plane);
   });
 }

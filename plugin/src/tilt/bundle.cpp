@@ -75,7 +75,12 @@ Footprint Bundle::footprint(const Stop& stop, int taps) const {
 void Bundle::sample_medium(const Stop& stop, const Medium& medium, float* absorbing,
                            float* emitting, float factor) const {
   const Stencil& stencil = stop.takes_logs ? stop.cubic : stop.linear;
-  const Footprint cells = footprint(stop, stencil.taps);
+  Footprint cells = footprint(stop, stencil.taps);
+  if (stop.fetches_above) {
+    const Stop& above = *(&stop + 1);
+    const Index newest = above.blend.first + above.blend.count - 1;
+    cells.ahead = floats_between(stop, above, medium.extinction, newest - stop.blend.first);
+  }
   const auto sample = [&](const Planes& field, float* rays) {
     domain_->kernels->rays.tilt(cells, stencil, field.plane(stop.blend.first), field.plane_size(),
                                 stop.blend, factor, rays);
@@ -91,8 +96,9 @@ void Bundle::sample_map(const Stop& stop, const Planes& map, float* rays) const 
 
 void Bundle::deposit(const Stop& stop, const Stencil& stencil, const float* rays, double weight,
                      float* plane, Index ahead) const {
-  domain_->kernels->rays.deposit(footprint(stop, stencil.taps), stencil, rays,
-                                 static_cast<float>(weight), plane, ahead);
+  Footprint cells = footprint(stop, stencil.taps);
+  cells.ahead = ahead;
+  domain_->kernels->rays.deposit(cells, stencil, rays, static_cast<float>(weight), plane);
 }
 
 }  // namespace pretilt

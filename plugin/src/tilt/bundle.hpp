@@ -66,4 +66,11 @@ class Bundle {
   Buffer kept_;
 };
 
+// How far a tile's cells move in memory from one stop to another, so many layers higher, unless
+// they wrap around the box. It aims at the middle of a line, and is good enough to prefetch with.
+inline Index floats_between(const Stop& from, const Stop& to, const Planes& field, Index layers) {
+  return layers * field.plane_size() + (to.whole_y - from.whole_y) * field.pitch() +
+         (to.whole_x - from.whole_x) + kLine / 4;
+}
+
 }  // namespace pretilt

@@ -46,6 +46,7 @@ std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, con
   route->weight = pair.weight / (side * side);
   Index arrays = 0;
   for (Stop& stop : route->stops) {
+    stop.fetches_above = &stop != &route->stops.back();
     stop.first_array = arrays;
     arrays += pass.kept_arrays(stop.role);
   }
@@ -56,8 +57,12 @@ void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
                           const Quadrature& quadrature, const std::vector<Range>& shares) {
   const Range mine = shares[domain_.split.z.mine];
   if (mine.empty()) return;
+  Quadrature sorted = quadrature;  // so that routes which meet the same rows follow each other
+  std::stable_sort(sorted.begin(), sorted.end(), [](const RayPair& a, const RayPair& b) {
+    return a.direction().y / a.mu < b.direction().y / b.mu;
+  });
   const Routes routes{std::ssize(quadrature) * accuracy_.rays_per_side * accuracy_.rays_per_side,
-                      [&](Index i) { return heating_route(plan, pass, quadrature, i, mine); }};
+                      [&](Index i) { return heating_route(plan, pass, sorted, i, mine); }};
   relay_.begin(shares);
   if (domain_.team.size() == 1) {
     sweep_alone(domain_, relay_, pass, routes);

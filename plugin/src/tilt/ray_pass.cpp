@@ -140,9 +140,10 @@ void RayPass::deposit(const Bundle& bundle, const Stop& stop, bool at_once) cons
   if (stop.role == Role::kFloor && stop.layer < 0) return add_to_map(totals_.bottom_flux);
 
   const auto add = [&](const float* rays, double weight) {
-    const bool ends_layer = &stop != route.stops.data() && (&stop - 1)->layer < stop.layer;
-    bundle.deposit(stop, stop.spread, rays, weight, deposits_.exchange.plane(stop.layer),
-                   ends_layer ? -deposits_.exchange.plane_size() : 0);
+    const Planes& exchange = deposits_.exchange;
+    const Stop& below = &stop == route.stops.data() ? stop : *(&stop - 1);
+    bundle.deposit(stop, stop.spread, rays, weight, exchange.plane(stop.layer),
+                   floats_between(stop, below, exchange, below.layer - stop.layer));
   };
   const auto per_height = [&] { return grid.unit() / grid.thickness(stop.layer); };
   if (stop.role == Role::kSmooth) add(rung_of(bundle, stop).gain, flux_weight * per_height());

@@ -43,6 +43,7 @@ struct Stop {
   LayerBlend blend{};
   Stencil linear{}, cubic{};
   Stencil spread{};     // shares what a ray gained among the cells
+  bool fetches_above = false;  // while it samples, it prefetches for the next stop up
   Index first_array = 0;  // of its rung, among a bundle's arrays
 };
 

@@ -31,52 +31,78 @@ class Turns {
   std::vector<Position> bundles_;
 };
 
+// Numbers the bundles so that a few routes cross one strip of the box before they move on to the
+// next. Routes that lean alike in y then find the medium in cache.
+class BundleOrder {
+ public:
+  BundleOrder(const Tiling& tiling, const Routes& routes)
+      : routes_(routes), across_(tiling.x.tiles_per_rank()), tiles_(tiling.tiles_per_rank()) {}
+
+  Index bundles() const { return routes_.count * tiles_; }
+  // Makes the next few routes, and returns the numbers of their bundles.
+  Range advance() {
+    constexpr Index kRoutesTogether = 16;
+    const Index first = current_.end / tiles_;
+    group_.resize(std::min(kRoutesTogether, routes_.count - first));
+    for (Index i = 0; i < std::ssize(group_); ++i) group_[i] = routes_.make(first + i);
+    return current_ = {current_.end, current_.end + tiles_ * std::ssize(group_)};
+  }
+  Range current() const { return current_; }
+  void start(Bundle& bundle, Index number) const {
+    const Index strips_begun = (number - current_.begin) / across_;
+    bundle.start(group_[strips_begun % std::ssize(group_)],
+                 strips_begun / std::ssize(group_) * across_ + number % across_);
+  }
+
+ private:
+  const Routes& routes_;
+  Index across_, tiles_;
+  Range current_;
+  std::vector<std::shared_ptr<const Route>> group_;
+};
+
 }  // namespace
 
 void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes) {
-  const Index tiles = domain.tiling.tiles_per_rank();
   const std::span<Bundle> by_thread = relay.batch(0, relay.batch_size());
-  // Enough routes at a time to keep the threads busy in a narrow box.
-  const Index at_a_time = divide_up(16 * Index{domain.threads}, tiles);
-  for (Index first = 0; first < routes.count; first += at_a_time) {
-    std::vector<std::shared_ptr<const Route>> group(std::min(at_a_time, routes.count - first));
-    for (Index i = 0; i < std::ssize(group); ++i) group[i] = routes.make(first + i);
-    const Index bundles = tiles * std::ssize(group);
-    Turns turns(bundles);
-    parallel_for(domain.threads, {0, bundles}, [&](Index number) {
+  BundleOrder order(domain.tiling, routes);
+  const Index between_reports = 256 * Index{domain.threads};
+  for (Range run; run.end < order.bundles();) {
+    if (run.end == order.current().end) order.advance();
+    run = order.current().within({run.end, run.end + between_reports});
+    Turns turns(run.size());
+    parallel_for(domain.threads, {0, run.size()}, [&](Index turn) {
       Bundle& bundle = by_thread[thread_index(domain.threads)];
-      bundle.start(group[number / tiles], number % tiles);
+      order.start(bundle, run.begin + turn);
       const auto deliver = [&](const Bundle& self, const Stop& stop) {
-        turns.wait_for(number, stop.layer);
+        turns.wait_for(turn, stop.layer);
         pass.deposit(self, stop, /*at_once=*/true);
       };
       pass.go_up(bundle, bundle.legs().front(), std::cref(deliver));
-      turns.finish(number);
+      turns.finish(turn);
     });
-    domain.report_progress(static_cast<double>(first + std::ssize(group)) /
-                           static_cast<double>(routes.count));
+    domain.report_progress(static_cast<double>(run.end) / static_cast<double>(order.bundles()));
   }
 }
 
 // While a batch is with the levels above, this level sends the next ones up after it.
 void sweep_in_batches(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes,
                       Range layers) {
-  const Index tiles = domain.tiling.tiles_per_rank();
-  const Index bundles = tiles * routes.count;
+  BundleOrder order(domain.tiling, routes);
+  const Index bundles = order.bundles();
   const Index batches = divide_up(bundles, relay.batch_size());
   // A batch of one cannot get out of order. Larger ones deposit afterwards, a layer to a thread.
   RayPass::Deliver deliver;
   if (relay.batch_size() == 1) {
     deliver = [&](const Bundle& bundle, const Stop& stop) { pass.deposit(bundle, stop, true); };
   }
-  std::shared_ptr<const Route> route;
   Index started = 0;
   for (Index round = 0; round < batches + relay.lag(); ++round) {
     if (round < batches) {
       const std::span<Bundle> rising = relay.batch(round, bundles);
       for (Bundle& bundle : rising) {
-        if (started % tiles == 0) route = routes.make(started / tiles);
-        bundle.start(route, started++ % tiles);
+        if (started == order.current().end) order.advance();
+        order.start(bundle, started++);
       }
       relay.travel(rising, Way::kUp, RayPass::kArraysGoingUp,
                    [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops, deliver); });

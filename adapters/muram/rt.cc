@@ -1,0 +1,237 @@
+#include "rt.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+#include <string>
+
+#include "comm_split.H"
+#include "exchange.H"
+#include "pretilt/pretilt_io.h"
+#include "pretilt/pretilt_mpi.h"
+
+#ifdef _OPENACC
+#error "pretilt runs on CPUs only: build MURaM without OpenACC"
+#endif
+
+namespace {
+
+const char* const kOptionsFile = "pretilt.json";
+
+// MURaM's optical depth starts from this, so that its logarithm exists.
+const double kDepthAtTop = 1e-12;
+
+std::string json_string(const char* text) {
+  std::string quoted = "\"";
+  for (; *text != '\0'; ++text) {
+    if (*text == '"' || *text == '\\') quoted += '\\';
+    quoted += *text;
+  }
+  return quoted + '"';
+}
+
+// Whether MURaM writes its 3D cubes at this step.
+bool writes_cubes(const RunData& run) {
+  return run.outcad > 0 ? run.dt_rem() == 0 : run.NeedsOutput() != 0;
+}
+
+}  // namespace
+
+RTS* rt_new(GridData& grid, RunData& run, PhysicsData& physics) {
+  if (physics.rt[i_rt_type] == 0) return new RTS(grid, run, physics);
+  if (run.rank == 0) std::fprintf(stderr, "pretilt: rt_type must be 0; there is no scattering\n");
+  return nullptr;
+}
+
+RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
+    : is_first_rank_(run.rank == 0),
+      first_j_(grid.lbeg[1]),
+      first_k_(grid.lbeg[2]),
+      image_width_(grid.lsize[1]),
+      image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]) {
+  check(pretilt_create(&solver_));
+  check(pretilt_mpi_attach(solver_, cart_comm));
+  set_grid(grid);
+  set_options(run, physics);
+
+  const char* options = "";
+  check(pretilt_get_text(solver_, "options", &options));
+  if (is_first_rank_) std::printf("pretilt %s: %s\n", pretilt_version(), options);
+  if (is_first_rank_ && run.RT_HAVG != 0) {
+    std::fprintf(stderr, "pretilt: warning: RT_HAVG is set, but its averages are not written\n");
+  }
+  if (std::strstr(options, "\"output\":{") == nullptr) return;
+#ifdef PRETILT_WITHOUT_IO
+  check(pretilt_agree(solver_, PRETILT_ERROR_UNSUPPORTED, "\"output\" needs libpretilt_io"));
+#else
+  check(pretilt_output_create(solver_, &output_));
+#endif
+}
+
+RTS::~RTS() {
+#ifndef PRETILT_WITHOUT_IO
+  pretilt_output_destroy(output_);
+#endif
+  pretilt_destroy(solver_);
+}
+
+// MURaM cannot go on without radiation. Every rank has the message, and one prints it.
+void RTS::check(int status) const {
+  if (status == PRETILT_OK) return;
+  if (is_first_rank_) std::fprintf(stderr, "pretilt: %s\n", pretilt_message(solver_));
+  std::fflush(nullptr);
+  MPI_Barrier(cart_comm);
+  MPI_Abort(MPI_COMM_WORLD, status);
+}
+
+double RTS::number(const char* name) const {
+  double value = 0;
+  pretilt_get_number(solver_, name, &value);
+  return value;
+}
+
+// MURaM's axis 0 is our z, and its axes 1 and 2 are our x and y.
+void RTS::set_grid(const GridData& grid) {
+  pretilt_grid box = pretilt_grid();
+  box.struct_size = sizeof box;
+  box.nx = grid.gsize[1];
+  box.ny = grid.gsize[2];
+  box.nz = grid.gsize[0];
+  box.dz = grid.dx[0];
+  box.dx = grid.NDIM > 1 ? grid.dx[1] : box.dz;
+  box.dy = grid.NDIM > 2 ? grid.dx[2] : box.dx;
+  box.open_x = box.nx > 1 && grid.periods[1] == 0 ? 1 : 0;
+  box.open_y = box.ny > 1 && grid.periods[2] == 0 ? 1 : 0;
+  std::vector<double> faces(box.nz + 1);
+  for (int i = 0; i <= grid.gsize[0]; ++i) faces[i] = grid.gxmin[0] + i * box.dz;
+  box.z_faces = faces.data();
+  for (int ours = 0; ours < 3; ++ours) {
+    const int theirs = (ours + 1) % 3;
+    box.block_start[ours] = grid.beg[theirs] - grid.gbeg[theirs];
+    box.block_size[ours] = grid.lsize[theirs];
+  }
+  const pretilt_status status = pretilt_set_grid(solver_, &box);
+  check(pretilt_agree(solver_, status, pretilt_message(solver_)));
+}
+
+void RTS::set_options(const RunData& run, const PhysicsData& physics) {
+  std::ostringstream json;
+  json.precision(17);
+  json << "{\"opacity_table\": " << json_string(run.kap_name)
+       << ", \"transition_region\": {\"temperature\": " << physics.rt[i_rt_tr_tem]
+       << ", \"pressure\": " << physics.rt[i_rt_tr_pre] << "}"
+       // MURaM runs a rank on every core.
+       << (std::getenv("OMP_NUM_THREADS") == nullptr ? ", \"threads\": 1}" : "}");
+  pretilt_status status = pretilt_set_options(solver_, json.str().c_str());
+  if (status == PRETILT_OK && std::ifstream(kOptionsFile)) {
+    status = pretilt_set_options_file(solver_, kOptionsFile);
+  }
+  check(pretilt_agree(solver_, status, pretilt_message(solver_)));
+}
+
+// Null values unbind the field.
+void RTS::bind(int field, const GridData& grid, double* values, int doubles_per_cell) {
+  const int64_t bytes = doubles_per_cell * static_cast<int64_t>(sizeof(double));
+  const int64_t first = grid.node(grid.lbeg[0], grid.lbeg[1], grid.lbeg[2]);
+  const pretilt_array array = {sizeof array,
+                               values == nullptr ? nullptr : values + doubles_per_cell * first,
+                               PRETILT_FLOAT64,
+                               bytes * grid.stride[1],
+                               bytes * grid.stride[2],
+                               bytes * grid.stride[0],
+                               1};
+  // If this fails, the next computation says on every rank that the field is not bound.
+  pretilt_bind(solver_, field, 0, values == nullptr ? nullptr : &array);
+}
+
+double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics) {
+  const bool fresh = !has_heating_ || run.iteration % std::max(update_interval, 1) == 0;
+  const bool cubes = writes_cubes(run);
+  bind(PRETILT_TEMPERATURE, grid, grid.temp);
+  bind(PRETILT_PRESSURE, grid, grid.pres);
+  bind(PRETILT_DENSITY, grid, &grid.U[0].d, sizeof grid.U[0] / sizeof(double));
+  bind(PRETILT_OPTICAL_DEPTH, grid, grid.Tau);
+  bind(PRETILT_HEATING, grid, fresh ? grid.Qtot : nullptr);
+  bind(PRETILT_MEAN_INTENSITY, grid, cubes ? grid.Jtot : nullptr);
+  bind(PRETILT_TOTAL_SOURCE, grid, cubes ? grid.Stot : nullptr);
+  check(pretilt_compute_heating(solver_));
+  has_heating_ = true;
+  if (fresh) flux_top_ = number("flux_top");
+
+  const double fastest_rate = finish_cells(grid, physics, fresh);
+  exchange_single_acc(grid, grid.Tau);
+  report(run);
+  if (cubes || run.NeedsSlice() != 0) make_image(physics);
+  write_views(run);
+  return physics.rt[i_rt_cfl] / std::max(fastest_rate, 1e-30);
+}
+
+// Fades the heating out above rt_tau_min, and sums the flux. Returns the largest |Q| / e.
+double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating) {
+  const double faint = physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min];
+  double fastest_rate = 0;
+  double cooling = 0;
+  for (int k = grid.lbeg[2]; k <= grid.lend[2]; ++k) {
+    for (int j = grid.lbeg[1]; j <= grid.lend[1]; ++j) {
+      for (int i = grid.lbeg[0]; i <= grid.lend[0]; ++i) {
+        const int node = grid.node(i, j, k);
+        const double depth = grid.Tau[node] += kDepthAtTop;
+        double& heating = grid.Qtot[node];
+        if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
+        fastest_rate = std::max(fastest_rate, std::abs(heating) / grid.U[node].e);
+        cooling -= heating;
+      }
+    }
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);
+  flux_ = cooling * grid.dx[0] / grid.gsize[1] / grid.gsize[2];
+  return fastest_rate;
+}
+
+// rt_iout: 0 is the first band, 1 is 500 nm, and 2 is the sum of all bands.
+void RTS::make_image(const PhysicsData& physics) {
+  const int choice = static_cast<int>(physics.rt[i_rt_iout]);
+  const std::size_t count = choice == 2 ? static_cast<std::size_t>(number("bands")) : 1;
+  std::vector<double> values(count * image_.size());
+  std::vector<pretilt_array> maps(count);
+  std::vector<pretilt_view> views(count);
+  const int64_t bytes = sizeof(double);
+  for (std::size_t band = 0; band < count; ++band) {
+    maps[band] = {sizeof maps[band], &values[band * image_.size()], PRETILT_FLOAT64, bytes,
+                  bytes * image_width_, 0, 1};
+    views[band].struct_size = sizeof views[band];
+    views[band].mu = 1;
+    views[band].band = choice == 1 ? PRETILT_BAND_REFERENCE : static_cast<int32_t>(band);
+    views[band].intensity = &maps[band];
+  }
+  check(pretilt_compute_images(solver_, views.data(), static_cast<int64_t>(count)));
+  std::fill(image_.begin(), image_.end(), 0);
+  for (std::size_t i = 0; i < values.size(); ++i) image_[i % image_.size()] += values[i];
+}
+
+void RTS::report(const RunData& run) {
+  if (!is_first_rank_) return;
+  // Scripts that watch a run look for this line.
+  std::printf("RT energy flux: %21.15E %21.15E\n", flux_top_, flux_);
+  if (has_warned_ || number("clamped_cells") == 0) return;
+  std::fprintf(stderr, "pretilt: warning: at iteration %d, %.0f cells lie outside the opacity table\n",
+               run.globiter, number("clamped_cells"));
+  has_warned_ = true;
+}
+
+// A lost frame is no reason to lose the run.
+void RTS::write_views(const RunData& run) {
+#ifdef PRETILT_WITHOUT_IO
+  static_cast<void>(run);
+#else
+  if (output_ == nullptr) return;
+  if (pretilt_output_step(output_, run.globiter, run.time, nullptr) != PRETILT_OK && is_first_rank_) {
+    std::fprintf(stderr, "pretilt: warning: no images at iteration %d: %s\n", run.globiter,
+                 pretilt_message(solver_));
+  }
+#endif
+}

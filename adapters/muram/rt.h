@@ -1,0 +1,59 @@
+// pretilt's radiation module for MURaM. With rt.cc, it replaces the two files in MURaM's src/rt.
+// See docs/muram.md. Both files keep to C++11, as MURaM does.
+#ifndef PRETILT_MURAM_RT_H
+#define PRETILT_MURAM_RT_H
+
+#include <mpi.h>
+
+#include <vector>
+
+#include "grid.H"
+#include "physics.H"
+#include "run.H"
+
+struct pretilt_solver;
+struct pretilt_output;
+
+class RTS {
+ public:
+  RTS(GridData& grid, RunData& run, PhysicsData& physics);
+  ~RTS();
+  RTS(const RTS&) = delete;
+  RTS& operator=(const RTS&) = delete;
+
+  // Fills Qtot and Tau, and Jtot and Stot when they are to be written. Returns this rank's
+  // radiative time step.
+  double wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics);
+
+  // The net cooling per area, erg/s/cm^2.
+  double Fout() const { return flux_; }
+  // The vertical image on this rank's columns, by MURaM's local indices. wrapper keeps it current.
+  double Iout(int j, int k) const { return image_[(k - first_k_) * image_width_ + j - first_j_]; }
+  void UpdateIout() {}
+
+ private:
+  void check(int status) const;
+  double number(const char* name) const;
+  void set_grid(const GridData& grid);
+  void set_options(const RunData& run, const PhysicsData& physics);
+  void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1);
+  double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
+  void make_image(const PhysicsData& physics);
+  void report(const RunData& run);
+  void write_views(const RunData& run);
+
+  pretilt_solver* solver_ = nullptr;
+  pretilt_output* output_ = nullptr;
+  bool is_first_rank_;
+  bool has_heating_ = false;
+  bool has_warned_ = false;
+  double flux_ = 0;
+  double flux_top_ = 0;
+  int first_j_, first_k_, image_width_;
+  std::vector<double> image_;
+};
+
+// Null unless rt_type is 0.
+RTS* rt_new(GridData& grid, RunData& run, PhysicsData& physics);
+
+#endif

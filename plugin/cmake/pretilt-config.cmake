@@ -1,0 +1,10 @@
+include(${CMAKE_CURRENT_LIST_DIR}/pretilt-targets.cmake)
+
+foreach(component IN LISTS pretilt_FIND_COMPONENTS)
+  if(TARGET pretilt::${component})
+    set(pretilt_${component}_FOUND TRUE)
+  elseif(pretilt_FIND_REQUIRED_${component})
+    set(pretilt_FOUND FALSE)
+    set(pretilt_NOT_FOUND_MESSAGE "this pretilt was built without its ${component} part")
+  endif()
+endforeach()
