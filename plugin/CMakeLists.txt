@@ -2,6 +2,12 @@ add_library(pretilt_headers INTERFACE)
 target_include_directories(pretilt_headers INTERFACE include src)
 target_compile_definitions(pretilt_headers INTERFACE PRETILT_VERSION="${PROJECT_VERSION}")
 
+# Highway includes this file again by name.
+set_source_files_properties(src/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# The C functions carry their types as debug information, which tests/abi/check compares.
+set_source_files_properties(src/abi/psf_api.cpp src/abi/solver_api.cpp src/io/output_api.cpp
+  src/mpi/transport.cpp PROPERTIES COMPILE_OPTIONS -g)
+
 add_library(pretilt_base OBJECT src/base/json.cpp src/base/text.cpp)
 target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
 
@@ -51,7 +57,6 @@ add_library(pretilt_core OBJECT
   src/tilt/route.cpp
   src/tilt/sweep.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
-set_source_files_properties(src/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Only Highway's headers are used, so hosts need not link it.
 target_include_directories(pretilt_core SYSTEM PRIVATE
   $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)

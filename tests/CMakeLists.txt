@@ -1,0 +1,106 @@
+add_library(test_support OBJECT support/rig.cpp)
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC pretilt_headers Boost::unit_test_framework)
+# The tests' own arithmetic gains nothing from -O3, and would take twice as long to compile.
+target_compile_options(test_support PUBLIC -O1)
+
+# The static library also gives the tests the parts behind the ABI.
+add_executable(unit_tests support/main.cpp)
+target_link_libraries(unit_tests PRIVATE test_support pretilt::pretilt_static OpenMP::OpenMP_CXX)
+set_source_files_properties(support/main.cpp mpi/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# Each file holds one suite, named after it.
+function(add_suites)
+  target_sources(unit_tests PRIVATE ${ARGN})
+  foreach(file IN LISTS ARGN)
+    get_filename_component(suite ${file} NAME_WE)
+    add_test(NAME ${suite} COMMAND unit_tests --run_test=${suite} --log_level=message)
+  endforeach()
+endfunction()
+
+add_suites(
+  blur/search_beam.cpp
+  opacity/continuum.cpp
+  opacity/table.cpp
+  physics/convergence.cpp
+  physics/geometry.cpp
+  physics/limits.cpp
+  physics/plane_parallel.cpp
+  physics/quadrature.cpp
+  physics/robustness.cpp
+  solver/bad_input.cpp
+  solver/layouts.cpp
+  solver/options.cpp
+  solver/repeatability.cpp)
+if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
+  add_suites(solver/memory.cpp)
+endif()
+
+if(PRETILT_COMMAND)
+  target_link_libraries(unit_tests PRIVATE pretilt_input pretilt_files)
+  add_suites(data/snapshots.cpp fuzz/findings.cpp io/series.cpp io/sky.cpp)
+  target_sources(unit_tests PRIVATE fuzz/parsers.cpp)
+  target_link_libraries(unit_tests PRIVATE nlohmann_json::nlohmann_json)
+  set_tests_properties(snapshots PROPERTIES SKIP_REGULAR_EXPRESSION "PRETILT_TEST_DATA is not set")
+endif()
+
+# It compiles the parsers again, with the counters that guide the search.
+if(PRETILT_FUZZ)
+  set(source ${PROJECT_SOURCE_DIR}/plugin/src)
+  set(input ${PROJECT_SOURCE_DIR}/adapters/cli/input)
+  add_executable(fuzzer fuzz/parsers.cpp ${input}/eos_table.cpp ${input}/muram_header.cpp
+    ${source}/base/json.cpp ${source}/base/text.cpp ${source}/io/output_options.cpp
+    ${source}/opacity/muram_table.cpp ${source}/opacity/table.cpp ${source}/options/options.cpp)
+  set_target_properties(fuzzer PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  target_include_directories(fuzzer PRIVATE ${input}/..)
+  target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
+                        pretilt::io_static)
+  target_compile_options(fuzzer PRIVATE -fsanitize=fuzzer)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+endif()
+
+add_executable(old_host abi/old_host.c)
+target_link_libraries(old_host PRIVATE pretilt::pretilt m)
+add_test(NAME old_host COMMAND old_host)
+
+# Open MPI must be told that more ranks than cores, and a container's root user, are meant.
+set(mpi_environment OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none OMPI_ALLOW_RUN_AS_ROOT=1
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_WAIT_POLICY=passive
+    ASAN_OPTIONS=detect_leaks=0)  # MPI keeps memory to the end
+function(add_mpi_test name ranks)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900 PROCESSORS 2)
+endfunction()
+
+if(PRETILT_MPI)
+  add_library(muram_adapter OBJECT ${PROJECT_SOURCE_DIR}/adapters/muram/rt.cc)
+  set_target_properties(muram_adapter PROPERTIES CXX_STANDARD 11)
+  target_include_directories(muram_adapter PUBLIC ${PROJECT_SOURCE_DIR}/adapters/muram muram/stand_in)
+  target_link_libraries(muram_adapter PUBLIC pretilt::mpi MPI::MPI_CXX)
+  if(PRETILT_IO)
+    target_link_libraries(muram_adapter PUBLIC pretilt::io)
+    target_compile_definitions(muram_adapter INTERFACE PRETILT_WITH_IO=true)
+  else()
+    target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
+  endif()
+  add_executable(mpi_tests mpi/agreement.cpp mpi/failure.cpp mpi/main.cpp muram/adapter.cpp)
+  target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
+  add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
+endif()
+
+if(PRETILT_FORTRAN)
+  add_executable(fortran_tests fortran/sections.f90)
+  target_link_libraries(fortran_tests PRIVATE pretilt::fortran pretilt::pretilt)
+  add_test(NAME fortran COMMAND fortran_tests)
+endif()
+
+# The command, the files it writes, the examples and the Python package are tested from Python.
+# Distributions install numpy and its kin for their own Python, which may not be first on PATH.
+find_program(PRETILT_PYTHON python3 HINTS /usr/bin)
+if(PRETILT_PYTHON AND PRETILT_COMMAND)
+  add_test(NAME python COMMAND ${PRETILT_PYTHON} -B -m pytest -q -rs -p no:cacheprovider
+                               ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "${mpi_environment};PRETILT_BIN=$<TARGET_FILE_DIR:pretilt_command>;PRETILT_LIBRARY=$<TARGET_FILE:pretilt>;PYTHONPATH=${PROJECT_SOURCE_DIR}/adapters/python")
+endif()

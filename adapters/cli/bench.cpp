@@ -41,7 +41,8 @@ class MuramArrays {
     const pretilt_array array = bind(cube.field, cube.band);
     for (Index j = 0; j < block_.y.size(); ++j) {
       for (Index i = 0; i < block_.x.size(); ++i) {
-        char* const column = static_cast<char*>(array.data) + i * array.stride_x + j * array.stride_y;
+        char* const column =
+            static_cast<char*>(array.data) + i * array.stride_x + j * array.stride_y;
         const Index x = (block_.x.begin + i - read.x.begin) % read.x.size();
         const Index y = (block_.y.begin + j - read.y.begin) % read.y.size();
         for (Index k = 0; k < block_.z.size(); ++k) {
@@ -74,7 +75,9 @@ void bench(const Flags& flags, const Ranks& ranks) {
   MuramArrays arrays(host, block);
   std::vector<Cube> cubes;  // kept, so that the solver cannot hide in their freed memory
   host.together([&] {
-    const auto source = [](Range mine, Index cells) { return mine.end <= cells ? mine : Range{0, cells}; };
+    const auto source = [](Range mine, Index cells) {
+      return mine.end <= cells ? mine : Range{0, cells};
+    };
     const Box read{source(block.x, snapshot.nx),
                    source(block.y, snapshot.ny),
                    {block.z.begin + flags.first_layer, block.z.end + flags.first_layer}};
@@ -95,7 +98,9 @@ void bench(const Flags& flags, const Ranks& ranks) {
   std::sort(seconds.begin(), seconds.end());
   const double median = (seconds[(seconds.size() - 1) / 2] + seconds[seconds.size() / 2]) / 2;
   const auto cells = static_cast<double>(size[0] * size[1] * size[2]);
-  const auto whole = [&](const char* name) { return static_cast<Index>(ranks.max(host.number(name))); };
+  const auto whole = [&](const char* name) {
+    return static_cast<Index>(ranks.max(host.number(name)));
+  };
   const nlohmann::ordered_json report{
       {"ns_per_cell", 1e9 * median / cells},
       {"fastest_ns_per_cell", 1e9 * seconds.front() / cells},

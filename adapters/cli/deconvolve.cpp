@@ -13,7 +13,8 @@ namespace {
 void complete(io::Picture& picture, const Flags& flags, std::size_t i, std::size_t count) {
   const auto pick = [&](const std::vector<double>& given, const char* flag, double& value) {
     if (given.size() > 1 && given.size() != count) {
-      fail(PRETILT_ERROR_ARGUMENT, flag, " needs one value, or one for each of the ", count, " images");
+      fail(PRETILT_ERROR_ARGUMENT, flag, " needs one value, or one for each of the ", count,
+           " images");
     }
     if (!given.empty()) value = given[i % given.size()];
     if (std::isnan(value)) fail(PRETILT_ERROR_ARGUMENT, "the file does not say, so give ", flag);
@@ -38,8 +39,8 @@ void complete(io::Picture& picture, const Flags& flags, std::size_t i, std::size
 }
 
 // The longest wave along one axis, in km, of which less than half comes back. 0 if none.
-double lost_scales(const std::vector<std::complex<double>>& transfer, Index count,
-                                   Index stride, double spacing, double regularisation) {
+double lost_scales(const std::vector<std::complex<double>>& transfer, Index count, Index stride,
+                   double spacing, double regularisation) {
   for (Index wave = 1; wave <= count / 2; ++wave) {
     const double power = std::norm(transfer[wave * stride]);
     if (2 * power * (1 + regularisation) < power + regularisation) {

@@ -23,7 +23,8 @@ std::vector<Result> wanted_results(const std::vector<std::string>& also) {
                               {"optical_depth", PRETILT_OPTICAL_DEPTH, "1"},
                               {"flux_map", PRETILT_FLUX_MAP, "erg s-1 cm-2"}};
   std::erase_if(results, [&](const Result& result) {
-    return result.field != PRETILT_HEATING && std::count(also.begin(), also.end(), result.name) == 0;
+    return result.field != PRETILT_HEATING &&
+           std::count(also.begin(), also.end(), result.name) == 0;
   });
   return results;
 }
@@ -55,7 +56,8 @@ void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& 
     if (result.field == PRETILT_HEATING) add_fluxes(dataset);
     result.offset = static_cast<Index>(H5Dget_offset(dataset));
   }
-  io::check_hdf5(H5Fflush(file, H5F_SCOPE_GLOBAL), "write " + path.string() + "; is the disk full?");
+  io::check_hdf5(H5Fflush(file, H5F_SCOPE_GLOBAL),
+                 "write " + path.string() + "; is the disk full?");
 }
 
 void write_block(const io::Descriptor& file, const Result& result, Box block, const Snapshot& box) {
@@ -78,7 +80,8 @@ void write_results(const Job& job, const Ranks& ranks, const io::Path& path,
                    const Snapshot& snapshot, std::vector<Result>& results) {
   std::optional<io::Draft> draft;
   job.host().together([&] {
-    if (ranks.rank() == 0) write_skeleton(draft.emplace(path).path(), job.host(), snapshot, results);
+    if (ranks.rank() == 0)
+      write_skeleton(draft.emplace(path).path(), job.host(), snapshot, results);
   });
   for (Result& result : results) {
     result.offset = static_cast<Index>(ranks.max(static_cast<double>(result.offset)));
@@ -99,8 +102,10 @@ void write_results(const Job& job, const Ranks& ranks, const io::Path& path,
 }  // namespace
 
 void heat(const Flags& flags, const Ranks& ranks) {
-  if (const io::Path ending = io::Path(flags.output).extension(); ending != ".h5" && ending != ".hdf5") {
-    fail(PRETILT_ERROR_ARGUMENT, "heating is written as HDF5, so ", flags.output, " must end in .h5");
+  if (const io::Path ending = io::Path(flags.output).extension();
+      ending != ".h5" && ending != ".hdf5") {
+    fail(PRETILT_ERROR_ARGUMENT, "heating is written as HDF5, so ", flags.output,
+         " must end in .h5");
   }
   Job job(flags, ranks);
   job.check_output();

@@ -17,8 +17,8 @@ std::vector<std::optional<Index>> chosen_iterations(const Flags& flags) {
     }
   }
   if (chosen.empty()) {
-    fail(PRETILT_ERROR_FILE, flags.input.path, " has no iteration from ", flags.iterations[0], " to ",
-         flags.iterations[1]);
+    fail(PRETILT_ERROR_FILE, flags.input.path, " has no iteration from ", flags.iterations[0],
+         " to ", flags.iterations[1]);
   }
   return chosen;
 }
@@ -47,7 +47,8 @@ void image(const Flags& flags, const Ranks& ranks) {
   job.check_output();
   std::vector<std::optional<Index>> iterations;
   job.host().together([&] { iterations = chosen_iterations(flags); });
-  std::unique_ptr<pretilt_output, void (*)(pretilt_output*)> output(nullptr, pretilt_output_destroy);
+  std::unique_ptr<pretilt_output, void (*)(pretilt_output*)> output(nullptr,
+                                                                    pretilt_output_destroy);
   for (const std::optional<Index> iteration : iterations) {
     const Snapshot& snapshot = job.load(iteration);
     if (!output) {
@@ -56,8 +57,8 @@ void image(const Flags& flags, const Ranks& ranks) {
       job.host().call(pretilt_output_create, &created);
       output.reset(created);
     }
-    const io::Path path =
-        flags.iterations.empty() ? io::Path(flags.output) : numbered(flags.output, snapshot.iteration);
+    const io::Path path = flags.iterations.empty() ? io::Path(flags.output)
+                                                   : numbered(flags.output, snapshot.iteration);
     job.host().check(
         pretilt_output_write(output.get(), path.c_str(), snapshot.iteration, snapshot.time));
     job.warn_of_clamped_cells();

@@ -142,7 +142,8 @@ std::vector<io::ViewSpec> Job::views() const {
 void Job::check_output() const {
   host_.together([&] {
     io::format_of(flags_.output);
-    if (std::error_code absent; std::filesystem::equivalent(flags_.output, flags_.input.path, absent)) {
+    if (std::error_code absent;
+        std::filesystem::equivalent(flags_.output, flags_.input.path, absent)) {
       fail(PRETILT_ERROR_ARGUMENT, "the output ", flags_.output, " would replace the input");
     }
     if (ranks_.rank() == 0) io::Draft(flags_.output).write("");

@@ -35,12 +35,14 @@ void add_pairs(CLI::App& app, const std::string& flag, std::map<std::string, Val
 }
 
 void add_spacing(CLI::App& app, InputFlags& input) {
-  app.add_option("--spacing", input.spacing, "DX DY DZ in cm, in place of the input's")->expected(3);
+  app.add_option("--spacing", input.spacing, "DX DY DZ in cm, in place of the input's")
+      ->expected(3);
 }
 
 CLI::Option* add_input(CLI::App& app, InputFlags& input) {
   app.option_defaults()->group("Reading INPUT");
-  app.add_option("--iteration", input.iteration, "Which one, if INPUT holds several")->transform(kDecimal);
+  app.add_option("--iteration", input.iteration, "Which one, if INPUT holds several")
+      ->transform(kDecimal);
   app.add_option("--eos", input.eos_table, "MURaM's equation-of-state table, for a restart dump");
   app.add_option("--axes", input.axes, "The stored axis order, slowest first, such as zyx");
   app.add_flag("--z-down", input.z_down, "The stored z points down");
@@ -106,12 +108,15 @@ void define_image(CLI::App& app, Flags& flags) {
   add_output(app, flags)->required();
   CLI::Option* mu = add_direction(app, views)->check(CLI::Range(limits::kLowestViewMu, 1.0));
   add_colour(app, views, mu);
-  app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")->needs(mu);
+  app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")
+      ->needs(mu);
   app.add_flag("--sky", views.sky, "Foreshorten, with square pixels")->needs(mu);
-  CLI::Option* aperture = app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);
+  CLI::Option* aperture =
+      app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);
   app.add_option("--pixel", views.pixel, "Of that telescope, in arcsec")->needs(aperture);
   app.add_flag("--surface-height", flags.surface_height, "With FITS: also write OUT.height.fits");
-  app.add_option("--grey-scale", flags.grey_scale, "With PNG: the BLACK and WHITE intensities")->expected(2);
+  app.add_option("--grey-scale", flags.grey_scale, "With PNG: the BLACK and WHITE intensities")
+      ->expected(2);
   add_input(app, flags.input);
   app.add_option("--iterations", flags.iterations, "FIRST LAST: one file for each in this range")
       ->expected(2)
@@ -122,8 +127,11 @@ void define_image(CLI::App& app, Flags& flags) {
 
 void define_bench(CLI::App& app, Flags& flags) {
   add_json(app, flags);
-  app.add_option("--repeat", flags.repeat, "Timed calls")->capture_default_str()->check(CLI::PositiveNumber);
-  app.add_option("--cells", flags.cells, "NZ NX NY: cut or repeat the box to this size")->expected(3);
+  app.add_option("--repeat", flags.repeat, "Timed calls")
+      ->capture_default_str()
+      ->check(CLI::PositiveNumber);
+  app.add_option("--cells", flags.cells, "NZ NX NY: cut or repeat the box to this size")
+      ->expected(3);
   app.add_option("--first-layer", flags.first_layer, "Leave out the layers below this one")
       ->check(CLI::NonNegativeNumber);
   add_input(app, flags.input);
@@ -145,9 +153,11 @@ void define_psf(CLI::App& app, Flags& flags) {
 void define_compare(CLI::App& app, Flags& flags) {
   add_json(app, flags);
   add_output(app, flags);
-  add_colour(app, flags.views,
-             add_direction(app, flags.views)->required()->check(CLI::Range(limits::kLowestViewMu, 1.0)));
-  app.add_option("--against", flags.against, "The sharp image's method")->capture_default_str()
+  add_colour(
+      app, flags.views,
+      add_direction(app, flags.views)->required()->check(CLI::Range(limits::kLowestViewMu, 1.0)));
+  app.add_option("--against", flags.against, "The sharp image's method")
+      ->capture_default_str()
       ->check(CLI::IsMember({"pretilt-linear", "pretilt"}));
   add_input(app, flags.input);
   add_solver(app, flags.solver);
@@ -162,7 +172,8 @@ void define_deconvolve(CLI::App& app, Flags& flags) {
   app.add_option("--phi", flags.views.phi, "The same; in degrees");
   app.add_option("--layers", flags.layers, "The same; pretilt psf counts them");
   add_spacing(app, flags.input);
-  app.add_option("--regularisation", flags.regularisation, "Smaller is sharper, and noisier")->capture_default_str()
+  app.add_option("--regularisation", flags.regularisation, "Smaller is sharper, and noisier")
+      ->capture_default_str()
       ->check(CLI::Range(1e-12, 1.0));
 }
 
@@ -204,7 +215,7 @@ int run(int argc, char** argv, const Ranks& ranks) {
 }  // namespace pretilt::cli
 
 int main(int argc, char** argv) {
-  H5dont_atexit();                 // HDF5 would crash there on a file that a full disk kept open
+  H5dont_atexit();                // HDF5 would crash there on a file that a full disk kept open
   std::signal(SIGXFSZ, SIG_IGN);  // a quota is then an error like any other
   const pretilt::cli::Ranks ranks;
   int exit_code = 1;

@@ -30,7 +30,8 @@ double resolution_km(const io::Host& host, const io::Picture& picture) {
   const io::Map& map = picture.intensity;
   const double xx = std::pow(spot.sigma_x * map.dx, 2);
   const double yy = std::pow(spot.sigma_y * map.dy, 2);
-  const double widest = (xx + yy) / 2 + std::hypot((xx - yy) / 2, spot.covariance * map.dx * map.dy);
+  const double widest =
+      (xx + yy) / 2 + std::hypot((xx - yy) / 2, spot.covariance * map.dx * map.dy);
   return std::max(std::sqrt(8 * std::log(2) * widest), 2 * std::max(map.dx, map.dy)) / 1e5;
 }
 
@@ -66,7 +67,8 @@ void psf(const Flags& flags, const Ranks& ranks) {
   if (!flags.layers.empty()) {
     const std::vector<double> spacing =
         flags.input.spacing.empty() ? std::vector(3, 1.0) : flags.input.spacing;
-    io::Picture picture{{}, {1, 1, spacing[0], spacing[1], {}}, {}, flags.layers.front(), spacing[2]};
+    io::Picture picture{
+        {}, {1, 1, spacing[0], spacing[1], {}}, {}, flags.layers.front(), spacing[2]};
     picture.view.mu = flags.views.mu.front();
     picture.view.phi = flags.views.phi.empty() ? 0 : flags.views.phi.front();
     report = describe(job.host(), picture, flags.foreshorten);

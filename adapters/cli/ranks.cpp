@@ -60,8 +60,10 @@ double Ranks::max(double value) const { return value; }
 Box Ranks::block(std::vector<int> layout, Index nx, Index ny, Index nz) const {
   if (layout.empty()) {
     int across = 1;
-    for (int parts = 1; parts * parts <= size_; ++parts) across = size_ % parts == 0 ? parts : across;
-    layout = size_ / across <= ny ? std::vector{1, across, size_ / across} : std::vector{1, size_, 1};
+    for (int parts = 1; parts * parts <= size_; ++parts)
+      across = size_ % parts == 0 ? parts : across;
+    layout =
+        size_ / across <= ny ? std::vector{1, across, size_ / across} : std::vector{1, size_, 1};
   }
   const double wanted = 1.0 * layout[0] * layout[1] * layout[2];
   if (wanted != size_) {

@@ -123,7 +123,8 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
   json.precision(17);
   json << "{\"opacity_table\": " << json_string(run.kap_name)
        << ", \"transition_region\": {\"temperature\": " << physics.rt[i_rt_tr_tem]
-       << ", \"pressure\": " << physics.rt[i_rt_tr_pre] << "}"
+       << ", \"pressure\": " << physics.rt[i_rt_tr_pre]
+       << "}"
        // MURaM runs a rank on every core.
        << (std::getenv("OMP_NUM_THREADS") == nullptr ? ", \"threads\": 1}" : "}");
   pretilt_status status = pretilt_set_options(solver_, json.str().c_str());
@@ -201,8 +202,13 @@ void RTS::make_image(const PhysicsData& physics) {
   std::vector<pretilt_view> views(count);
   const int64_t bytes = sizeof(double);
   for (std::size_t band = 0; band < count; ++band) {
-    maps[band] = {sizeof maps[band], &values[band * image_.size()], PRETILT_FLOAT64, bytes,
-                  bytes * image_width_, 0, 1};
+    maps[band] = {sizeof maps[band],
+                  &values[band * image_.size()],
+                  PRETILT_FLOAT64,
+                  bytes,
+                  bytes * image_width_,
+                  0,
+                  1};
     views[band].struct_size = sizeof views[band];
     views[band].mu = 1;
     views[band].band = choice == 1 ? PRETILT_BAND_REFERENCE : static_cast<int32_t>(band);
@@ -218,7 +224,8 @@ void RTS::report(const RunData& run) {
   // Scripts that watch a run look for this line.
   std::printf("RT energy flux: %21.15E %21.15E\n", flux_top_, flux_);
   if (has_warned_ || number("clamped_cells") == 0) return;
-  std::fprintf(stderr, "pretilt: warning: at iteration %d, %.0f cells lie outside the opacity table\n",
+  std::fprintf(stderr,
+               "pretilt: warning: at iteration %d, %.0f cells lie outside the opacity table\n",
                run.globiter, number("clamped_cells"));
   has_warned_ = true;
 }
@@ -229,7 +236,8 @@ void RTS::write_views(const RunData& run) {
   static_cast<void>(run);
 #else
   if (output_ == nullptr) return;
-  if (pretilt_output_step(output_, run.globiter, run.time, nullptr) != PRETILT_OK && is_first_rank_) {
+  if (pretilt_output_step(output_, run.globiter, run.time, nullptr) != PRETILT_OK &&
+      is_first_rank_) {
     std::fprintf(stderr, "pretilt: warning: no images at iteration %d: %s\n", run.globiter,
                  pretilt_message(solver_));
   }

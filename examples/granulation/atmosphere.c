@@ -4,9 +4,9 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#define GRAVITY 2.74e4    /* cm/s^2 */
-#define SURFACE 600e5     /* its height, cm */
-#define SURFACE_P 1.25e5  /* dyn/cm^2 */
+#define GRAVITY 2.74e4   /* cm/s^2 */
+#define SURFACE 600e5    /* its height, cm */
+#define SURFACE_P 1.25e5 /* dyn/cm^2 */
 
 /* A repeatable number from 0 to 1. */
 static double scatter(uint32_t seed) {

@@ -19,9 +19,9 @@ static const char* const kOptions =
     "    \"views\": [{\"mu\": 0.5, \"wavelength\": 500, \"method\": \"sc-linear\"},"
     "                {\"mu\": 0.5, \"wavelength\": 500}] } }";
 
-#define TIME_STEP 0.1        /* s */
-#define OVERTURN_TIME 2.0    /* s; how fast the flow that we do not solve restores the pattern */
-#define HEAT_CAPACITY 2.5e8  /* erg/g/K, with some ionisation */
+#define TIME_STEP 0.1       /* s */
+#define OVERTURN_TIME 2.0   /* s; how fast the flow that we do not solve restores the pattern */
+#define HEAT_CAPACITY 2.5e8 /* erg/g/K, with some ionisation */
 
 static double temperature[CELLS], pattern[CELLS], pressure[CELLS], density[CELLS], heating[CELLS];
 
@@ -49,8 +49,12 @@ static void run(int steps) {
   pretilt_solver* solver = NULL;
   check(NULL, pretilt_create(&solver));
   const pretilt_grid grid = {.struct_size = sizeof grid,
-                             .nx = NX, .ny = NY, .nz = NZ,
-                             .dx = SPACING, .dy = SPACING, .dz = SPACING};
+                             .nx = NX,
+                             .ny = NY,
+                             .nz = NZ,
+                             .dx = SPACING,
+                             .dy = SPACING,
+                             .dz = SPACING};
   check(solver, pretilt_set_grid(solver, &grid));
   check(solver, pretilt_set_options(solver, kOptions));
   bind(solver, PRETILT_TEMPERATURE, temperature);

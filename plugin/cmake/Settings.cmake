@@ -10,6 +10,7 @@ set(PRETILT_FORTRAN ${extra} CACHE STRING "Build the Fortran module: ON, OFF or 
 set(PRETILT_COMMAND ${extra} CACHE STRING "Build the pretilt command: ON, OFF or AUTO")
 set(PRETILT_TESTS ${extra} CACHE STRING "Build the tests: ON, OFF or AUTO")
 option(PRETILT_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(PRETILT_FUZZ "Build the fuzzer, with Clang" OFF)
 option(PRETILT_WERROR "Make warnings errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -27,6 +28,9 @@ elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   add_compile_options(-O3)
 endif()
 
+if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+endif()
 set(CMAKE_C_STANDARD 99)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_CXX_STANDARD 20)

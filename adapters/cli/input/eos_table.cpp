@@ -26,8 +26,8 @@ EosTable::EosTable(std::string_view bytes, const std::string& name) {
     return width == 4 ? decode_number<float>(at, swapped) : decode_number<double>(at, swapped);
   };
   // Four whole sizes come first, which shows the precision and the byte order.
-  for (int form = 1; !is_size(value(0)) || !is_size(value(1)) || !is_size(value(2)) ||
-                     !is_size(value(3));
+  for (int form = 1;
+       !is_size(value(0)) || !is_size(value(1)) || !is_size(value(2)) || !is_size(value(3));
        ++form) {
     if (form == 4) refuse("does not start with four sizes; is it the file that eos_name names?");
     width = form < 2 ? 4 : 8;

@@ -25,7 +25,7 @@ class EosTable {
   };
 
   Axis energy_{}, density_{};
-  double energy_offset_ = 0;                    // erg/g
+  double energy_offset_ = 0;                         // erg/g
   std::vector<float> ln_pressure_, ln_temperature_;  // [density][energy]
 };
 

@@ -34,7 +34,8 @@ class Hdf5Snapshot : public Snapshot {
         file_(flags_.path),
         storage_(flags_.axes.empty() ? usual_axes : flags_.axes, flags_.z_down),
         usual_length_(usual_length) {
-    const auto check = [](const char* flag, const auto& given, std::vector<std::string_view> known) {
+    const auto check = [](const char* flag, const auto& given,
+                          std::vector<std::string_view> known) {
       known.insert(known.end(), {"temperature", "pressure", "density", "extinction", "source"});
       for (const auto& [key, value] : given) {
         if (std::find(known.begin(), known.end(), key) != known.end()) continue;
@@ -86,7 +87,8 @@ class Hdf5Snapshot : public Snapshot {
     if (shape.size() != leading.size() + 3 ||
         !std::equal(cube_shape_.begin(), cube_shape_.end(), shape.end() - 3)) {
       fail(PRETILT_ERROR_FILE, file_.name(), ": \"", path, "\" must have ", leading.size() + 3,
-           " axes, the last three of ", cube_shape_[0], " x ", cube_shape_[1], " x ", cube_shape_[2]);
+           " axes, the last three of ", cube_shape_[0], " x ", cube_shape_[1], " x ",
+           cube_shape_[2]);
     }
     std::vector<Range> ranges;
     ranges.reserve(shape.size());

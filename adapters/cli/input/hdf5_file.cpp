@@ -47,9 +47,11 @@ void Hdf5File::read(const std::string& path, const std::vector<Range>& ranges,
   }
   const Handle data = dataset(path);
   const Handle stored(H5Dget_space(data), action);
-  const Handle packed(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr), action);
-  check_hdf5(H5Sselect_hyperslab(stored, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
-             action);
+  const Handle packed(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr),
+                      action);
+  check_hdf5(
+      H5Sselect_hyperslab(stored, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr),
+      action);
   check_hdf5(H5Dread(data, H5T_NATIVE_FLOAT, packed, stored, H5P_DEFAULT, values), action);
 }
 
@@ -59,8 +61,9 @@ std::vector<double> Hdf5File::numbers(const std::string& path) const {
   for (const Index size : shape(path)) count = std::min(count * size, kMost + 1);
   if (count > kMost) fail(PRETILT_ERROR_FILE, name_, ": \"", path, "\" is too large for an axis");
   std::vector<double> values(count);
-  check_hdf5(H5Dread(dataset(path), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()),
-             concat("read numbers from \"", path, "\" in ", name_));
+  check_hdf5(
+      H5Dread(dataset(path), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()),
+      concat("read numbers from \"", path, "\" in ", name_));
   return values;
 }
 

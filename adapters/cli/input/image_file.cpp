@@ -39,7 +39,8 @@ void read_view(const Hdf5File& file, const std::string& dataset, Index i, io::Pi
   view.mu = number("mu");
   view.phi = number("phi");
   view.band = static_cast<int>(std::lround(number("band")));
-  if (file.text_attribute(dataset, "units") != picture.unit()) view.wavelength = number("wavelength");
+  if (file.text_attribute(dataset, "units") != picture.unit())
+    view.wavelength = number("wavelength");
   view.reference_height = number("reference_height");
   view.on_sky = file.text_attribute(dataset, "plane") == "sky";
   std::istringstream methods(file.text_attribute(dataset, "methods").value_or(""));

@@ -120,8 +120,9 @@ class MuramSnapshot : public Snapshot {
   // Turns the energy into the temperature, in place.
   void apply_eos(const std::vector<float>& density, std::vector<float>& energy,
                  std::vector<float>& pressure) const {
-    const EosTable table(read_file(flags_.eos_table, "equation-of-state table", limits::kTableBytes),
-                         flags_.eos_table);
+    const EosTable table(
+        read_file(flags_.eos_table, "equation-of-state table", limits::kTableBytes),
+        flags_.eos_table);
     for (std::size_t i = 0; i < density.size(); ++i) {
       const EosTable::State state = table.at(density[i], energy[i]);
       energy[i] = static_cast<float>(state.temperature);

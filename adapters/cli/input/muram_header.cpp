@@ -35,7 +35,8 @@ std::vector<double> parse_numbers(std::string_view bytes, const std::string& nam
   std::vector<double> numbers;
   for (std::string line; std::getline(lines, line);) {
     std::istringstream words(line.substr(0, line.find_first_of("#\x1A")));
-    for (std::string word; words >> word;) numbers.push_back(parse_number(word, name, numbers.size()));
+    for (std::string word; words >> word;)
+      numbers.push_back(parse_number(word, name, numbers.size()));
   }
   return numbers;
 }

@@ -47,8 +47,9 @@ void RawCube::read_run(Index first, Index count, float* values) {
     fail(PRETILT_ERROR_FILE, "cannot read ", path_, " at byte ", first * value_bytes_);
   }
   for (Index i = 0; i < count; ++i) {
-    values[i] = value_bytes_ == 8 ? static_cast<float>(decode_number<double>(&run_[8 * i], swapped_))
-                                  : decode_number<float>(&run_[4 * i], swapped_);
+    values[i] = value_bytes_ == 8
+                    ? static_cast<float>(decode_number<double>(&run_[8 * i], swapped_))
+                    : decode_number<float>(&run_[4 * i], swapped_);
   }
 }
 

@@ -31,8 +31,13 @@ std::string listed(const std::vector<Index>& iterations) {
 
 pretilt_array Cube::array() {
   constexpr Index kBytes = sizeof(float);
-  return {sizeof(pretilt_array), &values[first],      PRETILT_FLOAT32, kBytes * strides[0],
-          kBytes * strides[1],   kBytes * strides[2], unit};
+  return {sizeof(pretilt_array),
+          &values[first],
+          PRETILT_FLOAT32,
+          kBytes * strides[0],
+          kBytes * strides[1],
+          kBytes * strides[2],
+          unit};
 }
 
 Storage::Storage(std::string order, bool z_down) : axes(std::move(order)), z_down(z_down) {

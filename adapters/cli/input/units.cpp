@@ -12,16 +12,13 @@ struct KnownUnit {
 };
 
 constexpr std::array<KnownUnit, 20> kUnits{{
-    {"length", "cm", 1},           {"length", "m", 1e2},
-    {"length", "km", 1e5},         {"length", "Mm", 1e8},
-    {"temperature", "K", 1},       {"pressure", "dyncm-2", 1},
-    {"pressure", "ergcm-3", 1},    {"pressure", "Ba", 1},
-    {"pressure", "Pa", 10},        {"pressure", "Nm-2", 10},
-    {"density", "gcm-3", 1},       {"density", "kgm-3", 1e-3},
-    {"extinction", "cm-1", 1},     {"extinction", "m-1", 1e-2},
-    {"source", "ergs-1cm-2sr-1", 1}, {"source", "Wm-2sr-1", 1e3},
-    {"number density", "cm-3", 1}, {"number density", "m-3", 1e-6},
-    {"pressure", "dynecm-2", 1},   {"pressure", "Jm-3", 10},
+    {"length", "cm", 1},         {"length", "m", 1e2},          {"length", "km", 1e5},
+    {"length", "Mm", 1e8},       {"temperature", "K", 1},       {"pressure", "dyncm-2", 1},
+    {"pressure", "ergcm-3", 1},  {"pressure", "Ba", 1},         {"pressure", "Pa", 10},
+    {"pressure", "Nm-2", 10},    {"density", "gcm-3", 1},       {"density", "kgm-3", 1e-3},
+    {"extinction", "cm-1", 1},   {"extinction", "m-1", 1e-2},   {"source", "ergs-1cm-2sr-1", 1},
+    {"source", "Wm-2sr-1", 1e3}, {"number density", "cm-3", 1}, {"number density", "m-3", 1e-6},
+    {"pressure", "dynecm-2", 1}, {"pressure", "Jm-3", 10},
 }};
 
 // "kg / m^3" and "kg m-3" both become "kgm-3".

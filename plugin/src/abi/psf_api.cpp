@@ -53,7 +53,8 @@ pretilt_status pretilt_psf_transfer(pretilt_solver* solver, const pretilt_psf* p
     const pretilt::Psf spot = read_psf(psf);
     check_map(nx, ny, transfer);
     for (Index i = 0; i < nx * ny; ++i) {
-      const std::complex<double> value = spot.transfer(wavenumber(i % nx, nx), wavenumber(i / nx, ny));
+      const std::complex<double> value =
+          spot.transfer(wavenumber(i % nx, nx), wavenumber(i / nx, ny));
       transfer[2 * i] = value.real();
       transfer[2 * i + 1] = value.imag();
     }

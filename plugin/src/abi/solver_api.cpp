@@ -1,5 +1,6 @@
 #include "abi/handle.hpp"
 #include "base/limits.hpp"
+#include "base/parallel.hpp"
 #include "base/sized_struct.hpp"
 #include "base/text.hpp"
 #include "grid/layout.hpp"
@@ -36,8 +37,8 @@ pretilt_status pretilt_set_grid(pretilt_solver* solver, const pretilt_grid* grid
 }
 
 pretilt_status pretilt_set_options(pretilt_solver* solver, const char* json) {
-  return guarded(solver,
-                 [&](Solver& self) { self.set_options(&required(json, "json"), "the options text"); });
+  return guarded(
+      solver, [&](Solver& self) { self.set_options(&required(json, "json"), "the options text"); });
 }
 
 pretilt_status pretilt_set_options_file(pretilt_solver* solver, const char* path) {
@@ -67,11 +68,13 @@ pretilt_status pretilt_describe_array(pretilt_solver* solver, const char* layout
 }
 
 pretilt_status pretilt_compute_heating(pretilt_solver* solver) {
+  if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
   return guarded(solver, [](Solver& self) { self.compute_heating(); });
 }
 
 pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
                                       int64_t count) {
+  if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
   return guarded(solver, [&](Solver& self) { self.compute_images(views, count); });
 }
 
@@ -98,15 +101,14 @@ pretilt_status pretilt_set_progress(pretilt_solver* solver, pretilt_progress rep
 }
 
 pretilt_status pretilt_agree(pretilt_solver* solver, pretilt_status status, const char* message) {
-  return guarded(solver, [&](Solver& self) {
-    self.team().agree(status, message == nullptr ? "" : message);
-  });
+  return guarded(
+      solver, [&](Solver& self) { self.team().agree(status, message == nullptr ? "" : message); });
 }
 
 pretilt_status pretilt_set_transport(pretilt_solver* solver, const pretilt_transport* transport) {
   return guarded(solver, [&](Solver& self) {
-    self.set_transport(pretilt::read_struct(transport, "pretilt_transport",
-                                            offsetof(pretilt_transport, release)));
+    self.set_transport(
+        pretilt::read_struct(transport, "pretilt_transport", offsetof(pretilt_transport, release)));
   });
 }
 

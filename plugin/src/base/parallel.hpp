@@ -22,6 +22,15 @@ void parallel_for(int threads, Range range, const Body& body) {
   }
 }
 
+// New threads inherit the floating-point settings of the one that starts them, and they stay in
+// the pool that the host shares. So they must be started while the host's settings still hold.
+inline void start_threads(int threads) {
+#pragma omp parallel num_threads(threads) if (threads > 1)
+  {
+#pragma omp flush
+  }
+}
+
 // Which thread of parallel_for this is, from 0, even inside a parallel region of the host's.
 inline Index thread_index(int threads) { return threads == 1 ? 0 : omp_get_thread_num(); }
 

@@ -95,12 +95,14 @@ void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cells) co
     const bool along_z = outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x_);
     if (along_z) std::swap(outer, inner);
     // Short columns end before the processor has noticed the pattern, so fetch the next ones.
-    const Index steps_per_line = std::max<Index>(64 / std::max<Index>(std::abs(inner.host_step), 1), 1);
+    const Index steps_per_line =
+        std::max<Index>(64 / std::max<Index>(std::abs(inner.host_step), 1), 1);
     const Index stride_x = stride_x_;
     for (Index i = 0; i < outer.count; ++i) {
       char* host = first + columns.begin * stride_x + i * outer.host_step;
       float* ours = sheet.data + columns.begin + i * outer.sheet_step;
-      for (Index j = 0, due = 0; j < inner.count; ++j, host += inner.host_step, ours += inner.sheet_step) {
+      for (Index j = 0, due = 0; j < inner.count;
+           ++j, host += inner.host_step, ours += inner.sheet_step) {
         if (along_z && j == due) {
           for (Index m = 0; m < count; ++m) prefetch(host + outer.host_step + m * stride_x);
           due += steps_per_line;
@@ -116,11 +118,12 @@ void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cells) co
 
 void HostArray::read(const Box& part, double factor, Sheet target) const {
   with_type(is_double_, [&]<class T>(T) {
-    visit(part, target, [scale = unit_ * factor](const char* host, Index stride, float* ours, auto count) {
-      std::array<double, count> values{};
-      for (Index m = 0; m < count; ++m) values[m] = decode_number<T>(host + m * stride);
-      for (Index m = 0; m < count; ++m) ours[m] = static_cast<float>(scale * values[m]);
-    });
+    visit(part, target,
+          [scale = unit_ * factor](const char* host, Index stride, float* ours, auto count) {
+            std::array<double, count> values{};
+            for (Index m = 0; m < count; ++m) values[m] = decode_number<T>(host + m * stride);
+            for (Index m = 0; m < count; ++m) ours[m] = static_cast<float>(scale * values[m]);
+          });
   });
   const Index width = part.x.size();
   for (Index k = 0; k < part.z.size(); ++k) {

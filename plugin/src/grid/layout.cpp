@@ -57,7 +57,8 @@ const Layout& layout_named(std::string_view name) {
     if (layout.name == name) return layout;
     names.push_back(layout.name);
   }
-  fail(PRETILT_ERROR_ARGUMENT, "no layout is called \"", excerpt(name), "\"", suggestion(name, names));
+  fail(PRETILT_ERROR_ARGUMENT, "no layout is called \"", excerpt(name), "\"",
+       suggestion(name, names));
 }
 
 }  // namespace

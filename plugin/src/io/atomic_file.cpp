@@ -19,7 +19,8 @@ namespace {
 
 Descriptor::Descriptor(const Path& path, Path name, bool create)
     : name_(std::move(name)),
-      descriptor_(open(path.c_str(), O_WRONLY | O_CLOEXEC | (create ? O_CREAT | O_TRUNC : 0), 0666)) {
+      descriptor_(
+          open(path.c_str(), O_WRONLY | O_CLOEXEC | (create ? O_CREAT | O_TRUNC : 0), 0666)) {
   if (descriptor_ < 0) cannot_write(name_, errno);
 }
 

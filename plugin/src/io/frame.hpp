@@ -9,7 +9,7 @@
 
 namespace pretilt::io {
 
-constexpr double kAstronomicalUnit = 1.495978707e13;          // cm
+constexpr double kAstronomicalUnit = 1.495978707e13;           // cm
 constexpr double kArcsecond = kAstronomicalUnit / 206264.806;  // cm on the Sun
 
 struct Telescope {

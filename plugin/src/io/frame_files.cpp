@@ -45,15 +45,15 @@ void FrameFiles::write(const Frame& frame, const std::vector<Path>& paths,
     const Format format = format_of(path);
     if (format == Format::kHdf5) drafts.emplace_back(path).write(encode_hdf5(frame));
     if (format == Format::kPng) {
-      drafts.emplace_back(path).write(
-          encode_png(frame, options.grey_scale
-                                ? std::vector(frame.pictures.size(), *options.grey_scale)
-                                : grey_scales(frame, scale_file)));
+      drafts.emplace_back(path).write(encode_png(
+          frame, options.grey_scale ? std::vector(frame.pictures.size(), *options.grey_scale)
+                                    : grey_scales(frame, scale_file)));
     }
     if (format != Format::kFits) continue;
     // In a file of their own, so that sunpy opens a single view as a single map.
     if (options.fits_surface_height) {
-      drafts.emplace_back(Path(path).replace_extension(".height.fits")).write(encode_fits(frame, true));
+      drafts.emplace_back(Path(path).replace_extension(".height.fits"))
+          .write(encode_fits(frame, true));
     }
     drafts.emplace_back(path).write(encode_fits(frame, false));
   }

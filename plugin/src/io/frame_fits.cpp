@@ -21,8 +21,9 @@ using Milliseconds = std::chrono::sys_time<std::chrono::milliseconds>;
 std::optional<Milliseconds> parse_date(const std::string& text) {
   using namespace std::chrono;  // NOLINT(google-build-using-namespace)
   constexpr std::string_view kPattern = "0000-00-00T00:00:00";
-  if (!std::equal(text.begin(), text.end(), kPattern.begin(), kPattern.end(),
-                  [](char c, char like) { return like == '0' ? c >= '0' && c <= '9' : c == like; })) {
+  if (!std::equal(
+          text.begin(), text.end(), kPattern.begin(), kPattern.end(),
+          [](char c, char like) { return like == '0' ? c >= '0' && c <= '9' : c == like; })) {
     return std::nullopt;
   }
   const auto field = [&](std::size_t at) { return std::stoi(text.substr(at)); };
@@ -34,18 +35,18 @@ std::optional<Milliseconds> parse_date(const std::string& text) {
 // Times beyond the calendar's four digits stay in SIMTIME alone.
 std::string date_after(const std::string& start, double elapsed) {
   using namespace std::chrono;  // NOLINT(google-build-using-namespace)
-  const Milliseconds moment =
-      std::clamp<Milliseconds>(parse_date(start).value() +
-                                   milliseconds(std::llround(std::clamp(elapsed, -1e12, 1e12) * 1e3)),
-                               sys_days(year(1) / 1 / 1), sys_days(year(9999) / 1 / 1));
+  const Milliseconds moment = std::clamp<Milliseconds>(
+      parse_date(start).value() +
+          milliseconds(std::llround(std::clamp(elapsed, -1e12, 1e12) * 1e3)),
+      sys_days(year(1) / 1 / 1), sys_days(year(9999) / 1 / 1));
   const year_month_day date(floor<days>(moment));
   const hh_mm_ss clock(moment - floor<days>(moment));
   std::array<char, 96> text{};
-  std::snprintf(text.data(), text.size(), "%04d-%02u-%02uT%02d:%02d:%02d.%03d",
-                static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
-                static_cast<unsigned>(date.day()), static_cast<int>(clock.hours().count()),
-                static_cast<int>(clock.minutes().count()), static_cast<int>(clock.seconds().count()),
-                static_cast<int>(clock.subseconds().count()));
+  std::snprintf(
+      text.data(), text.size(), "%04d-%02u-%02uT%02d:%02d:%02d.%03d", static_cast<int>(date.year()),
+      static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()),
+      static_cast<int>(clock.hours().count()), static_cast<int>(clock.minutes().count()),
+      static_cast<int>(clock.seconds().count()), static_cast<int>(clock.subseconds().count()));
   return text.data();
 }
 

@@ -34,7 +34,8 @@ void write_views(hid_t parent, std::span<const Picture> pictures) {
   by_view("wavelength", "nm", [](auto& p) { return p.view.nominal_wavelength(); });
   by_view("band", "", [](auto& p) { return p.view.band; });
   by_view("reference_height", "cm", [](auto& p) { return p.view.reference_height.value_or(0); });
-  by_view("aperture", "m", [](auto& p) { return p.view.telescope ? p.view.telescope->aperture : 0; });
+  by_view("aperture", "m",
+          [](auto& p) { return p.view.telescope ? p.view.telescope->aperture : 0; });
   by_view("layers_above", "1", [](auto& p) { return p.layers_above; });
   by_view("layer_height", "cm", [](auto& p) { return p.layer_height; });
 

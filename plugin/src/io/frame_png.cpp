@@ -34,11 +34,12 @@ struct Panel {
 
   Panel(const Picture& picture, double scale)
       : label(picture.view.label()),
-        method(concat(picture.view.method, picture.view.telescope
-                                               ? concat(", ", picture.view.telescope->aperture, " m")
-                                               : "")) {
+        method(concat(
+            picture.view.method,
+            picture.view.telescope ? concat(", ", picture.view.telescope->aperture, " m") : "")) {
     const auto pixels = [&](Index cells, double size) {
-      return std::max<Index>(std::lround(static_cast<double>(cells) * size / scale), kLeastThickness);
+      return std::max<Index>(std::lround(static_cast<double>(cells) * size / scale),
+                             kLeastThickness);
     };
     width = pixels(picture.intensity.nx, picture.intensity.dx);
     height = pixels(picture.intensity.ny, picture.intensity.dy);
@@ -54,7 +55,8 @@ void draw_map(Canvas& canvas, Index left, Index top, const Panel& panel, const M
     const Index j = (panel.height - 1 - row) * map.ny / panel.height;
     for (Index column = 0; column < panel.width; ++column) {
       const float value = map.values[j * map.nx + column * map.nx / panel.width];
-      const double level = std::clamp((value - scale.black) / (scale.white - scale.black), 0.0, 1.0);
+      const double level =
+          std::clamp((value - scale.black) / (scale.white - scale.black), 0.0, 1.0);
       canvas.fill({left + column, left + column + 1}, {top + row, top + row + 1},
                   static_cast<std::uint8_t>(std::lround(255 * level)));
     }
@@ -85,7 +87,8 @@ std::string encode_png(const Frame& frame, const std::vector<GreyScale>& scales)
   }
   const Index rows = divide_up(std::ssize(panels), kPanelsInRow);
   const Index columns = divide_up(std::ssize(panels), rows);
-  Canvas canvas(kMargin + columns * column_width, kMargin + rows * row_height + Canvas::kLineHeight);
+  Canvas canvas(kMargin + columns * column_width,
+                kMargin + rows * row_height + Canvas::kLineHeight);
   std::string comment = concat("pretilt ", pretilt_version(), ", format version ", kFormatVersion);
   for (Index i = 0; i < std::ssize(panels); ++i) {
     const Index left = kMargin + i % columns * column_width;
@@ -94,7 +97,8 @@ std::string encode_png(const Frame& frame, const std::vector<GreyScale>& scales)
     canvas.write(left, top + Canvas::kLineHeight, panels[i].label);
     draw_map(canvas, left, top + kHeading, panels[i], frame.pictures[i].intensity, scales[i]);
     draw_scale_bar(canvas, left, top + kHeading + panels[i].height + kMargin, panels[i], scale);
-    comment += concat("; ", panels[i].label, ": black ", scales[i].black, ", white ", scales[i].white);
+    comment +=
+        concat("; ", panels[i].label, ": black ", scales[i].black, ", white ", scales[i].white);
   }
   canvas.write(kMargin, rows * row_height + kMargin / 2,
                concat("step ", frame.step, ", ", frame.time, " s"));

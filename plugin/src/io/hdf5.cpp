@@ -17,12 +17,14 @@ void write_attribute(hid_t object, const char* name, hid_t type, const void* val
 Handle create_dataset(hid_t parent, const char* name, const std::vector<hsize_t>& shape, hid_t type,
                       const void* values, const std::string& unit) {
   const std::string action = concat("write the dataset ", name);
-  const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr), action);
+  const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr),
+                     action);
   const Handle properties(H5Pcreate(H5P_DATASET_CREATE), action);
   H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
   H5Pset_obj_track_times(properties, false);  // the same run gives the same bytes
-  Handle dataset(H5Dcreate2(parent, name, type, space, H5P_DEFAULT, properties, H5P_DEFAULT), action);
+  Handle dataset(H5Dcreate2(parent, name, type, space, H5P_DEFAULT, properties, H5P_DEFAULT),
+                 action);
   if (values != nullptr) {
     check_hdf5(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), action);
   }
@@ -52,8 +54,10 @@ void set_attribute(hid_t object, const char* name, Index value) {
   write_attribute(object, name, H5T_NATIVE_INT64, &value);
 }
 
-Handle write_axis(hid_t parent, const char* name, std::span<const double> values, const char* unit) {
-  Handle axis = create_dataset(parent, name, {values.size()}, H5T_NATIVE_DOUBLE, values.data(), unit);
+Handle write_axis(hid_t parent, const char* name, std::span<const double> values,
+                  const char* unit) {
+  Handle axis =
+      create_dataset(parent, name, {values.size()}, H5T_NATIVE_DOUBLE, values.data(), unit);
   check_hdf5(H5DSset_scale(axis, name), concat("make ", name, " a dimension scale"));
   return axis;
 }
@@ -95,7 +99,8 @@ std::string file_bytes(hid_t file) {
   return bytes;
 }
 
-void describe_file(hid_t file, const char* kind, const std::string& options, Index step, double time) {
+void describe_file(hid_t file, const char* kind, const std::string& options, Index step,
+                   double time) {
   set_attribute(file, "format", concat("pretilt ", kind));
   set_attribute(file, "format_version", kFormatVersion);
   set_attribute(file, "pretilt_version", pretilt_version());

@@ -66,6 +66,7 @@ std::string file_bytes(hid_t file);
 
 // What kind of file this is, and how it was made.
 constexpr Index kFormatVersion = 1;
-void describe_file(hid_t file, const char* kind, const std::string& options, Index step, double time);
+void describe_file(hid_t file, const char* kind, const std::string& options, Index step,
+                   double time);
 
 }  // namespace pretilt::io

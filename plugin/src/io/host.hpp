@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/error.hpp"
+#include "base/float_environment.hpp"
 #include "base/index.hpp"
 #include "pretilt/pretilt.h"
 
@@ -42,9 +43,11 @@ class Host {
   }
   bool is_first_rank() const { return number("rank") == 0; }
 
-  // Collective. Runs local work; if it fails on any rank, all ranks throw.
+  // Collective. Runs local work, safe from the host's traps. If it fails on any rank, all ranks
+  // throw.
   template <class Work>
   void together(const Work& work) const {
+    const FloatEnvironment environment;
     std::string message;
     const pretilt_status status =
         catch_errors(work, [&](pretilt_status, const char* text) { message = text; });

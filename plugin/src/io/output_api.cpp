@@ -1,4 +1,3 @@
-#include "base/float_environment.hpp"
 #include "io/series.hpp"
 #include "pretilt/pretilt_io.h"
 #include "pretilt/pretilt_transport.h"
@@ -12,7 +11,6 @@ namespace {
 template <class Work>
 pretilt_status reporting_to(pretilt_solver* solver, const Work& work) noexcept {
   if (solver == nullptr) return PRETILT_ERROR_ARGUMENT;
-  const pretilt::FloatEnvironment environment;
   const pretilt_status status = pretilt::catch_errors(
       work, [&](pretilt_status code, const char* text) { pretilt_set_error(solver, code, text); });
   return status == PRETILT_OK ? pretilt_set_error(solver, PRETILT_OK, "") : status;

@@ -6,6 +6,13 @@
 #include "io/observe.hpp"
 
 namespace pretilt::io {
+namespace {
+
+void check_time(double time) {
+  if (!(std::abs(time) < 1e30)) fail(PRETILT_ERROR_ARGUMENT, "the time is ", time, " s");
+}
+
+}  // namespace
 
 Series::Series(pretilt_solver* solver) : host_(solver) {
   host_.together([&] { refresh_options(); });
@@ -60,7 +67,7 @@ bool Series::step(Index step, double time) {
     if (options_.every_steps == 0 && options_.every_seconds == 0) {
       fail(PRETILT_ERROR_OPTIONS, "the option \"output\" needs every_steps or every_seconds");
     }
-    if (!std::isfinite(time)) fail(PRETILT_ERROR_ARGUMENT, "the time is ", time);
+    check_time(time);
   });
   std::vector<Path> paths;
   if (options_.every_steps != 0) {
@@ -85,7 +92,7 @@ void Series::write(const Path& path, Index step, double time) {
   host_.together([&] {
     refresh_options();
     format_of(path);
-    if (!std::isfinite(time)) fail(PRETILT_ERROR_ARGUMENT, "the time is ", time);
+    check_time(time);
   });
   write_frame({path}, step, time, {});
 }

@@ -66,12 +66,16 @@ Map on_sky(const Map& map, const ViewSpec& view) {
   const double height = static_cast<double>(map.ny) * map.dy;
   const double columns = (to_sky.xx * width + std::abs(to_sky.xy) * height) / pixel;
   const double rows = (to_sky.yy * height + std::abs(to_sky.xy) * width) / pixel;
-  if (!(std::max(columns, 1.0) * std::max(rows, 1.0) <= kMostPixels) || std::max(columns, rows) < 0.5) {
+  if (!(std::max(columns, 1.0) * std::max(rows, 1.0) <= kMostPixels) ||
+      std::max(columns, rows) < 0.5) {
     fail(PRETILT_ERROR_OPTIONS, "the sky image would be ", columns, " by ", rows,
          " pixels; the telescope's pixel size is in arcsec");
   }
-  Map sky{std::max<Index>(std::lround(columns), 1), std::max<Index>(std::lround(rows), 1), pixel,
-          pixel, {}};
+  Map sky{std::max<Index>(std::lround(columns), 1),
+          std::max<Index>(std::lround(rows), 1),
+          pixel,
+          pixel,
+          {}};
   sky.values.resize(sky.nx * sky.ny);
 
   // An oblique pixel is a parallelogram on the box. Smaller rectangles approximate it.
@@ -86,8 +90,9 @@ Map on_sky(const Map& map, const ViewSpec& view) {
     for (int part = 0; part < parts * parts; ++part) {
       const double x = from_centre(at % sky.nx, part % parts, sky.nx);
       const double y = from_centre(at / sky.nx, part / parts, sky.ny);
-      sum += mean_over(map, (width / 2 + to_box.xx * x + to_box.xy * y) / map.dx,
-                       (height / 2 + to_box.xy * x + to_box.yy * y) / map.dy, part_width, part_height);
+      sum +=
+          mean_over(map, (width / 2 + to_box.xx * x + to_box.xy * y) / map.dx,
+                    (height / 2 + to_box.xy * x + to_box.yy * y) / map.dy, part_width, part_height);
     }
     sky.values[at] = static_cast<float>(sum / (parts * parts));
   }

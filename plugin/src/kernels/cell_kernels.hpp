@@ -104,10 +104,11 @@ struct CellKernels {
   // A step in plane_size of 0 means that there is no layer above.
   LayerSurvey (*survey)(const MediumPatch& medium, float log_thin, float log_thick);
   // Heating in the diffusion limit, plus the old values if `add`. Returns what enters from below.
-  double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, bool add, float* values);
+  double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, bool add,
+                    float* values);
   // total = scale * harvest, plus the old total if `add`. Returns the sum of what it added.
   double (*collect)(Harvest harvest, const MediumPatch& medium, const float* values, float scale,
-                  bool add, Target total);
+                    bool add, Target total);
   // depth = depth_above + optical distance to the layer above. `path` is the distance.
   void (*deepen)(const MediumPatch& medium, float path, const float* depth_above, Target depth);
 };

@@ -122,10 +122,17 @@ void descend_thin(const ThinRung& given_rung, Index rays, float* flux) {
   }
 }
 
-void begin_thin(const Ladder& ladder) {
+// A thin slab's values are means, which belong to its middle in optical depth and not in height.
+// So the way up from a smooth slab's centre is half a thickness, at the extinction halfway along.
+void begin_thin(const Ladder& ladder, const float* next_thickness, float path_ratio) {
+  const Vec share = all(path_ratio / (1 + path_ratio) / 2);  // of the way to the next centre
   for (Index i = 0; i < ladder.rays; i += kLanes) {
     store(load(ladder.excess + i) + load(ladder.source + i), ladder.excess + i);
-    store(load(ladder.root + i) * load(ladder.root + i), ladder.root + i);
+    const Vec thickness = load(ladder.root + i) * load(ladder.root + i);
+    const Vec growth =
+        path_ratio > 0 ? exp2(share * log2(all(path_ratio) * load(next_thickness + i) / thickness))
+                       : all(1);
+    store(thickness * growth, ladder.root + i);
   }
 }
 

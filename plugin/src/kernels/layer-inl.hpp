@@ -91,10 +91,12 @@ LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
       steepness = Max(steepness, IfThenElseZero(turning, step_up));
     }
   }
-  return {-greatest(Neg(least)), greatest(most), -greatest(Neg(dimmest)), greatest(brightest), greatest(jump), greatest(steepness)};
+  return {-greatest(Neg(least)), greatest(most), -greatest(Neg(dimmest)),
+          greatest(brightest),   greatest(jump), greatest(steepness)};
 }
 
-double diffuse(const MediumPatch& given_medium, const Conductances& conductances, bool add, float* values) {
+double diffuse(const MediumPatch& given_medium, const Conductances& conductances, bool add,
+               float* values) {
   const MediumPatch medium = given_medium;
   double from_below = 0;
   for (Index row = 0; row < medium.rows; ++row) {

@@ -30,7 +30,7 @@ HWY_INLINE Vec table_index(const AxisMap& axis, Vec x) {
 }
 
 HWY_INLINE auto outside(const AxisMap& axis, Vec x) {
-  return Or(x < all(axis.hinges[0].knot), x > all(axis.highest));
+  return Or(x<all(axis.hinges[0].knot), x> all(axis.highest));
 }
 
 GasCounts locate(const GasRules& given_rules, const GasSheets& gas) {
@@ -81,8 +81,10 @@ HWY_INLINE Corners gather_corners(const BandTable& table, const Nodes& nodes) {
   Corners corners;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (int hot = 0; hot < 2; ++hot) {
     corners.low_p[hot] = GatherIndex(kFloats, table.log_opacity + hot, corner);
-    corners.high_p[hot] = GatherIndex(kFloats, table.log_opacity + table.temperatures + hot, corner);
-    corners.source[hot] = GatherIndex(kFloats, table.log_source + hot, ConvertTo(kIntegers, nodes.t));
+    corners.high_p[hot] =
+        GatherIndex(kFloats, table.log_opacity + table.temperatures + hot, corner);
+    corners.source[hot] =
+        GatherIndex(kFloats, table.log_source + hot, ConvertTo(kIntegers, nodes.t));
   }
   return corners;
 }
@@ -150,7 +152,9 @@ void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log
                                       between(at.low_p[1], at.high_p[1], p - nodes.p), t - nodes.t);
       const Vec source = between(at.source[0], at.source[1], t - nodes.t);
       store(clamp(log_opacity + log_density, kLogTransparent, kLogOpaque), extinctions + i);
-      store(IfThenElse(log_density == all(kNoGas), all(-kLogSourceRange), clamp(source, -kLogSourceRange, kLogSourceRange)), sources + i);
+      store(IfThenElse(log_density == all(kNoGas), all(-kLogSourceRange),
+                       clamp(source, -kLogSourceRange, kLogSourceRange)),
+            sources + i);
     }
   }
 }

@@ -118,7 +118,8 @@ struct RayKernels {
   // The rung's thickness and emission are already sampled.
   void (*climb_thin)(const ThinRung& below, const ThinRung& rung, Index rays);
   // Between these two, `excess` holds a thin rung's mean, and `root` its thickness.
-  void (*begin_thin)(const Ladder& ladder);
+  // path_ratio is the last slab's path over the next one's, or 0 unless the last is smooth.
+  void (*begin_thin)(const Ladder& ladder, const float* next_thickness, float path_ratio);
   void (*end_thin)(const Ladder& ladder);
   // The flux through the top. Either input may be null: the last slab's source, and darkness.
   void (*leave)(const Ladder& ladder, const float* log_face_source, const float* entering,

@@ -16,13 +16,14 @@ constexpr int kFloatBias = 127;
 struct Exponents {
   Index count = 0;
   Index biased_sum = 0;
-  std::uint32_t largest_bits = 0;  // signs, infinities and NaNs rank above any number
+  std::uint32_t largest_bits = 0;  // infinities and NaNs rank above any number
 };
 
 // Copies the field into `target` times `factor`, and refuses invalid values.
 Exponents read_checked(const HostArray& field, double factor, const Planes& target, int threads) {
   const SheetParts parts(field.cells());
   Exponents total;
+  bool any_sign = false;
   std::mutex merging;
   parallel_for(threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
@@ -31,19 +32,21 @@ Exponents read_checked(const HostArray& field, double factor, const Planes& targ
     std::uint32_t count = 0;
     std::uint32_t sum = 0;
     std::uint32_t largest = 0;
+    std::uint32_t signs = 0;  // a tiny negative double arrives as -0
     for (Index k = 0; k < part.z.size(); ++k) {
       for (const float value : std::span(sheet.data + k * sheet.pitch, part.x.size())) {
-        const auto bits = std::bit_cast<std::uint32_t>(value + 0.0F);  // -0 becomes 0
+        const auto bits = std::bit_cast<std::uint32_t>(std::abs(value));
+        signs |= std::bit_cast<std::uint32_t>(value) >> 31;
         count += bits != 0 ? 1 : 0;
         sum += bits >> 23;
         largest = std::max(largest, bits);
       }
     }
     const std::scoped_lock lock(merging);
+    any_sign = any_sign || signs != 0;
     total = {total.count + count, total.biased_sum + sum, std::max(total.largest_bits, largest)};
   });
-  if (!(std::bit_cast<float>(total.largest_bits) >= 0 &&
-        std::bit_cast<float>(total.largest_bits) <= kLargestValue)) {
+  if (any_sign || !(std::bit_cast<float>(total.largest_bits) <= kLargestValue)) {
     field.check_values(kLargestValue);
   }
   return total;
@@ -67,9 +70,10 @@ void load_host_medium(const HostArray& extinction, const HostArray& source,
   domain.team.together([&] {
     read_checked(extinction, domain.grid.unit(), medium.log_extinction, domain.threads);
     seen = read_checked(source, 1, medium.log_source, domain.threads);
-    brightest = std::max({seen.largest_bits,
-                          read_map(entering.bottom, 1, medium.bottom_intensity, domain).largest_bits,
-                          read_map(entering.top, 1, medium.top_intensity, domain).largest_bits});
+    brightest =
+        std::max({seen.largest_bits,
+                  read_map(entering.bottom, 1, medium.bottom_intensity, domain).largest_bits,
+                  read_map(entering.top, 1, medium.top_intensity, domain).largest_bits});
   });
   std::array<double, 2> sums{static_cast<double>(seen.count), static_cast<double>(seen.biased_sum)};
   double highest = brightest >> 23;

@@ -111,7 +111,9 @@ void Medium::spread(const std::vector<Range>& layers_by_level, int taps,
     return result;
   };
   fetch(domain_.reach(layers_around(trimmed([&](Index k) { return need(k).logs; }), taps / 2)));
-  domain_.halo.fetch(domain_.reach(trimmed([&](Index k) { return need(k).linear != Need::kNone && !need(k).stays_home; })),
+  domain_.halo.fetch(domain_.reach(trimmed([&](Index k) {
+    return need(k).linear != Need::kNone && !need(k).stays_home;
+  })),
                      {&extinction, &emission}, domain_.threads);
 }
 
@@ -129,12 +131,15 @@ void Medium::survey() {
     };
     const LayerSurvey mine =
         domain_.kernels->cells.survey(cells, log_of(kThinCell), log_of(kThickCell));
-    const std::array<double, kSurveyValues> values{-mine.least, mine.most, -mine.dimmest, mine.brightest, mine.jump, mine.steepness};
+    const std::array<double, kSurveyValues> values{-mine.least,    mine.most, -mine.dimmest,
+                                                   mine.brightest, mine.jump, mine.steepness};
     std::copy(values.begin(), values.end(), &shared_survey_[kSurveyValues * k]);
   });
   domain_.team.max(shared_survey_);
   for (Index k = 0; k < grid.nz; ++k) {
-    const auto value = [&](Index i) { return static_cast<float>(shared_survey_[kSurveyValues * k + i]); };
+    const auto value = [&](Index i) {
+      return static_cast<float>(shared_survey_[kSurveyValues * k + i]);
+    };
     layers_[k] = {-value(0), value(1), -value(2), value(3), value(4), value(5)};
   }
 }
@@ -142,9 +147,9 @@ void Medium::survey() {
 bool Medium::is_rough(Index layer, int taps) const {
   const Range read = domain_.layers_around({layer, layer + 1}, taps / 2);
   const Range real = read.within(domain_.grid.layers());
-  return std::any_of(layers_.begin() + real.begin, layers_.begin() + real.end, [](const auto& seen) {
-    return seen.jump > kRoughJump || seen.least <= kLogTransparent;
-  });
+  return std::any_of(
+      layers_.begin() + real.begin, layers_.begin() + real.end,
+      [](const auto& seen) { return seen.jump > kRoughJump || seen.least <= kLogTransparent; });
 }
 
 }  // namespace pretilt

@@ -23,7 +23,7 @@ class Medium {
   struct Need {
     bool logs;
     enum { kNone, kCentres, kCellMeans } linear;  // of extinction and emission
-    bool stays_home = false;                       // only the cells' owner reads those
+    bool stays_home = false;                      // only the cells' owner reads those
   };
   // Collective. Brings each level's tiles what they need to cross the given layers.
   void spread(const std::vector<Range>& layers_by_level, int taps,

@@ -79,7 +79,8 @@ int32_t send(void* context, int64_t peer, int32_t tag, const float* data, int64_
              int64_t* slot) {
   Channel& channel = channel_of(context);
   return channel.start(count, slot, [&](int items, MPI_Datatype type, MPI_Request* request) {
-    return MPI_Isend(data, items, type, static_cast<int>(peer), tag, channel.communicator(), request);
+    return MPI_Isend(data, items, type, static_cast<int>(peer), tag, channel.communicator(),
+                     request);
   });
 }
 
@@ -87,7 +88,8 @@ int32_t receive(void* context, int64_t peer, int32_t tag, float* data, int64_t c
                 int64_t* slot) {
   Channel& channel = channel_of(context);
   return channel.start(count, slot, [&](int items, MPI_Datatype type, MPI_Request* request) {
-    return MPI_Irecv(data, items, type, static_cast<int>(peer), tag, channel.communicator(), request);
+    return MPI_Irecv(data, items, type, static_cast<int>(peer), tag, channel.communicator(),
+                     request);
   });
 }
 
@@ -118,8 +120,8 @@ pretilt_status attach(pretilt_solver* solver, const Communicator& get_communicat
         int ranks = 0;
         MPI_Comm_rank(channel->communicator(), &rank);
         MPI_Comm_size(channel->communicator(), &ranks);
-        const pretilt_transport transport{
-            sizeof transport, channel.get(), rank, ranks, send, receive, wait, reduce, release};
+        const pretilt_transport transport{sizeof transport, channel.get(), rank,   ranks,  send,
+                                          receive,          wait,          reduce, release};
         if (const pretilt_status status = pretilt_set_transport(solver, &transport)) {
           fail(status, pretilt_message(solver));
         }

@@ -10,7 +10,8 @@ namespace {
 
 double saha(double temperature, double energy_ev, double partition_ratio) {
   const double kt = cgs::kBoltzmann * temperature;
-  const double states = std::pow(2 * kPi * cgs::kElectronMass * kt, 1.5) / std::pow(cgs::kPlanck, 3);
+  const double states =
+      std::pow(2 * kPi * cgs::kElectronMass * kt, 1.5) / std::pow(cgs::kPlanck, 3);
   return 2 * partition_ratio * states * kt * std::exp(-energy_ev * cgs::kElectronVolt / kt);
 }
 
@@ -45,8 +46,8 @@ Isotherm::Isotherm(const std::vector<Element>& elements, double temperature)
   }
   density_per_nuclei_ = mass * cgs::kAtomicMass / (cgs::kBoltzmann * temperature);
   const double theta = 5040 / temperature;  // the fit of Vardya (1961)
-  dissociation_ =
-      std::pow(10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
+  dissociation_ = std::pow(
+      10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
 }
 
 // Bisects for the electron pressure at which the gas is neutral.

@@ -21,8 +21,8 @@ class TableReader {
     const Index temperatures = header_entry("number of temperatures", 2, limits::kTableAxis);
     const Index pressures = header_entry("number of pressures", 2, limits::kTableAxis);
     const Index bands = header_entry("number of bands", 1, limits::kBands);
-    for (const char* kind : {"density-temperature (rho_T_axes)", "full ODF (full_odf)",
-                             "scattering"}) {
+    for (const char* kind :
+         {"density-temperature (rho_T_axes)", "full ODF (full_odf)", "scattering"}) {
       if (next<std::int32_t>() != 0) {
         fail(PRETILT_ERROR_UNSUPPORTED, "opacity table ", name_, " is a ", kind,
              " table; pretilt reads binned LTE tables on temperature and pressure");

@@ -31,14 +31,15 @@ TableBand make_band(const std::vector<double>& ln_opacity, const std::vector<dou
   const std::vector<double>& nodes = temperature.log10_nodes();
   const auto solar = std::lower_bound(nodes.begin(), nodes.end() - 1, std::log10(7000.0));
   const double brightest = *std::max_element(ln_source.begin(), ln_source.end());
-  const double ln_unit = std::max(ln_source[solar - nodes.begin()],
-                                  brightest - kLogSourceRange * std::numbers::ln2);
+  const double ln_unit =
+      std::max(ln_source[solar - nodes.begin()], brightest - kLogSourceRange * std::numbers::ln2);
   TableBand band;
   band.source_unit = std::exp(ln_unit);
   const std::size_t seconds = ln_opacity.size() / nodes.size();
   for (std::size_t j = 0; j < seconds; ++j) {
     for (std::size_t i = 0; i < nodes.size(); ++i) {
-      band.log_opacity.push_back(static_cast<float>(ln_opacity[i * seconds + j] * std::numbers::log2e));
+      band.log_opacity.push_back(
+          static_cast<float>(ln_opacity[i * seconds + j] * std::numbers::log2e));
     }
   }
   for (const double ln : ln_source) {

@@ -90,7 +90,8 @@ const Kernels* read_simd(const std::optional<Setting>& setting) {
 Options read_options(const Setting& root) {
   Options options{};
   if (const auto given = root.find("method")) {
-    options.method = static_cast<MethodKind>(given->choice({kMethodNames.begin(), kMethodNames.end()}));
+    options.method =
+        static_cast<MethodKind>(given->choice({kMethodNames.begin(), kMethodNames.end()}));
   }
   if (const auto given = root.find("accuracy")) {
     options.accuracy = static_cast<AccuracyLevel>(given->choice({"fast", "default", "high"}));

@@ -101,7 +101,8 @@ Plane ClassicMethod::face_flux(const std::vector<Moments>& moments, Index face,
     return moments[std::min(face, grid_.nz - 1)].flux_z;
   }
   const Index k = std::max(face - 1, lowest);
-  const double share = (grid_.faces[face] - grid_.centre(k)) / (grid_.centre(k + 1) - grid_.centre(k));
+  const double share =
+      (grid_.faces[face] - grid_.centre(k)) / (grid_.centre(k + 1) - grid_.centre(k));
   return make_plane(grid_.nx, grid_.ny, domain_.threads, [&](Index i, Index j) {
     return std::lerp(moments[k].flux_z(i, j), moments[k + 1].flux_z(i, j), share);
   });

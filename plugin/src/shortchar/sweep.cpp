@@ -79,12 +79,13 @@ Plane march_sideways(const Crossing& crossing, const Segment& step, Interpolatio
 
   Plane result = before;
   std::vector<double> upwind(length);
-  const double tolerance = 1e-12 * (*std::max_element(before.values.begin(), before.values.end()) +
-                                    *std::max_element(step.emitted.values.begin(),
-                                                      step.emitted.values.end()));
+  const double tolerance =
+      1e-12 * (*std::max_element(before.values.begin(), before.values.end()) +
+               *std::max_element(step.emitted.values.begin(), step.emitted.values.end()));
   const auto most_lines = lines + static_cast<Index>(60 / drop);
   for (Index done = 0, line = 0; done < most_lines; ++done, line = wrap(line + onward, lines)) {
-    for (Index j = 0, at = wrap(line - onward, lines) * line_stride; j < length; ++j, at += stride) {
+    for (Index j = 0, at = wrap(line - onward, lines) * line_stride; j < length;
+         ++j, at += stride) {
       const double here = result.values[at];
       const double there = before.values[at];
       if (kind == Interpolation::kLinear) {
@@ -108,10 +109,15 @@ Plane march_sideways(const Crossing& crossing, const Segment& step, Interpolatio
 
 }  // namespace
 
-double Sweep::run_x(double rise) const { return snapped(rise * direction.x / direction.mu / grid.dx); }
-double Sweep::run_y(double rise) const { return snapped(rise * direction.y / direction.mu / grid.dy); }
+double Sweep::run_x(double rise) const {
+  return snapped(rise * direction.x / direction.mu / grid.dx);
+}
+double Sweep::run_y(double rise) const {
+  return snapped(rise * direction.y / direction.mu / grid.dy);
+}
 
-void sweep_short(const Sweep& sweep, Interpolation kind, Plane entering, const Sweep::Visit& visit) {
+void sweep_short(const Sweep& sweep, Interpolation kind, Plane entering,
+                 const Sweep::Visit& visit) {
   Plane before = std::move(entering);
   Plane earlier = before;
   double earlier_path = 1;
@@ -125,7 +131,8 @@ void sweep_short(const Sweep& sweep, Interpolation kind, Plane entering, const S
     const Segment step = segment(upwind, sweep.layers[k], share * crossing.path, sweep.threads);
     Plane intensity;
     if (share < 1) {
-      intensity = march_sideways(crossing, step, kind, before, earlier, earlier_path / crossing.path);
+      intensity =
+          march_sideways(crossing, step, kind, before, earlier, earlier_path / crossing.path);
     } else {
       intensity = shifted(before, -crossing.x, -crossing.y, kind, sweep.threads);
       for (Index at = 0; double& value : intensity.values) value = step.carry(value, at++);
@@ -146,8 +153,8 @@ void sweep_tilted(const Sweep& sweep, double height, const Plane& entering,
   };
   const Index first = sweep.first_layer();
   const double rise = grid.centre(first) - height;
-  Plane intensity =
-      shifted(entering, sweep.run_x(rise), sweep.run_y(rise), Interpolation::kLinear, sweep.threads);
+  Plane intensity = shifted(entering, sweep.run_x(rise), sweep.run_y(rise), Interpolation::kLinear,
+                            sweep.threads);
   Layer upwind = sample(first, first, 0);
   visit(first, intensity);
   for (Index k = first + sweep.step(); grid.layers().contains(k); k += sweep.step()) {

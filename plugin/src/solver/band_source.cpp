@@ -28,7 +28,8 @@ GasArrays gas_for(const OpacityTable& table, const Bindings& bindings, const Opt
 void Opacities::update(const Options& options) {
   if (options.opacity_table != path_) {
     std::string path = options.opacity_table;
-    const std::string bytes = path.empty() ? "" : read_file(path, "opacity table", limits::kTableBytes);
+    const std::string bytes =
+        path.empty() ? "" : read_file(path, "opacity table", limits::kTableBytes);
     file_ = path.empty() ? std::nullopt : std::optional(parse_muram_table(bytes, path));
     file_fingerprint_ = Fingerprint().add(bytes).value();
     path_ = std::move(path);
@@ -70,8 +71,8 @@ const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindi
     continuum_.emplace(elements_, fields);
   }
   if (!built_in_.contains(wavelength)) {
-    built_in_.emplace(wavelength,
-                      wavelength == 0 ? continuum_->grey_table() : continuum_->table_at(wavelength));
+    built_in_.emplace(
+        wavelength, wavelength == 0 ? continuum_->grey_table() : continuum_->table_at(wavelength));
   }
   return built_in_.at(wavelength);
 }
@@ -87,7 +88,8 @@ BandSource Opacities::source_of(BandChoice choice, const Bindings& bindings,
   }
   const bool reference = choice.band == PRETILT_BAND_REFERENCE;
   if (reference && !has_reference_band(bindings)) {
-    fail(PRETILT_ERROR_ARGUMENT, "this medium has no 500 nm reference band; choose a band by number");
+    fail(PRETILT_ERROR_ARGUMENT,
+         "this medium has no 500 nm reference band; choose a band by number");
   }
   const int count = bands(bindings);
   const int highest = std::max({choice.band, bindings.bands(PRETILT_BOTTOM_INTENSITY) - 1,

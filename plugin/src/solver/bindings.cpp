@@ -47,7 +47,8 @@ void Bindings::bind(int field, int band, const pretilt_array* array, const Box& 
   const FieldKind& kind = kind_of(field);
   const Index bands = kind.per_band ? limits::kBands : 1;
   if (band < 0 || band >= bands) {
-    fail(PRETILT_ERROR_ARGUMENT, kind.name, ": band is ", band, "; it must be from 0 to ", bands - 1);
+    fail(PRETILT_ERROR_ARGUMENT, kind.name, ": band is ", band, "; it must be from 0 to ",
+         bands - 1);
   }
   const std::pair key{field, band};
   if (array == nullptr) {

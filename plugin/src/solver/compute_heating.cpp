@@ -118,8 +118,8 @@ void Solver::compute_heating() {
     }
     if (bound(PRETILT_OPTICAL_DEPTH)) {
       const int usual = opacities_.has_reference_band(bindings_) ? PRETILT_BAND_REFERENCE : 0;
-      depth_band = opacities_.source_of({options_.optical_depth_band.value_or(usual)}, bindings_,
-                                        options_);
+      depth_band =
+          opacities_.source_of({options_.optical_depth_band.value_or(usual)}, bindings_, options_);
     }
   });
 

@@ -16,6 +16,10 @@ const Grid& Solver::grid() const {
   return *grid_;
 }
 
+int Solver::threads() const {
+  return options_.threads > 0 ? options_.threads : omp_get_max_threads();
+}
+
 void Solver::set_grid(const pretilt_grid& given) {
   Grid grid = checked_grid(given);
   if (grid_ == grid) return;
@@ -57,13 +61,12 @@ Workspace& Solver::begin(const std::function<void(Fingerprint&)>& check_request)
     bindings_.add_to(request);
     check_request(request);
   });
-  const int threads = options_.threads > 0 ? options_.threads : omp_get_max_threads();
   const std::array<std::pair<const char*, double>, 4> shared{
       {{"options", options_.fingerprint},
        {"opacity tables", opacities_.fingerprint()},
        {"grids", box.value()},
        {"fields, views or calls", request.value()}}};
-  std::array<double, 2 * shared.size() + 2> extremes{static_cast<double>(threads),
+  std::array<double, 2 * shared.size() + 2> extremes{static_cast<double>(threads()),
                                                      workspace_ ? 0.0 : 1.0};
   for (std::size_t i = 0; i < shared.size(); ++i) {
     extremes[2 * i + 2] = shared[i].second;
@@ -79,7 +82,7 @@ Workspace& Solver::begin(const std::function<void(Fingerprint&)>& check_request)
     workspace_.reset();
     workspace_ = Workspace::make(grid(), team_);
   }
-  workspace_->domain.threads = threads;
+  workspace_->domain.threads = threads();
   workspace_->domain.most_threads = static_cast<int>(extremes[0]);
   workspace_->domain.kernels = options_.kernels;
   return *workspace_;
@@ -102,7 +105,7 @@ double Solver::number(std::string_view name) const {
       {"bands", opacities_.bands(bindings_)},
       {"has_reference_band", opacities_.has_reference_band(bindings_) ? 1 : 0},
       {"directions", 2 * count(std::ssize(options_.quadrature))},
-      {"threads", options_.threads > 0 ? options_.threads : omp_get_max_threads()},
+      {"threads", threads()},
       {"rank", count(team_.rank())},
       {"ranks", count(team_.size())},
       {"messages_sent", count(team_.traffic().messages)},

@@ -22,6 +22,7 @@ class Solver {
   void compute_images(const pretilt_view* views, Index count);
 
   const Grid& grid() const;
+  int threads() const;
   Team& team() { return team_; }
   double number(std::string_view name) const;
   const std::string& text(std::string_view name);

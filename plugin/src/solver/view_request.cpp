@@ -55,7 +55,8 @@ std::vector<ViewRequest> read_views(const pretilt_view* views, Index count, cons
       return HostArray(array, {columns.x, columns.y, {grid.nz - 1, grid.nz}},
                        concat(name, " of view ", i), true);
     };
-    const double height = (view.flags & PRETILT_VIEW_AT_HEIGHT) != 0 ? view.height : grid.faces.back();
+    const double height =
+        (view.flags & PRETILT_VIEW_AT_HEIGHT) != 0 ? view.height : grid.faces.back();
     requests.push_back({{direction_toward(view.mu, view.phi), height,
                          view.surface_tau == 0 ? 1 : view.surface_tau},
                         {view.wavelength == 0 ? view.band : 0, view.wavelength},

@@ -23,7 +23,8 @@ void Workspace::load_cells(const BandSource& source, const Options& options) {
     load_host_medium(*source.extinction, *source.source,
                      {source.bottom_intensity, source.top_intensity}, domain, medium);
   } else {
-    domain.team.together([&] { gas.load(source.gas, *source.table, *source.band, options, medium); });
+    domain.team.together(
+        [&] { gas.load(source.gas, *source.table, *source.band, options, medium); });
   }
 }
 

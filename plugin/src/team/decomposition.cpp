@@ -26,8 +26,8 @@ std::vector<Box> all_blocks(const Box& mine, Team& team) {
 
 template <class... Parts>
 [[noreturn]] void refuse(const Parts&... parts) {
-  fail(PRETILT_ERROR_ARGUMENT, "the ranks' blocks do not tile the box as a Cartesian grid: ",
-       parts...);
+  fail(PRETILT_ERROR_ARGUMENT,
+       "the ranks' blocks do not tile the box as a Cartesian grid: ", parts...);
 }
 
 Index part_of(const AxisSplit& split, Range range) {

@@ -68,7 +68,8 @@ Range AxisTiling::open_reach(Index part) const {
 Range AxisTiling::reach(Index part) const {
   if (!wraps_) return open_reach(part);
   const Index own = split_.parts[part].begin;
-  return {own - alignment_, own + round_up(split_.cells(), alignment_) + (alignment_ > 1 ? kMostTaps : 1)};
+  return {own - alignment_,
+          own + round_up(split_.cells(), alignment_) + (alignment_ > 1 ? kMostTaps : 1)};
 }
 
 Tiling::Tiling(const Decomposition& split)

@@ -49,10 +49,11 @@ void collect_heating(const Domain& domain, const Medium& medium, const HeatingPl
     }
     const Role role = plan.role(k);
     const bool holds_mean = role == Role::kThin || role == Role::kClear;
-    heating_sums[k - grid.block.z.begin] = collect(holds_mean             ? Harvest::kExchange
-                                                   : role == Role::kRough ? Harvest::kTimesExtinction
-                                                                          : Harvest::kValue,
-                                                   deposits.exchange, heating_unit, totals.heating);
+    heating_sums[k - grid.block.z.begin] =
+        collect(holds_mean             ? Harvest::kExchange
+                : role == Role::kRough ? Harvest::kTimesExtinction
+                                       : Harvest::kValue,
+                deposits.exchange, heating_unit, totals.heating);
     if (totals.wants_mean_intensity) {
       collect(deep ? Harvest::kSource : Harvest::kPositiveValue,
               holds_mean ? deposits.exchange : deposits.mean_intensity, medium.source_unit,

@@ -19,13 +19,9 @@ void PretiltMethod::reserve_heating(const HeatingPlan& plan, const RayPass& pass
                                     const Options& options, const Totals& totals) {
   const Grid& grid = domain_.grid;
   const Range layers = grid.block.z.widened(domain_.layers_on_loan()).within(grid.layers());
-  Index thickest = layers.begin;
-  for (Index k = layers.begin; k < layers.end; ++k) {
-    if (grid.thickness(k) > grid.thickness(thickest)) thickest = k;
-  }
   const Index per_layer =
       std::max(pass.kept_arrays(Role::kRough),
-               pass.kept_arrays(Role::kSmooth) * plan.most_slabs(options.quadrature, thickest));
+               pass.kept_arrays(Role::kSmooth) * plan.most_slabs(options.quadrature));
   constexpr Index kBoundaryStops = 4;
   relay_.reserve(per_layer * layers.size() + kBoundaryStops, /*round_trips=*/true);
   if (totals.wants_mean_intensity) deposits_.mean_intensity.allocate(domain_.window());
@@ -38,11 +34,12 @@ std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, con
   const int side = accuracy_.rays_per_side;
   const RayPair& pair = quadrature[index / side / side];
   const auto place = [&](Index i) { return (static_cast<double>(i % side) + 0.5) / side - 0.5; };
-  const Line line{pair.direction(), domain_.grid.centres.back(),
-                  {place(index), place(index / side)}, side};
+  const Line line{
+      pair.direction(), domain_.grid.centres.back(), {place(index), place(index / side)}, side};
   auto route = std::make_shared<Route>(heating_routes_.make(
-      line, plan.ray_layers(), mine,
-      [&](Index layer, std::vector<Stop>& stops) { plan.add_stops(line.direction, layer, stops); }));
+      line, plan.ray_layers(), mine, [&](Index layer, std::vector<Stop>& stops) {
+        plan.add_stops(line.direction, layer, stops);
+      }));
   route->weight = pair.weight / (side * side);
   Index arrays = 0;
   for (Stop& stop : route->stops) {
@@ -75,7 +72,8 @@ void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
 void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& totals) {
   const HeatingPlan plan(domain_.grid, medium, options, totals.wants_mean_intensity);
   const RayPass pass(domain_, medium, plan, deposits_, totals);
-  if (totals.first_band) domain_.team.together([&] { reserve_heating(plan, pass, options, totals); });
+  if (totals.first_band)
+    domain_.team.together([&] { reserve_heating(plan, pass, options, totals); });
   const std::vector<Range> shares =
       share_layers(domain_, plan.ray_layers(), plan.costs(options.quadrature));
   medium.spread(shares, accuracy_.taps, [&](Index k) { return plan.need(k); });

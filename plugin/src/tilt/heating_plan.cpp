@@ -21,15 +21,19 @@ HeatingPlan::HeatingPlan(const Grid& grid, const Medium& medium, const Options& 
       roles_(grid.nz),
       diffusion_share_(pretilt::diffusion_share(grid, medium, options)) {
   for (Index k = 0; k < grid.nz; ++k) {
-    roles_[k] = is_thin(k)                            ? Role::kThin
+    roles_[k] = is_thin(k)                           ? Role::kThin
                 : medium.is_rough(k, accuracy_.taps) ? Role::kRough
-                                                      : Role::kSmooth;
+                                                     : Role::kSmooth;
   }
   std::fill(roles_.begin() + first_clear_layer(), roles_.end(), Role::kClear);
   ray_layers_ = {first_ray_layer(options), grid.nz};
   while (!wants_mean_intensity && ray_layers_.size() > 1 &&
          medium.is_transparent(ray_layers_.end - 1)) {
     --ray_layers_.end;
+  }
+  for (Index k = ray_layers_.begin; k < ray_layers_.end; ++k) {
+    if (roles_[k] != Role::kSmooth) continue;
+    if (thickest_ < 0 || grid.thickness(k) > grid.thickness(thickest_)) thickest_ = k;
   }
 }
 
@@ -105,11 +109,16 @@ int HeatingPlan::slabs_for(const Direction& direction, Index layer, double steep
 int HeatingPlan::slabs(const Direction& direction, Index layer) const {
   if (roles_[layer] != Role::kSmooth) return 1;
   const std::vector<LayerSurvey>& seen = medium_.layers();
-  return slabs_for(direction, layer,
+  // The slope counts alike in all layers: where the number of slabs changes, order is lost.
+  return slabs_for(direction, thickest_,
                    std::max(seen[layer].steepness, seen[std::max<Index>(layer - 1, 0)].steepness));
 }
 
-int HeatingPlan::most_slabs(const Quadrature& quadrature, Index layer) const {
+int HeatingPlan::most_slabs(const Quadrature& quadrature) const {
+  Index layer = 0;
+  for (Index k = 1; k < grid_.nz; ++k) {
+    if (grid_.thickness(k) > grid_.thickness(layer)) layer = k;
+  }
   int most = 1;
   for (const RayPair& pair : quadrature) {
     // Whatever the azimuth offset becomes.
@@ -125,7 +134,9 @@ std::vector<double> HeatingPlan::costs(const Quadrature& quadrature) const {
   for (const RayPair& pair : quadrature) {
     const Direction direction = pair.direction();
     for (Index k = ray_layers_.begin; k < ray_layers_.end; ++k) {
-      costs[k - ray_layers_.begin] += roles_[k] == Role::kThin ? kThinCost : roles_[k] == Role::kClear ? kClearCost : slabs(direction, k);
+      costs[k - ray_layers_.begin] += roles_[k] == Role::kThin    ? kThinCost
+                                      : roles_[k] == Role::kClear ? kClearCost
+                                                                  : slabs(direction, k);
     }
   }
   return costs;
@@ -166,6 +177,7 @@ void HeatingPlan::add_stops(const Direction& direction, Index layer,
     stop.slab.link =
         static_cast<float>(distance / std::sqrt(double{stop.slab.path} * below.slab.path));
     stop.follows_thin = !lowest && below.role == Role::kThin;
+    if (!lowest && below.role == Role::kSmooth) stop.smooth_path_below = below.slab.path;
     stops.push_back(stop);
     below = stop;
   }

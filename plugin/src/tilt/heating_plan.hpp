@@ -24,8 +24,8 @@ class HeatingPlan {
   // The relative work in each of the ray layers.
   std::vector<double> costs(const Quadrature& quadrature) const;
   void add_stops(const Direction& direction, Index layer, std::vector<Stop>& stops) const;
-  // The most slabs that any plan on this grid can give the layer.
-  int most_slabs(const Quadrature& quadrature, Index layer) const;
+  // The most slabs that any plan on this grid can give a layer.
+  int most_slabs(const Quadrature& quadrature) const;
 
  private:
   bool is_thin(Index layer) const;
@@ -41,6 +41,7 @@ class HeatingPlan {
   Accuracy accuracy_;
   std::vector<Role> roles_;
   Range ray_layers_;
+  Index thickest_ = -1;  // of the smooth ray layers
   float diffusion_share_;
 };
 

@@ -5,7 +5,8 @@
 namespace pretilt {
 namespace {
 
-// Layers thinner than this along the ray barely show, and take a quarter of the steps.
+// Layers thinner than this along the ray barely show, and take a quarter of the steps unless
+// the ray runs far sideways in them.
 constexpr double kFaintLayer = 0.1;
 
 }  // namespace
@@ -31,7 +32,7 @@ int ImagePlan::steps(Index layer) const {
   if (medium_.is_transparent(layer)) return 1;
   const bool faint = optical_path(medium_.layers()[layer].most, layer) < kFaintLayer;
   const double crossed = cells_crossed(grid_, view_.direction, layer);
-  const double steps = accuracy_.image_steps * std::max(1.0, crossed / 3) / (faint ? 4 : 1);
+  const double steps = accuracy_.image_steps * std::max(faint ? 0.25 : 1, crossed / 3);
   return static_cast<int>(std::min<double>(std::ceil(steps), kMostImageSteps));
 }
 

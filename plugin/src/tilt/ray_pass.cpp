@@ -23,7 +23,8 @@ Relation relation_of(const Bundle& bundle, const Stop& stop) {
 
 ThinRung thin_rung_of(const Bundle& bundle, const Stop& stop) {
   const Index first = stop.first_array;
-  return {bundle.kept(first), bundle.kept(first + 1), bundle.kept(first + 2), bundle.kept(first + 3)};
+  return {bundle.kept(first), bundle.kept(first + 1), bundle.kept(first + 2),
+          bundle.kept(first + 3)};
 }
 
 }  // namespace
@@ -65,9 +66,13 @@ void RayPass::climb_thin(const Bundle& bundle, Range leg, Index i, const Ladder&
   const ThinRung state{ladder.excess, ladder.resistance, ladder.root, nullptr};
   const ThinRung rung = thin_rung_of(bundle, stop);
   bundle.sample_medium(stop, medium_, rung.thickness, rung.emitted, stop.slab.path);
-  if (!stop.follows_thin) domain_.kernels->rays.begin_thin(ladder);
+  if (!stop.follows_thin) {
+    domain_.kernels->rays.begin_thin(ladder, rung.thickness,
+                                     stop.smooth_path_below / stop.slab.path);
+  }
   domain_.kernels->rays.climb_thin(
-      stop.follows_thin && i > leg.begin ? thin_rung_of(bundle, stops[i - 1]) : state, rung, ladder.rays);
+      stop.follows_thin && i > leg.begin ? thin_rung_of(bundle, stops[i - 1]) : state, rung,
+      ladder.rays);
   if (i + 1 < leg.end && stops[i + 1].role == Role::kThin) return;
   for (const auto array : {&ThinRung::mean, &ThinRung::resistance, &ThinRung::thickness}) {
     std::copy_n(rung.*array, ladder.rays, state.*array);
@@ -153,7 +158,8 @@ void RayPass::deposit(const Bundle& bundle, const Stop& stop, bool at_once) cons
   // What rays carry off their floor is lost by the diffusing layer below.
   if (stop.role == Role::kFloor) add(flux, -flux_weight * per_height());
   if (totals_.wants_mean_intensity && keeps_relation(stop.role)) {
-    bundle.deposit(stop, stop.spread, relation_of(bundle, stop).mean, flux_weight * stop.slab.path * per_height(),
+    bundle.deposit(stop, stop.spread, relation_of(bundle, stop).mean,
+                   flux_weight * stop.slab.path * per_height(),
                    deposits_.mean_intensity.plane(stop.layer));
   }
 }

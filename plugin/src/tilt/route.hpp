@@ -34,7 +34,8 @@ struct Stop {
   bool takes_logs;  // it samples the logs, and not extinction and emission
   Slab slab{};
   bool follows_thin = false;
-  double z_before = 0;  // where a line of sight's step starts and ends, cm
+  float smooth_path_below = 0;  // 0 unless it follows a smooth slab
+  double z_before = 0;          // where a line of sight's step starts and ends, cm
   double z_after = 0;
 
   // The rest follows from those.
@@ -42,9 +43,9 @@ struct Stop {
   Index whole_x = 0, whole_y = 0;  // the shift, rounded down
   LayerBlend blend{};
   Stencil linear{}, cubic{};
-  Stencil spread{};     // shares what a ray gained among the cells
+  Stencil spread{};            // shares what a ray gained among the cells
   bool fetches_above = false;  // while it samples, it prefetches for the next stop up
-  Index first_array = 0;  // of its rung, among a bundle's arrays
+  Index first_array = 0;       // of its rung, among a bundle's arrays
 };
 
 // A family of parallel rays, one for each column.

@@ -1,0 +1,27 @@
+"""Writes one valid input for each parser into a folder, for the fuzzer to start from."""
+
+import json
+import struct
+import sys
+from pathlib import Path
+
+OPTIONS = {
+    "method": "pretilt", "accuracy": "high", "azimuth_offset": 3, "abundances": {"Fe": 7},
+    "quadrature": [{"mu": 0.5, "phi": 0, "weight": 1}], "transition_region": {"pressure": 1},
+    "optical_depth_band": "reference", "opacity_table": "a", "metallicity": 0, "threads": 1,
+    "output": {"every_seconds": 1, "formats": ["png"], "grey_scale": [0, 1],
+               "start_date": "2000-01-01T00:00:00",
+               "views": [{"mu": 1, "wavelength": 500, "telescope": {"aperture": 1, "pixel": 1}}]},
+}
+SEEDS = {
+    "options": b"o" + json.dumps(OPTIONS).encode(),
+    "options_utf16": b"o" + '{"quadrature": "radau-3x4"} // note'.encode("utf-16"),
+    "table": b"t" + struct.pack("<8i5d18f", 1, 3, 2, 1, 0, 0, 0, 0, 3, 4, 6, 0, 1, *range(18)),
+    "header": b"h4 5 6 32e5 3.2D+06 1e5 0 0 0 1 2 0 # note",
+    "layout": b"l1 2 0",
+    "eos": b"e" + struct.pack("<46f", 2, 2, 2, 2, 20, 30, -40, -9, 0, 1, 0, 1, 0, 0, *range(32)),
+}
+
+if __name__ == "__main__":
+    for name, content in SEEDS.items():
+        Path(sys.argv[1], name).write_bytes(content)

@@ -1,0 +1,157 @@
+// Run on 12 ranks.
+#include "mpi/split.hpp"
+
+namespace pretilt::test {
+
+BOOST_AUTO_TEST_SUITE(agreement)
+
+void check_against_one_rank(const Split& split, const pretilt_grid& grid,
+                            const std::string& options, const std::function<void(Rig&)>& fill) {
+  if (!split.active()) return;
+  Rig whole(grid, options);
+  Rig mine = split.rig(grid, options);
+  fill(whole);
+  fill(mine);
+  double worst = 0;
+  const auto compare = [&](const Field& found, const Field& expected) {
+    const double error = split.error(found, expected);
+    BOOST_TEST(error < 1e-5);
+    worst = std::max(worst, error);
+  };
+  compare(mine.compute(), whole.compute());
+  for (const char* flux : {"flux_top", "flux_bottom"}) {
+    BOOST_TEST(std::abs(mine.number(flux) - whole.number(flux)) <
+               1e-5 * std::abs(whole.number("flux_top")));
+  }
+  const std::array outputs{PRETILT_OPTICAL_DEPTH, PRETILT_FLUX_MAP, PRETILT_MEAN_INTENSITY};
+  for (Rig* rig : {&mine, &whole}) {
+    for (const int field : outputs) rig->bind(field, rig->blank(field == PRETILT_FLUX_MAP));
+    rig->compute();
+  }
+  for (const int field : outputs) compare(mine.bound(field), whole.bound(field));
+  for (const pretilt_view& view : {view_of(0.6, 215), view_of(0.05, 60)}) {
+    Field my_height;
+    Field height;
+    compare(mine.image(view, &my_height), whole.image(view, &height));
+    compare(my_height, height);
+  }
+  if (split.rank == 0) BOOST_TEST_MESSAGE("worst difference from one rank: " << worst);
+}
+
+// A photosphere with a cut corona, and a hot cell on the corner of many blocks.
+void bind_rough_sun(Rig& rig) {
+  rig.bind_sun();
+  rig.set(R"({"transition_region": {"pressure": 3000}})");
+  const pretilt_grid grid = rig.host().grid();
+  Field& temperature = rig.bound(PRETILT_TEMPERATURE);
+  temperature.fill([&](Index i, Index j, Index k) {
+    const Index x = grid.block_start[0] + i;
+    const Index y = grid.block_start[1] + j;
+    const Index z = grid.block_start[2] + k;
+    if (x == grid.nx / 2 && y == grid.ny / 2 - 1 && z == grid.nz / 2) return 9000.0;
+    return z > grid.nz - 5 + (x + y) % 3 ? 1e6 : temperature(i, j, k);
+  });
+}
+
+BOOST_AUTO_TEST_CASE(every_split_agrees_with_one_rank) {
+  const pretilt_grid grid = grid_of(90, 50, 28, 4e6, 5e6, 4e6);
+  for (const auto& [x, y, z] : {std::array<Index, 3>{1, 1, 1},
+                                {2, 1, 1},
+                                {1, 2, 1},
+                                {1, 1, 2},
+                                {3, 1, 1},
+                                {1, 3, 1},
+                                {1, 1, 3},
+                                {5, 1, 1},
+                                {1, 5, 1},
+                                {1, 1, 5},
+                                {2, 2, 2},
+                                {1, 1, 8},
+                                {3, 2, 2},
+                                {1, 12, 1},
+                                {2, 2, 3}}) {
+    BOOST_TEST_CONTEXT(x << " x " << y << " x " << z << " ranks") {
+      check_against_one_rank(Split(Split::even(90, x), Split::even(50, y), Split::even(28, z)),
+                             grid, "{}", bind_rough_sun);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(uneven_blocks_and_stretched_layers_agree_at_high_accuracy) {
+  pretilt_grid grid = grid_of(70, 21, 24, 5e6, 5e6, 0);
+  std::vector<double> z(24);
+  for (int k = 0; k < 24; ++k) z[k] = 3e6 * k + 1e5 * k * k;
+  grid.z = z.data();
+  check_against_one_rank(Split({0, 4, 61, 70}, {0, 20, 21}, {0, 1, 24}), grid,
+                         R"({"accuracy": "high"})", bind_rough_sun);
+}
+
+BOOST_AUTO_TEST_CASE(rays_may_cross_several_small_blocks_in_one_layer) {
+  const std::string shallow = R"({"quadrature": "gauss-4x3", "azimuth_offset": 11})";
+  check_against_one_rank(Split(Split::even(48, 12), {0, 7}, {0, 16}),
+                         grid_of(48, 7, 16, 7e6, 7e6, 7e6), shallow, bind_rough_sun);
+  check_against_one_rank(Split({0, 4, 8}, {0, 4, 8}, {0, 4, 8, 12}),
+                         grid_of(8, 8, 12, 9e6, 9e6, 9e6), shallow, bind_rough_sun);
+}
+
+BOOST_AUTO_TEST_CASE(the_hosts_own_bands_and_entering_light_agree) {
+  const auto fill = [](Rig& rig) {
+    for (const int band : {0, 1}) {
+      rig.bind_medium([&](double x, double y,
+                          double z) { return std::exp(3.0 * band + std::sin(x * y) - z / 3); },
+                      [](double x, double, double z) { return 30 + std::cos(x) - z; }, band);
+      for (const int side : {PRETILT_BOTTOM_INTENSITY, PRETILT_TOP_INTENSITY}) {
+        rig.bind(side,
+                 rig.sample([](double x, double y, double) { return 9 + std::sin(x + y); })
+                     .layers({0, 1}),
+                 band);
+      }
+    }
+  };
+  check_against_one_rank(Split({0, 10, 20}, {0, 9, 18}, {0, 6, 12, 18}),
+                         grid_of(20, 18, 18, 1, 1, 1), "{}", fill);
+}
+
+BOOST_AUTO_TEST_CASE(threads_inside_the_ranks_keep_the_bits) {
+  const Split split({0, 70, 140}, {0, 26}, {0, 10, 20});
+  if (!split.active()) return;
+  Rig rig = split.rig(grid_of(140, 26, 20, 6e6, 6e6, 6e6), R"({"quadrature": "gauss-1x3"})");
+  rig.bind_sun();
+  const Field alone = rig.compute();
+  BOOST_TEST(rig.set(concat(R"({"threads": )", 1 + split.rank, "}")).compute().values ==
+             alone.values);
+}
+
+BOOST_AUTO_TEST_CASE(rank_zero_can_gather_a_whole_image) {
+  const Split split({0, 9, 20}, {0, 5, 11, 18}, {0, 8, 16});
+  const pretilt_grid grid = grid_of(20, 18, 16, 7e6, 7e6, 7e6);
+  Rig whole(grid);
+  Rig mine = split.rig(grid);
+  whole.bind_sun();
+  mine.bind_sun();
+  Field gathered = whole.blank(true);
+  const pretilt_array array = gathered.array();
+  pretilt_view view = view_of(0.4, 100);
+  view.flags = PRETILT_VIEW_GATHER;
+  view.intensity = &array;
+  mine.host().call(pretilt_compute_images, &view, 1);
+  if (split.rank == 0) BOOST_TEST(relative_error(gathered, whole.image(view_of(0.4, 100))) < 1e-6);
+  if (split.rank != 0) BOOST_TEST(std::isnan(gathered(0, 0)));
+}
+
+BOOST_AUTO_TEST_CASE(traffic_follows_the_surface_of_a_block) {
+  const auto bytes_for = [](Index width) {
+    const Split split(Split::even(2 * width, 2), {0, 16}, {0, 16});
+    if (!split.active()) return 0.0;
+    Rig rig = split.rig(grid_of(2 * width, 16, 16, 7e6, 7e6, 7e6));
+    rig.bind_sun();
+    rig.compute();
+    return rig.number("bytes_sent");
+  };
+  const double narrow = bytes_for(96);
+  BOOST_TEST(bytes_for(384) <= 1.2 * narrow);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace pretilt::test

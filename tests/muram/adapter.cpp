@@ -1,0 +1,172 @@
+// MURaM's calls to the adapter, against the same atmosphere solved directly. Run on 12 ranks.
+#include <cstring>
+
+#include "mpi/split.hpp"
+#include "rt.h"
+#include "support/files.hpp"
+#include "support/table_file.hpp"
+
+MPI_Comm cart_comm = MPI_COMM_NULL;
+
+namespace {
+const double* exchanged = nullptr;
+}
+
+void exchange_single_acc(const GridData&, double* values) { exchanged = values; }
+
+namespace pretilt::test {
+
+class StandIn {
+ public:
+  StandIn() {
+    cart_comm = split.communicator;
+    // All ranks work in rank 0's folder.
+    std::array<char, 128> path{};
+    folder.path().copy(path.data(), path.size() - 1);
+    MPI_Bcast(path.data(), path.size(), MPI_CHAR, 0, cart_comm);
+    folder.write("kappa.dat", TableFile().bytes());
+    MPI_Barrier(cart_comm);
+    std::filesystem::current_path(path.data());
+    std::strcpy(run.kap_name, "kappa.dat");
+    run.rank = split.rank;
+    whole.set(table_option("kappa.dat")).bind_sun();
+    lay_out();
+    copy_gas();
+  }
+  ~StandIn() {
+    MPI_Barrier(cart_comm);
+    std::error_code ignored;
+    std::filesystem::current_path(home_, ignored);
+  }
+  StandIn(const StandIn&) = delete;
+  StandIn& operator=(const StandIn&) = delete;
+
+  // Visits the block's cells with MURaM's index and our global x, y, z.
+  template <class Visit>
+  Field over_block(const Visit& visit) const {
+    const Box& b = split.block;
+    return Field(b.x.size(), b.y.size(), b.z.size()).fill([&](Index x, Index y, Index z) {
+      return visit(
+          grid.node(static_cast<int>(z) + 2, static_cast<int>(x) + 2, static_cast<int>(y) + 2),
+          b.x.begin + x, b.y.begin + y, b.z.begin + z);
+    });
+  }
+  Field interior(const double* values) const {
+    return over_block([&](int node, auto...) { return values[node]; });
+  }
+  void copy_gas() {
+    over_block([&](int node, auto... cell) {
+      grid.temp[node] = whole.bound(PRETILT_TEMPERATURE)(cell...);
+      grid.pres[node] = whole.bound(PRETILT_PRESSURE)(cell...);
+      grid.U[node].d = whole.bound(PRETILT_DENSITY)(cell...);
+      return grid.U[node].e = 1.5 * grid.pres[node];
+    });
+  }
+  std::unique_ptr<RTS> module() { return std::unique_ptr<RTS>(rt_new(grid, run, physics)); }
+
+  const Split split{{0, 9, 20}, {0, 7, 14}, {0, 8, 16, 24}};
+  const Scratch folder;
+  Rig whole{grid_of(20, 14, 24, 6e6, 7e6, 5e6)};
+  GridData grid;
+  RunData run;
+  PhysicsData physics;
+
+ private:
+  void lay_out() {
+    const std::array ranges{split.block.z, split.block.x, split.block.y};
+    int count = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      grid.gsize[axis] = std::array{24, 20, 14}[axis];
+      grid.dx[axis] = std::array{5e6, 6e6, 7e6}[axis];
+      grid.periods[axis] = axis == 0 ? 0 : 1;
+      grid.lsize[axis] = static_cast<int>(ranges[axis].size());
+      grid.gbeg[axis] = grid.lbeg[axis] = 2;
+      grid.beg[axis] = 2 + static_cast<int>(ranges[axis].begin);
+      grid.lend[axis] = grid.lsize[axis] + 1;
+      grid.stride[axis] = count;
+      count *= grid.lsize[axis] + 4;
+    }
+    states_.assign(count, {NAN, {}, NAN, {}});
+    grid.U = states_.data();
+    for (double** array : {&grid.temp, &grid.pres, &grid.Qtot, &grid.Jtot, &grid.Stot, &grid.Tau}) {
+      *array = arrays_.emplace_back(count, NAN).data();
+    }
+  }
+
+  std::filesystem::path home_ = std::filesystem::current_path();
+  std::vector<cState> states_;
+  std::vector<std::vector<double>> arrays_;
+};
+
+BOOST_FIXTURE_TEST_SUITE(muram_adapter, StandIn)
+
+BOOST_AUTO_TEST_CASE(it_fills_what_muram_reads) {
+  physics.rt[i_rt_tau_min] = 0.01;
+  const auto rts = module();
+  const double time_step = rts->wrapper(1, grid, run, physics);
+  const Field depth = whole.compute(PRETILT_OPTICAL_DEPTH);
+  Field heating = whole.compute();
+  heating.fill([&](auto... at) { return heating(at...) / (1 + 1e-4 / std::pow(depth(at...), 2)); });
+  BOOST_TEST(split.error(interior(grid.Qtot), heating) < 1e-5);
+  BOOST_TEST(split.error(interior(grid.Tau), depth) < 1e-5);
+  BOOST_TEST(split.error(interior(grid.Jtot), whole.compute(PRETILT_MEAN_INTENSITY)) < 1e-5);
+  BOOST_TEST(split.error(interior(grid.Stot), whole.compute(PRETILT_TOTAL_SOURCE)) < 1e-5);
+  BOOST_TEST(exchanged == grid.Tau);
+  BOOST_TEST(rts->Fout() == whole.cooling(heating), boost::test_tools::tolerance(1e-5));
+  const Field rates =
+      over_block([&](int node, auto... at) { return heating(at...) / grid.U[node].e; });
+  BOOST_TEST(time_step == 0.5 / rates.largest(), boost::test_tools::tolerance(1e-3));
+}
+
+BOOST_AUTO_TEST_CASE(rt_iout_chooses_the_image) {
+  const auto rts = module();
+  const Field first = whole.image(view_of(1));
+  const Field second = whole.image(view_of(1, 0, 1));
+  const std::array expected{
+      first, whole.image(view_of(1, 0, PRETILT_BAND_REFERENCE)),
+      Field(first).fill([&](auto... at) { return first(at...) + second(at...); })};
+  for (int choice = 0; choice < 3; ++choice) {
+    physics.rt[i_rt_iout] = choice;
+    rts->wrapper(1, grid, run, physics);
+    const Field image = Field(grid.lsize[1], grid.lsize[2], 1).fill([&](Index j, Index k, Index) {
+      return rts->Iout(static_cast<int>(j) + 2, static_cast<int>(k) + 2);
+    });
+    BOOST_TEST(split.error(image, expected[choice]) < 1e-5);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(between_updates_the_heating_stays_and_the_depth_follows) {
+  const auto rts = module();
+  run.iteration = run.globiter = 1;
+  rts->wrapper(3, grid, run, physics);
+  const Field first = interior(grid.Qtot);
+  for (double& temperature : whole.bound(PRETILT_TEMPERATURE).values) temperature *= 1.02;
+  copy_gas();
+  run.iteration = run.globiter = 2;
+  rts->wrapper(3, grid, run, physics);
+  BOOST_TEST(interior(grid.Qtot).values == first.values);
+  BOOST_TEST(split.error(interior(grid.Tau), whole.compute(PRETILT_OPTICAL_DEPTH)) < 1e-5);
+  run.iteration = run.globiter = 3;
+  rts->wrapper(3, grid, run, physics);
+  BOOST_TEST(split.error(interior(grid.Qtot), whole.compute()) < 1e-5);
+}
+
+BOOST_AUTO_TEST_CASE(the_json_file_chooses_the_quadrature_and_the_views) {
+  const std::string views =
+      R"(, "output": {"every_steps": 1, "views": [{"mu": 0.5, "wavelength": 500}]})";
+  folder.write("pretilt.json", R"({"quadrature": "a8")" + (PRETILT_WITH_IO ? views : "") + "}");
+  MPI_Barrier(cart_comm);
+  module()->wrapper(1, grid, run, physics);
+  BOOST_TEST(split.error(interior(grid.Qtot), whole.set(R"({"quadrature": "a8"})").compute()) <
+             1e-5);
+  BOOST_TEST(std::filesystem::exists("frame_000000000.h5") == PRETILT_WITH_IO);
+}
+
+BOOST_AUTO_TEST_CASE(scattering_is_refused) {
+  physics.rt[i_rt_type] = 1;
+  BOOST_TEST(!module());
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace pretilt::test

@@ -1,0 +1,5 @@
+#pragma once
+
+#include <mpi.h>
+
+extern MPI_Comm cart_comm;
