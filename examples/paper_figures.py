@@ -110,7 +110,9 @@ def images_figure(snapshot: Snapshot) -> Figure:
     figure = Figure(figsize=(11, 8), layout="constrained")
     panels = figure.subplots(2, len(VIEWS), width_ratios=VIEWS, sharey=True)
     images = snapshot.file["intensity"]
-    km = [0, images.shape[2] * images.attrs["dx"] / 1e5, 0, images.shape[1] * images.attrs["dy"] / 1e5]
+    km = [
+        0, images.shape[2] * images.attrs["dx"] / 1e5, 0, images.shape[1] * images.attrs["dy"] / 1e5
+    ]
     for column, mu in enumerate(VIEWS):
         pair = images[2 * column:2 * column + 2]
         black, white = np.percentile(pair[1], (0.5, 99.5))
@@ -131,7 +133,8 @@ def spectra_figure(snapshot: Snapshot) -> Figure:
                                ("pretilt", "k:", "pre-tilted"),
                                ("fit", "r-.", "pre-tilted, with the fitted blur")):
         amplitudes = spectra[name][()]
-        axes.loglog(1e8 * spectra["frequency"][()], amplitudes / amplitudes.sum(), style, label=label)
+        axes.loglog(1e8 * spectra["frequency"][()], amplitudes / amplitudes.sum(), style,
+                    label=label)
     axes.set(xlabel="cycles per Mm", ylabel="share of the amplitude", title=f"μ = {VIEWS[1]}",
              ylim=(1e-5, 1))
     axes.legend()
@@ -150,7 +153,7 @@ def conservation_figure() -> Figure:
 
 
 def spots_figure(directions: list[tuple[float, float]]) -> Figure:
-    figure = Figure(figsize=(11, 3.9), layout="constrained")
+    figure = Figure(figsize=(11, 4.3), layout="constrained")
     for panel, (elevation, phi) in zip(figure.subplots(1, 3), directions):
         mu = mu_at(elevation)
         spot = beam("sc-linear", mu, phi, PAPER_LAYERS, (170, 190))
@@ -165,10 +168,12 @@ def spots_figure(directions: list[tuple[float, float]]) -> Figure:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, usage="%(prog)s [-o FOLDER] [SNAPSHOT ...]",
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     usage="%(prog)s [-o FOLDER] [SNAPSHOT ...]",
                                      allow_abbrev=False)
     parser.add_argument("-o", dest="folder", type=Path, default=Path("figures"))
-    parser.add_argument("--bin", type=Path, default=CHECKOUT / "build/bin", help="the built programs")
+    parser.add_argument("--bin", type=Path, default=CHECKOUT / "build/bin",
+                        help="the built programs")
     arguments, flags = parser.parse_known_args()
     os.environ.setdefault("PRETILT_LIBRARY", str(arguments.bin.parent / "lib/libpretilt.so.1"))
     arguments.folder.mkdir(parents=True, exist_ok=True)

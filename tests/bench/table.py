@@ -20,7 +20,10 @@ GRANULATION = DATA / "granulation_24km"
 
 
 def run(command, *flags, snapshot=GRANULATION, table="grey", launcher=()):
-    words = [*launcher, PROGRAM, command, snapshot, "--opacity", DATA / f"tables/kappa_{table}.dat", *flags]
+    words = [
+        *launcher, PROGRAM, command, snapshot, "--opacity", DATA / f"tables/kappa_{table}.dat",
+        *flags
+    ]
     return subprocess.run(list(map(str, words)), stdout=subprocess.PIPE, check=True).stdout
 
 
@@ -36,7 +39,8 @@ def bench(*flags, **where):
 
 
 def cube(name):
-    return np.fromfile(GRANULATION / f"{name}.000200", "<f4").reshape(192, 192, 64).transpose(2, 0, 1)
+    return np.fromfile(GRANULATION / f"{name}.000200", "<f4").reshape(192, 192,
+                                                                      64).transpose(2, 0, 1)
 
 
 def distance(found, expected):
@@ -45,53 +49,67 @@ def distance(found, expected):
 
 def accuracy():
     reference = h5py.File(GRANULATION / "reference.h5")
-    exact, images = reference["heating_grey"][()].astype(float), reference["intensity"][()].astype(float)
+    exact, images = reference["heating_grey"][()].astype(float), reference["intensity"][(
+    )].astype(float)
     density = cube("result_prim_0")
 
     def errors(heating):
         flux = -heating.sum(0).mean() * 24e5 / reference["heating_grey"].attrs["flux_top"] - 1
-        return (f"{distance(heating[2:], exact[2:]):.3f} | "
-                f"{distance((heating / density)[-14:-2], (exact / density)[-14:-2]):.3f} | {100 * flux:.2f} %")
+        upper = distance((heating / density)[-14:-2], (exact / density)[-14:-2])
+        return f"{distance(heating[2:], exact[2:]):.3f} | {upper:.3f} | {100 * flux:.2f} %"
 
     for flags in (["--accuracy", "fast"], ["--accuracy", "default"], ["--accuracy", "high"],
                   ["--method", "sc-linear"], ["--method", "sc-cubic"]):
-        found = result("image", "intensity", *flags, "--mu", *reference["mu"], "--phi", *reference["phi"])
+        found = result("image", "intensity", *flags, "--mu", *reference["mu"], "--phi",
+                       *reference["phi"])
         image_error = (np.sqrt(((found - images)**2).mean((1, 2))) / images.mean((1, 2))).max()
-        cost = bench(*flags, "--threads", 1, "--repeat", 1 if "--method" in flags else 7)["ns_per_cell"]
-        print(f"| {flags[1]} | {errors(result('heat', 'heating', *flags))} | {image_error:.4f} | {cost:.0f} |")
+        cost = bench(*flags, "--threads", 1, "--repeat",
+                     1 if "--method" in flags else 7)["ns_per_cell"]
+        heating = result("heat", "heating", *flags)
+        print(f"| {flags[1]} | {errors(heating)} | {image_error:.4f} | {cost:.0f} |")
     print(f"| MURaM | {errors(cube('Qtot').astype(float))} |")
 
 
 def scaling(rounds=7):
     """Each round times every case beside the plain one, so that drifts of the machine cancel."""
     two = {"launcher": ["mpirun", "-np", 2]}
-    cases = {"2 threads": (["--threads", 2], {}),
-             "2 ranks in z": (["--ranks", 2, 1, 1], two),
-             "2 ranks in x": (["--ranks", 1, 2, 1], two),
-             "2 ranks in y": (["--ranks", 1, 1, 2], two),
-             "32^3 at the surface": (["--threads", 1, "--cells", 32, 32, 32, "--first-layer", 16, "--repeat", 200], {}),
-             "10 times the cells": (["--threads", 1, "--cells", 64, 384, 960, "--repeat", 1], {})}
+    cases = {
+        "2 threads": (["--threads", 2], {}),
+        "2 ranks in z": (["--ranks", 2, 1, 1], two),
+        "2 ranks in x": (["--ranks", 1, 2, 1], two),
+        "2 ranks in y": (["--ranks", 1, 1, 2], two),
+        "32^3 at the surface":
+        (["--threads", 1, "--cells", 32, 32, 32, "--first-layer", 16, "--repeat", 200], {}),
+        "10 times the cells": (["--threads", 1, "--cells", 64, 384, 960, "--repeat", 1], {})
+    }
     ratios = {name: [] for name in cases}
     last = {}
     for _ in range(rounds):
         before = bench("--threads", 1)
         for name, (flags, where) in cases.items():
             last[name], after = bench(*flags, **where), bench("--threads", 1)
-            ratios[name].append(2 * last[name]["ns_per_cell"] / (before["ns_per_cell"] + after["ns_per_cell"]))
+            ratios[name].append(2 * last[name]["ns_per_cell"] /
+                                (before["ns_per_cell"] + after["ns_per_cell"]))
             before = after
     for name, ratio in ratios.items():
         print(f"| {name} | time {np.median(ratio):.2f} ({min(ratio):.2f} to {max(ratio):.2f}) | "
-              f"speed-up {1 / np.median(ratio):.2f} | {last[name]['working_bytes_per_cell']:.0f} bytes a cell |")
+              f"speed-up {1 / np.median(ratio):.2f} | "
+              f"{last[name]['working_bytes_per_cell']:.0f} bytes a cell |")
 
 
 def diffusion():
-    """Short characteristics against unbroken rays with the same steps and the same heating formula."""
+    """Short characteristics against unbroken rays with the same steps and heating formula."""
     exact = h5py.File(GRANULATION / "reference.h5")["heating_grey"][()].astype(float)
-    short, unbroken = (result("heat", "heating", "--method", method) for method in ("sc-linear", "pretilt-linear"))
+    short, unbroken = (result("heat", "heating", "--method", method)
+                       for method in ("sc-linear", "pretilt-linear"))
     for low, high in ((20, 28), (28, 36), (36, 42), (42, 48), (48, 54), (54, 62), (2, 64)):
         size = np.linalg.norm(exact[low:high])
-        parts = [np.linalg.norm(d[low:high]) / size for d in (short - exact, unbroken - exact, short - unbroken)]
-        print(f"| {24 * low} to {24 * high} | " + " | ".join(f"{part:.2f}" for part in parts) + " |")
+        parts = [
+            np.linalg.norm(d[low:high]) / size
+            for d in (short - exact, unbroken - exact, short - unbroken)
+        ]
+        print(f"| {24 * low} to {24 * high} | " + " | ".join(f"{part:.2f}"
+                                                             for part in parts) + " |")
 
 
 if __name__ == "__main__":

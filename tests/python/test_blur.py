@@ -50,12 +50,14 @@ def test_deconvolve_reads_our_own_files_and_knows_their_method(tmp_path, muram):
         run("deconvolve", tmp_path / name, "-o", tmp_path / "out.h5")
         results.append(read(tmp_path / "out.h5", "intensity"))
     assert distance(*results) < 1e-6
-    assert "only for sc-linear" in refusal("deconvolve", tmp_path / "out.h5", "-o", tmp_path / "b.h5")
+    assert "only for sc-linear" in refusal("deconvolve", tmp_path / "out.h5", "-o",
+                                           tmp_path / "b.h5")
 
 
 @needs_data
 def test_the_blur_of_a_real_snapshot_is_as_predicted(tmp_path):
-    views = report("compare", *GRANULATION, "--mu", 0.82, 0.49, 0.2, "-o", tmp_path / "c.h5")["views"]
+    views = report("compare", *GRANULATION, "--mu", 0.82, 0.49, 0.2, "-o",
+                   tmp_path / "c.h5")["views"]
     for view in views:
         assert view["fitted_sigma"] == pytest.approx(view["predicted_sigma"], rel=0.2)
     blurred, sharp = read(tmp_path / "c.h5", "intensity")[:2].astype(float)
@@ -68,7 +70,8 @@ def test_the_blur_of_a_real_snapshot_is_as_predicted(tmp_path):
 @needs_data
 def test_deconvolution_brings_a_real_image_closer(tmp_path):
     for method in ("sc-linear", "pretilt-linear"):
-        run("image", *GRANULATION, "--mu", 0.82, 0.49, "--method", method, "-o", tmp_path / f"{method}.h5")
+        run("image", *GRANULATION, "--mu", 0.82, 0.49, "--method", method, "-o",
+            tmp_path / f"{method}.h5")
     run("deconvolve", tmp_path / "sc-linear.h5", "-o", tmp_path / "restored.h5")
     images = [read(tmp_path / f"{name}.h5", "intensity")
               for name in ("sc-linear", "restored", "pretilt-linear")]

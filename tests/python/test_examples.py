@@ -12,13 +12,15 @@ def test_the_c_host_cools_and_leaves_a_series(tmp_path):
     assert 5000 < last < first < 6500
     assert len(list(tmp_path.glob("images/granulation_0*"))) == 6
     blurred, sharp = read(tmp_path / "images/granulation_000000010.h5", "intensity").astype(float)
-    assert abs(sharp[:, 1:] - sharp[:, :-1]).mean() > 2 * abs(blurred[:, 1:] - blurred[:, :-1]).mean()
+    assert abs(sharp[:, 1:] -
+               sharp[:, :-1]).mean() > 2 * abs(blurred[:, 1:] - blurred[:, :-1]).mean()
 
 
 @pytest.mark.skipif(not (BIN / "fortran_host").exists(), reason="built without Fortran or MPI")
 def test_the_fortran_host_gives_the_same_on_any_ranks():
-    one, three = ([float(line.split()[-1]) for line in run(program="fortran_host", ranks=ranks).splitlines()]
-                  for ranks in (1, 3))
+    one, three = ([
+        float(line.split()[-1]) for line in run(program="fortran_host", ranks=ranks).splitlines()
+    ] for ranks in (1, 3))
     assert three == pytest.approx(one, rel=1e-5)
     assert 3e10 < one[-1] < one[0] < 1e11
 

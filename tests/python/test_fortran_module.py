@@ -37,7 +37,8 @@ def interface(code):
             found[name] += [declared(first), *((other.strip(), kind, None) for other in more)]
     for head, arguments in re.findall(r"([\w *]+\bpretilt_\w+) ?\((.*?)\);", code, re.S):
         name, result, _ = declared(head)
-        found[name] = [result] + [declared(a) for a in arguments.split(",") if a not in ("", "void")]
+        found[name] = [result
+                       ] + [declared(a) for a in arguments.split(",") if a not in ("", "void")]
     return found
 
 
@@ -47,8 +48,8 @@ def headers():
 
 
 def test_structs_and_functions(tmp_path):
-    prototypes = subprocess.run(["gfortran", "-fc-prototypes", "-fsyntax-only", MODULE], cwd=tmp_path,
-                                capture_output=True, text=True, check=True).stdout
+    prototypes = subprocess.run(["gfortran", "-fc-prototypes", "-fsyntax-only", MODULE],
+                                cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     in_c = interface(headers())
     del in_c["pretilt_mpi_attach"]  # it takes C's communicator
     assert len(in_c) > 25

@@ -44,7 +44,8 @@ def test_a_failure_leaves_the_earlier_result(tmp_path, muram):
     temperature, *rest = gas()
     temperature[3, 4, 5] = np.nan
     write_muram(muram, fields=[temperature, *rest])
-    assert "temperature is NaN at cell (x, y, z) = (5, 4, 3)" in refusal("heat", muram, "-o", output)
+    assert "temperature is NaN at cell (x, y, z) = (5, 4, 3)" in refusal(
+        "heat", muram, "-o", output)
     assert np.array_equal(read(output, "heating"), before)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["3D", "heating.h5"]
 

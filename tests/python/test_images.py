@@ -41,7 +41,8 @@ def test_hdf5_in_h5py_and_xarray(tmp_path, muram, solver):
 
 
 def test_fits_in_sunpy(tmp_path, muram, solver):
-    run("image", muram, "--wavelength", 500, "--mu", 0.8, "--surface-height", "-o", tmp_path / "a.fits")
+    run("image", muram, "--wavelength", 500, "--mu", 0.8, "--surface-height", "-o",
+        tmp_path / "a.fits")
     image = open_map(tmp_path / "a.fits")
     direct = solver.images(View(0.8, wavelength=500))
     assert distance(image.data, direct.intensity[0]) < 1e-6
@@ -62,7 +63,8 @@ def test_a_telescope_on_the_sky(tmp_path, muram, solver):
     for image, sharp, mu in zip(images, direct, (1, 0.5)):
         assert image.data.mean() == pytest.approx(sharp.mean(), rel=1e-5)
         assert (image.data / sharp.mean()).std() < 0.9 * sharp.std() / sharp.mean()
-        assert float(abs(image.center.Tx) / image.rsun_obs) == pytest.approx(np.sqrt(1 - mu**2), abs=1e-3)
+        assert float(abs(image.center.Tx) / image.rsun_obs) == pytest.approx(
+            np.sqrt(1 - mu**2), abs=1e-3)
     run("image", muram, *flags, "-o", tmp_path / "a.h5")
     with h5py.File(tmp_path / "a.h5") as file:
         assert np.array_equal(file["view_1/intensity"][0], images[1].data)

@@ -23,7 +23,8 @@ def refused(source, *flags):
     ({"header": "Header_Sub", "names": ("subdomain_8", "subdomain_9", "subdomain_0")}, []),
 ])
 def test_muram_variants(tmp_path, expected, form, flags):
-    assert distance(heating(tmp_path, write_muram(tmp_path / "3D", **form), *flags), expected) < 1e-6
+    assert distance(heating(tmp_path, write_muram(tmp_path / "3D", **form), *flags),
+                    expected) < 1e-6
 
 
 def test_a_vertical_second_axis_is_never_guessed(tmp_path, expected):
@@ -160,11 +161,13 @@ def test_rh(tmp_path):
         return np.array([2 * field[::-1].T, field[::-1].T])
 
     with h5py.File(tmp_path / "rh.hdf5", "w") as file:
-        file.update(temperature=stored(temperature), electron_density=stored(1e5 * hydrogen),
-                    hydrogen_populations=np.stack([stored(9e5 * hydrogen), stored(1e5 * hydrogen)], 1),
-                    snapshot_number=[40, 50], x=np.arange(SHAPE[2]) * SPACING[2] / 100,
-                    y=np.arange(SHAPE[1]) * SPACING[1] / 100,
-                    z=np.outer([3, 1], np.arange(SHAPE[0])[::-1] * SPACING[0] / 100))
+        file.update(
+            temperature=stored(temperature), electron_density=stored(1e5 * hydrogen),
+            hydrogen_populations=np.stack(
+                [stored(9e5 * hydrogen), stored(1e5 * hydrogen)], 1), snapshot_number=[40, 50],
+            x=np.arange(SHAPE[2]) * SPACING[2] / 100, y=np.arange(SHAPE[1]) * SPACING[1] / 100,
+            z=np.outer([3, 1],
+                       np.arange(SHAPE[0])[::-1] * SPACING[0] / 100))
         file["hydrogen_populations"].attrs["units"] = "1 / m3"
     found = heating(tmp_path, tmp_path / "rh.hdf5", "--iteration", 50)
     assert distance(found, direct.heating()) < 1e-3

@@ -55,7 +55,7 @@ class PretiltError(Exception):
 
 
 class Sized(ctypes.Structure):
-    _fields_ = [("struct_size", c_uint64)]
+    _fields_: Any = [("struct_size", c_uint64)]
 
     def __init__(self, *members: Any, **named: Any) -> None:
         super().__init__(ctypes.sizeof(self), *members, **named)

@@ -49,7 +49,7 @@ def _borrow(array: Floats, shape: tuple[int, ...], name: str, unit: float = 1) -
     if not isinstance(array, np.ndarray) or array.dtype.str not in _TYPES:
         found = array.dtype.str if isinstance(array, np.ndarray) else type(array).__name__
         raise TypeError(f"{name} must be a numpy array of native float32 or float64, not {found}")
-    if np.ma.is_masked(array):
+    if np.any(getattr(array, "mask", False)):
         raise ValueError(f"{name} has masked cells, which have no value to use")
     if array.shape != shape:
         raise ValueError(f"{name} has shape {array.shape}, but the grid needs {shape}")
@@ -113,7 +113,8 @@ class Solver:
             for bound, band in list(self._bound):
                 if bound == field:
                     self.bind(field, None, band)
-            for band, cube in enumerate(values if np.ndim(values) == 4 else [values]):
+            cubes: list[Floats] = list(values) if np.ndim(values) == 4 else [values]
+            for band, cube in enumerate(cubes):
                 self.bind(field, cube, band)
 
     def heating(self, out: Optional[Floats] = None) -> Floats:

@@ -86,7 +86,8 @@ std::string encode_png(const Frame& frame, const std::vector<GreyScale>& scales)
     row_height = std::max(row_height, kHeading + panel.height + Canvas::kLineHeight + 2 * kMargin);
   }
   const Index rows = divide_up(std::ssize(panels), kPanelsInRow);
-  const Index columns = divide_up(std::ssize(panels), rows);
+  // An even number keeps the pairs of a comparison side by side.
+  const Index columns = rows == 1 ? std::ssize(panels) : kPanelsInRow;
   Canvas canvas(kMargin + columns * column_width,
                 kMargin + rows * row_height + Canvas::kLineHeight);
   std::string comment = concat("pretilt ", pretilt_version(), ", format version ", kFormatVersion);

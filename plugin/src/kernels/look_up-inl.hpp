@@ -48,6 +48,10 @@ GasCounts locate(const GasRules& given_rules, const GasSheets& gas) {
       const Vec density = watch_rest(load(densities + i));
       const auto cut =
           And(temperature > all(rules.cut_temperature), second < all(rules.cut_pressure));
+      if (AllTrue(kFloats, cut)) {
+        store(all(kNoGas), densities + i);
+        continue;
+      }
       const Vec log_temperature = log2(temperature, rules.temperature.exponent);
       const Vec log_second = log2(second, rules.second.exponent);
       store(table_index(rules.temperature, log_temperature), temperatures + i);

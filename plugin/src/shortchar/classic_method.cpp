@@ -71,7 +71,7 @@ std::vector<ClassicMethod::Moments> ClassicMethod::moments(const Medium& medium,
         const double signed_weight = (downward ? -0.5 : 0.5) * pair.weight;
         for (std::size_t at = 0; at < intensity.values.size(); ++at) {
           const double flux = signed_weight * intensity.values[at];
-          moments[k].mean.values[at] += std::abs(flux);
+          moments[k].mean.values[at] += 0.5 * pair.weight * intensity.values[at];
           moments[k].flux_x.values[at] += flux * sweep.direction.x;
           moments[k].flux_y.values[at] += flux * sweep.direction.y;
           moments[k].flux_z.values[at] += flux * sweep.direction.mu;

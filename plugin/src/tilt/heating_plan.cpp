@@ -8,8 +8,8 @@ namespace {
 constexpr double kSteepMu = 0.6;
 
 // The times of slabs against a smooth one, as measured.
-constexpr double kThinCost = 0.7;
-constexpr double kClearCost = 0.2;
+constexpr double kThinCost = 0.6;
+constexpr double kClearCost = 0.12;
 
 }  // namespace
 
