@@ -56,7 +56,8 @@ if(PRETILT_FUZZ)
   target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
                         pretilt::io_static)
   target_compile_options(fuzzer PRIVATE -fsanitize=fuzzer)
-  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+  # Its copies come first, and take the place of the libraries' own.
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer LINKER:--allow-multiple-definition)
 endif()
 
 add_executable(old_host abi/old_host.c)

@@ -19,6 +19,7 @@ std::vector<Index> rh_iterations(const Hdf5File& file) {
   if (!file.has("snapshot_number")) return iterations;
   const std::vector<double> numbers = file.numbers("snapshot_number");
   std::vector<Index> named;
+  named.reserve(numbers.size());
   for (const double number : numbers) named.push_back(std::llround(number));
   // Writers that do not number their snapshots repeat one value; positions then serve.
   const bool usable = named.size() == iterations.size() &&

@@ -5,6 +5,8 @@
 #include <limits>
 #include <numbers>
 
+// Highway's assertions would make a debug build need its library.
+#define HWY_IS_DEBUG_BUILD 0
 #define HWY_COMPILE_ALL_ATTAINABLE
 // Sizeless vectors cannot sit in the arrays that the stencils slide through.
 #define HWY_DISABLED_TARGETS \

@@ -14,6 +14,7 @@ struct BandChoice {
   int band = 0;
   double wavelength = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 in the generated comparison.
   auto operator<=>(const BandChoice&) const = default;
 };
 
