@@ -96,12 +96,15 @@ BOOST_AUTO_TEST_CASE(a_host_that_traps_is_not_trapped_and_keeps_its_settings) {
   constexpr int kTraps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
   int unchanged = 0;
   std::array<pretilt_status, 2> statuses{};
-#pragma omp parallel num_threads(2)
-  {
+  const auto start_trapping = [] {
     std::feclearexcept(FE_ALL_EXCEPT);
     std::fesetround(FE_UPWARD);
     feenableexcept(kTraps);
-  }
+  };
+  // GCC's threads keep their own settings. Clang's take those from before the parallel region.
+  start_trapping();
+#pragma omp parallel num_threads(2)
+  start_trapping();
   statuses[0] = pretilt_compute_heating(rig.get());
   rig.bound(PRETILT_TEMPERATURE)(1, 1, 1) = NAN;
   statuses[1] = pretilt_compute_heating(rig.get());
@@ -115,6 +118,7 @@ BOOST_AUTO_TEST_CASE(a_host_that_traps_is_not_trapped_and_keeps_its_settings) {
             : 0;
     std::fesetenv(FE_DFL_ENV);
   }
+  std::fesetenv(FE_DFL_ENV);
   BOOST_TEST(unchanged == 2);
   BOOST_TEST((statuses == std::array<pretilt_status, 2>{PRETILT_OK, PRETILT_ERROR_DATA}));
   BOOST_TEST(rig.bound(PRETILT_HEATING).values == expected.values);
