@@ -13,7 +13,10 @@
 namespace pretilt {
 
 // Into the second-level cache. A wrong address does no harm.
-inline void prefetch(const void* address) { __builtin_prefetch(address, 0, 2); }
+// GCC drops the call, as having no effect, unless it is inlined early.
+[[gnu::always_inline]] inline void prefetch(const void* address) {
+  __builtin_prefetch(address, 0, 2);
+}
 
 // Floats aligned to a cache line. They start uninitialised, so pages never used cost no memory.
 class Buffer {

@@ -34,6 +34,11 @@ constexpr Index wrap(Index i, Index period) {
   if (i < -period || i >= 2 * period) i %= period;
   return i < 0 ? i + period : i >= period ? i - period : i;
 }
+// Unlike std::floor, this needs no call into the maths library.
+constexpr Index round_down(double x) {
+  const auto whole = static_cast<Index>(x);
+  return static_cast<double>(whole) > x ? whole - 1 : whole;
+}
 constexpr Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
 constexpr Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }
 

@@ -116,22 +116,6 @@ void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cells) co
   walk({in_fours, part.x.size()}, std::integral_constant<Index, 1>());
 }
 
-void HostArray::read(const Box& part, double factor, Sheet target) const {
-  with_type(is_double_, [&]<class T>(T) {
-    visit(part, target,
-          [scale = unit_ * factor](const char* host, Index stride, float* ours, auto count) {
-            std::array<double, count> values{};
-            for (Index m = 0; m < count; ++m) values[m] = decode_number<T>(host + m * stride);
-            for (Index m = 0; m < count; ++m) ours[m] = static_cast<float>(scale * values[m]);
-          });
-  });
-  const Index width = part.x.size();
-  for (Index k = 0; k < part.z.size(); ++k) {
-    float* const row = target.data + k * target.pitch;
-    std::fill(row + width, row + round_up(width, kLine), row[width - 1]);
-  }
-}
-
 void HostArray::write(const Planes& source, int threads) const {
   const double scale = 1 / unit_;
   const SheetParts parts(cells_);

@@ -15,6 +15,14 @@ struct Sheet {
   Index pitch;
 };
 
+// The host's values for one y, from some cell on. Strides count bytes.
+struct HostCells {
+  const char* first;
+  Index stride_x, stride_z;
+  bool is_double;
+  double scale;
+};
+
 class HostArray {
  public:
   // `cells` are the global indices that the array covers. A map covers one layer.
@@ -26,9 +34,11 @@ class HostArray {
   // In cgs.
   double value(Index x, Index y, Index z) const;
 
-  // Copies the cells of `part`, which has one y, times `factor`. Pads each row to whole lines
-  // with its last value.
-  void read(const Box& part, double factor, Sheet target) const;
+  // The cells of `part`, which has one y, in cgs times `factor`.
+  HostCells cells_of(const Box& part, double factor) const {
+    return {address(part.x.begin, part.y.begin, part.z.begin), stride_x_, stride_z_, is_double_,
+            unit_ * factor};
+  }
   // Fills the whole array from the same cells of `source`.
   void write(const Planes& source, int threads) const;
 
@@ -57,6 +67,8 @@ class HostArray {
 // Cuts a box into parts with one y that stay in cache while they are transposed.
 class SheetParts {
  public:
+  static constexpr Index kMostLayers = 256;
+
   explicit SheetParts(const Box& box)
       : box_(box),
         layers_(even_part(box.z.size(), kMostLayers)),
@@ -75,7 +87,6 @@ class SheetParts {
 
  private:
   static constexpr Index kMostFloats = 16384;
-  static constexpr Index kMostLayers = 256;
   static Index even_part(Index size, Index most) { return divide_up(size, divide_up(size, most)); }
 
   Box box_;

@@ -24,7 +24,8 @@ class Planes {
     // An odd number of lines a plane spreads a column's cells over the cache's sets.
     const Index plane_size = (pitch * box.y.size() / kLine | 1) * kLine;
     box_ = {};
-    buffer_.reserve(plane_size * box.z.size());
+    // The rays that pad a tile read on past the end of a row, and what they find is dropped.
+    buffer_.reserve(plane_size * box.z.size() + 2 * kLine);
     box_ = box;
     pitch_ = pitch;
     plane_size_ = plane_size;

@@ -32,8 +32,12 @@ struct AxisMap {
   Index nodes;
 };
 
-// Before `locate`: T, the table's second variable, and density times the unit of length.
-// After it: two fractional table indices, and the log of the third.
+// T, the table's second variable, and density times the unit of length.
+struct HostGas {
+  HostCells temperature, second, density;
+};
+
+// Fractional indices along the table's two axes, and the log of the third.
 struct GasSheets {
   Sheet temperature, second, density;
   Index width, rows;
@@ -84,6 +88,12 @@ struct Conductances {
   float x, y, below, above;
 };
 
+// Sums over a layer.
+struct Diffused {
+  double heating = 0;
+  double from_below = 0;  // the part that comes through the lower faces
+};
+
 // What `collect` makes of a plane of values v.
 enum class Harvest {
   kValue,            // v
@@ -94,7 +104,10 @@ enum class Harvest {
 };
 
 struct CellKernels {
-  GasCounts (*locate)(const GasRules& rules, const GasSheets& gas);
+  // Pads each row to whole lines with its last value.
+  void (*read)(const HostCells& host, Index width, Index rows, Sheet target);
+  // The same for the gas, which it locates in the table.
+  GasCounts (*locate)(const GasRules& rules, const HostGas& host, const GasSheets& gas);
   void (*look_up)(const BandTable& table, const GasSheets& gas, Sheet log_extinction,
                   Sheet log_source);
   // Replaces values by log(value) - exponent, kept from `least` to `most`. Zero gives `least`.
@@ -103,9 +116,9 @@ struct CellKernels {
   void (*linearise)(const MediumPatch& medium, bool cell_means, float* extinction, float* emission);
   // A step in plane_size of 0 means that there is no layer above.
   LayerSurvey (*survey)(const MediumPatch& medium, float log_thin, float log_thick);
-  // Heating in the diffusion limit, plus the old values if `add`. Returns what enters from below.
-  double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, bool add,
-                    float* values);
+  // total = scale * heating in the diffusion limit, plus the old total if `add`.
+  Diffused (*diffuse)(const MediumPatch& medium, const Conductances& conductances, float scale,
+                      bool add, Target total);
   // total = scale * harvest, plus the old total if `add`. Returns the sum of what it added.
   double (*collect)(Harvest harvest, const MediumPatch& medium, const float* values, float scale,
                     bool add, Target total);

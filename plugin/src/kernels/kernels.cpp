@@ -4,6 +4,9 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <utility>
+
+#include "base/bytes.hpp"
 
 // Highway's assertions would make a debug build need its library.
 #define HWY_IS_DEBUG_BUILD 0
@@ -17,18 +20,26 @@
 // The order matters.
 #include <hwy/highway.h>
 
+// For lambdas: they need the instruction set named again, and must not become calls.
+#undef PRETILT_INLINE
+#define PRETILT_INLINE HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace pretilt::HWY_NAMESPACE {
 namespace {
 
 #include "kernels/vector_math-inl.hpp"
-// The rest build on that one.
-
+// Each of these builds on those before it.
+#include "kernels/stencil-inl.hpp"
+// Between the host, cells and rays.
+#include "kernels/deposit-inl.hpp"
+#include "kernels/host-inl.hpp"
+#include "kernels/tilt-inl.hpp"
+// The physics.
 #include "kernels/ladder-inl.hpp"
 #include "kernels/layer-inl.hpp"
 #include "kernels/look_up-inl.hpp"
 #include "kernels/sight-inl.hpp"
-#include "kernels/tilt-inl.hpp"
 
 constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
                                    : HWY_TARGET == HWY_AVX2 ? "avx2"
@@ -38,8 +49,8 @@ constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
 
 constexpr Kernels kKernels{
     kName,
-    {locate, look_up, take_logs, linearise, survey, diffuse, collect, deepen},
-    {tilt, deposit, enter_smooth, enter_rough, climb_smooth, climb_rough, climb_thin, begin_thin,
+    {read, locate, look_up, take_logs, linearise, survey, diffuse, collect, deepen},
+    {sample, deposit, enter_smooth, enter_rough, climb_smooth, climb_rough, climb_thin, begin_thin,
      end_thin, leave, descend, descend_thin, relate, resolve, see_smooth, see_rough, see_through}};
 
 }  // namespace

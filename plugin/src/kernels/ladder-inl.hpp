@@ -27,30 +27,39 @@ HWY_INLINE void keep(const Rung& rung, Index i, Vec thickness, const Step& step)
   store(thickness * step.resistance, rung.gain_slope + i);
 }
 
-void climb_smooth(const Ladder& given_ladder, Slab slab, const float* log_extinction,
-                  const float* log_source, const Rung& given_rung) {
+void climb_smooth(const Ladder& given_ladder, Slab slab, const Sampling& logs,
+                  const Rung& given_rung) {
   const Ladder ladder = given_ladder;
   const Rung rung = given_rung;
-  const Vec log_root_path = all(std::log2(slab.path) / 2);
-  for (Index i = 0; i < ladder.rays; i += kLanes) {
-    const Vec root = exp2(MulAdd(all(0.5F), load(log_extinction + i), log_root_path));
-    const Vec source = exp2(load(log_source + i));
-    const Vec thickness = root * root;
-    const Vec dtau = all(slab.link) * load(ladder.root + i) * root;  // the geometric mean
-    store(root, ladder.root + i);
-    keep(rung, i, thickness, climb(ladder, i, thickness, dtau, source));
-  }
+  const Vec log_root_path = all(0.5F) * log2(all(slab.path));
+  struct Gas {
+    Vec root, source;  // root^2 is the optical thickness
+  };
+  const auto from_logs = [&](const Sample& log) PRETILT_INLINE {
+    return Gas{exp2(MulAdd(all(0.5F), log.absorbing, log_root_path)), exp2(log.emitting)};
+  };
+  tilt_cubically(logs, from_logs, [&](Index i, const Gas& gas) PRETILT_INLINE {
+    const Vec thickness = gas.root * gas.root;
+    const Vec dtau = all(slab.link) * load(ladder.root + i) * gas.root;  // the geometric mean
+    store(gas.root, ladder.root + i);
+    keep(rung, i, thickness, climb(ladder, i, thickness, dtau, gas.source));
+  });
 }
 
-void descend(const Rung& given_rung, Index rays, float* flux) {
+void descend(const Rung& given_rung, Index rays, float* flux, const Spreading* gains) {
   const Rung rung = given_rung;
-#pragma GCC unroll 4
-  for (Index i = 0; i < rays; i += kLanes) {
+  const auto step_down = [&](Index i) PRETILT_INLINE {
     const Vec v = load(flux + i);
     const Vec gain = NegMulAdd(load(rung.gain_slope + i), v, load(rung.gain + i));
-    store(gain, rung.gain + i);
     store(v + gain, flux + i);
+    return gain;
+  };
+  if (gains == nullptr) {
+    for (Index i = 0; i < rays; i += kLanes) store(step_down(i), rung.gain + i);
+    return;
   }
+  with_constant<4, 6>(gains->stencil.taps,
+                      [&](auto taps) PRETILT_INLINE { spread<taps()>(*gains, step_down); });
 }
 
 void relate(const Ladder& ladder, const Relation& relation) {
@@ -98,28 +107,36 @@ void climb_rough(const Ladder& given_ladder, Slab slab, const float* extinction,
 }
 
 // Thin slabs need no source function. Their relation is u = E - R v, and their emission adds to E.
-void climb_thin(const ThinRung& given_below, const ThinRung& given_rung, Index rays) {
-  const ThinRung below = given_below;
+// Their way down carries u: on the lower face v = (E - u) / M, with the E of the slab below.
+void climb_thin(const Ladder& given_ladder, const Sampling& slab, bool lowest,
+                const ThinRung& given_rung) {
+  const Ladder ladder = given_ladder;
   const ThinRung rung = given_rung;
-  for (Index i = 0; i < rays; i += kLanes) {
-    const Vec thickness = load(rung.thickness + i);
-    const Vec series =
-        MulAdd(all(0.5F), load(below.thickness + i) + thickness, load(below.resistance + i));
+  const auto gives_flux = first_lanes(lowest ? kLanes : 0);
+  tilt_plane<2>(slab, kUnchanged, [&](Index i, const Sample& sample) PRETILT_INLINE {
+    const auto [thickness, emitted] = sample;
+    const Vec resistance = load(ladder.resistance + i);
+    const Vec mean = load(ladder.excess + i);
+    const Vec series = MulAdd(all(0.5F), load(ladder.root + i) + thickness, resistance);
     const Vec t = all(1) / MulAdd(thickness, series, all(1));
-    store(series * t, rung.resistance + i);
-    store(t * MulAdd(series, load(rung.emitted + i), load(below.mean + i)), rung.mean + i);
-  }
+    store(t * series, ladder.resistance + i);
+    store(t * MulAdd(series, emitted, mean), ladder.excess + i);
+    store(thickness, ladder.root + i);
+    const Vec slope = IfThenElse(gives_flux, all(-1), resistance) / series;
+    store(slope, rung.slope + i);
+    store(NegMulAdd(slope, mean, IfThenZeroElse(gives_flux, mean)), rung.offset + i);
+  });
 }
 
-void descend_thin(const ThinRung& given_rung, Index rays, float* flux) {
+void descend_thin(const ThinRung& given_rung, Index rays, float* carried, const Spreading* means) {
   const ThinRung rung = given_rung;
-#pragma GCC unroll 4
-  for (Index i = 0; i < rays; i += kLanes) {
-    const Vec v = load(flux + i);
-    const Vec u = NegMulAdd(load(rung.resistance + i), v, load(rung.mean + i));
-    store(u, rung.mean + i);
-    store(v + MulSub(load(rung.thickness + i), u, load(rung.emitted + i)), flux + i);
-  }
+  const auto step_down = [&](Index i) PRETILT_INLINE {
+    const Vec u = load(carried + i);
+    store(MulAdd(load(rung.slope + i), u, load(rung.offset + i)), carried + i);
+    return u;
+  };
+  if (means != nullptr) return spread<2>(*means, step_down);
+  for (Index i = 0; i < rays; i += kLanes) store(step_down(i), rung.offset + i);
 }
 
 // A thin slab's values are means, which belong to its middle in optical depth and not in height.

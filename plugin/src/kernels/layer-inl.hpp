@@ -72,14 +72,14 @@ LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
   Vec jump = all(0);
   Vec steepness = all(0);
   for (Index row = 0; row < medium.rows; ++row) {
-    for (Index i = row * medium.pitch; i < row * medium.pitch + medium.width; i += kLanes) {
+    const auto take_in = [&](Index i, auto real) PRETILT_INLINE {
       const Vec chi = load(medium.log_extinction + i);
       const Vec source = load(medium.log_source + i);
       const auto step_to = [&](Index offset) HWY_ATTR {
         return Max(AbsDiff(chi, load(medium.log_extinction + i + offset)),
                    AbsDiff(source, load(medium.log_source + i + offset)));
       };
-      const Vec step_up = step_to(medium.plane_size);
+      const Vec step_up = IfThenElseZero(real, step_to(medium.plane_size));
       const Vec chi_above = load(medium.log_extinction + i + medium.plane_size);
       const auto turning =
           And(Min(chi, chi_above) < all(log_thick), Max(chi, chi_above) > all(log_thin));
@@ -89,17 +89,25 @@ LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
       brightest = Max(brightest, chi + source);
       jump = Max(Max(jump, step_up), Max(step_to(1), step_to(medium.pitch)));
       steepness = Max(steepness, IfThenElseZero(turning, step_up));
-    }
+    };
+    Index x = 0;
+    for (; x + kLanes <= medium.width; x += kLanes)
+      take_in(row * medium.pitch + x, first_lanes(kLanes));
+    // The padding holds real neighbours in this layer, but perhaps not yet in the one above.
+    if (x < medium.width) take_in(row * medium.pitch + x, first_lanes(medium.width - x));
   }
   return {-greatest(Neg(least)), greatest(most), -greatest(Neg(dimmest)),
           greatest(brightest),   greatest(jump), greatest(steepness)};
 }
 
-double diffuse(const MediumPatch& given_medium, const Conductances& conductances, bool add,
-               float* values) {
+Diffused diffuse(const MediumPatch& given_medium, const Conductances& given_conductances,
+                 float scale, bool add, Target total) {
   const MediumPatch medium = given_medium;
-  double from_below = 0;
+  const Conductances conductances = given_conductances;
+  Diffused sums;
   for (Index row = 0; row < medium.rows; ++row) {
+    float* const totals = total.data + row * total.pitch;
+    Vec row_heating = all(0);
     Vec row_from_below = all(0);
     for (Index column = 0; column < medium.width; column += kLanes) {
       const Index i = row * medium.pitch + column;
@@ -114,12 +122,16 @@ double diffuse(const MediumPatch& given_medium, const Conductances& conductances
       Vec heating = MulAdd(all(conductances.above), inflow(medium.plane_size), below);
       heating = MulAdd(all(conductances.x), inflow(-1) + inflow(1), heating);
       heating = MulAdd(all(conductances.y), inflow(-medium.pitch) + inflow(medium.pitch), heating);
-      store(add ? load(values + i) + heating : heating, values + i);
-      row_from_below += IfThenElseZero(first_lanes(medium.width - column), below);
+      heating *= all(scale);
+      store(add ? load(totals + column) + heating : heating, totals + column);
+      const auto real = first_lanes(medium.width - column);
+      row_heating += IfThenElseZero(real, heating);
+      row_from_below += IfThenElseZero(real, below);
     }
-    from_below += GetLane(SumOfLanes(kFloats, row_from_below));
+    sums.heating += GetLane(SumOfLanes(kFloats, row_heating));
+    sums.from_below += double{scale} * GetLane(SumOfLanes(kFloats, row_from_below));
   }
-  return from_below;
+  return sums;
 }
 
 HWY_INLINE Vec harvest_at(Harvest harvest, const MediumPatch& medium, const float* values,

@@ -33,35 +33,38 @@ HWY_INLINE auto outside(const AxisMap& axis, Vec x) {
   return Or(x<all(axis.hinges[0].knot), x> all(axis.highest));
 }
 
-GasCounts locate(const GasRules& given_rules, const GasSheets& gas) {
+GasCounts locate(const GasRules& given_rules, const HostGas& given_host, const GasSheets& gas) {
   const GasRules rules = given_rules;
+  const HostGas host = given_host;
+  // Inside a struct, each density costs a cache line.
+  const bool density_is_dear =
+      std::min(std::abs(host.density.stride_x), std::abs(host.density.stride_z)) >= 32;
   Watch watch_temperature;
   Watch watch_rest;
   GasCounts counts;
-  for (Index row = 0; row < gas.rows; ++row) {
-    float* const temperatures = gas.temperature.data + row * gas.temperature.pitch;
-    float* const seconds = gas.second.data + row * gas.second.pitch;
-    float* const densities = gas.density.data + row * gas.density.pitch;
-    for (Index i = 0; i < round_up(gas.width, kLine); i += kLanes) {
-      const Vec temperature = watch_temperature(load(temperatures + i));
-      const Vec second = watch_rest(load(seconds + i));
-      const Vec density = watch_rest(load(densities + i));
-      const auto cut =
-          And(temperature > all(rules.cut_temperature), second < all(rules.cut_pressure));
-      if (AllTrue(kFloats, cut)) {
-        store(all(kNoGas), densities + i);
-        continue;
-      }
-      const Vec log_temperature = log2(temperature, rules.temperature.exponent);
-      const Vec log_second = log2(second, rules.second.exponent);
-      store(table_index(rules.temperature, log_temperature), temperatures + i);
-      store(table_index(rules.second, log_second), seconds + i);
-      store(IfThenElse(Or(cut, density == all(0)), all(kNoGas), log2(density)), densities + i);
-      const auto clamped = AndNot(
-          cut, Or(outside(rules.temperature, log_temperature), outside(rules.second, log_second)));
-      counts.clamped += CountTrue(kFloats, And(clamped, first_lanes(gas.width - i)));
+  const auto indices_at = [&](const HostPlace& place) PRETILT_INLINE {
+    const Vec temperature = watch_temperature(read_at(host.temperature, place));
+    const Vec second = watch_rest(read_at(host.second, place));
+    const auto cut =
+        And(temperature > all(rules.cut_temperature), second < all(rules.cut_pressure));
+    const bool all_cut = AllTrue(kFloats, cut);
+    const Vec density =
+        all_cut && density_is_dear ? all(0) : watch_rest(read_at(host.density, place));
+    if (all_cut) return std::array{all(0), all(0), all(kNoGas)};
+
+    const Vec log_temperature = log2(temperature, rules.temperature.exponent);
+    const Vec log_second = log2(second, rules.second.exponent);
+    const auto clamped = AndNot(
+        cut, Or(outside(rules.temperature, log_temperature), outside(rules.second, log_second)));
+    if (!AllFalse(kFloats, clamped) && !place.padding) {
+      counts.clamped += CountTrue(kFloats, And(clamped, first_lanes(place.count)));
     }
-  }
+    return std::array{table_index(rules.temperature, log_temperature),
+                      table_index(rules.second, log_second),
+                      IfThenElse(Or(cut, density == all(0)), all(kNoGas), log2(density))};
+  };
+  fill_sheets<3>({gas.temperature, gas.second, gas.density}, gas.width, gas.rows, host.temperature,
+                 indices_at);
   counts.suspect =
       watch_temperature.saw_more_than(rules.hottest) || watch_rest.saw_more_than(kLargestFloat);
   return counts;
@@ -72,6 +75,7 @@ HWY_INLINE Vec between(Vec a, Vec b, Vec fraction) { return MulAdd(fraction, b -
 // The lower nodes of the table's cells that a vector of gas cells lies in.
 struct Nodes {
   Vec t, p;
+  hn::Mask<decltype(kFloats)> unused;
 };
 
 // The table's values at both temperatures of those cells.
@@ -87,8 +91,7 @@ HWY_INLINE Corners gather_corners(const BandTable& table, const Nodes& nodes) {
     corners.low_p[hot] = GatherIndex(kFloats, table.log_opacity + hot, corner);
     corners.high_p[hot] =
         GatherIndex(kFloats, table.log_opacity + table.temperatures + hot, corner);
-    corners.source[hot] =
-        GatherIndex(kFloats, table.log_source + hot, ConvertTo(kIntegers, nodes.t));
+    corners.source[hot] = GatherIndex(kFloats, table.log_source + hot, as_integers(nodes.t));
   }
   return corners;
 }
@@ -100,29 +103,32 @@ HWY_INLINE Corners find_corners(const BandTable& table, const Nodes& nodes) {
   if (kLanes < 8 || table.temperatures <= kLanes || table.seconds <= kRows) {
     return gather_corners(table, nodes);
   }
-  const Index first_t = std::min(static_cast<Index>(GetLane(MinOfLanes(kFloats, nodes.t))),
-                                 table.temperatures - 1 - kLanes);
-  const Index first_p =
-      std::clamp(static_cast<Index>(GetLane(nodes.p)) - 1, Index{0}, table.seconds - 1 - kRows);
-  const Vec column = nodes.t - all(static_cast<float>(first_t));
-  const Vec row = nodes.p - all(static_cast<float>(first_p + 1));
+  const Vec last_t = all(static_cast<float>(table.temperatures - 1 - kLanes));
+  const Vec first_t = Min(MinOfLanes(kFloats, IfThenElse(nodes.unused, last_t, nodes.t)), last_t);
+  const Vec middle_p = clamp(MaxOfLanes(kFloats, IfThenZeroElse(nodes.unused, nodes.p)) - all(1), 1,
+                             static_cast<float>(table.seconds - kRows));
+  const Vec column = IfThenZeroElse(nodes.unused, nodes.t - first_t);
+  const Vec row = IfThenZeroElse(nodes.unused, nodes.p - middle_p);
   if (!AllTrue(kFloats, And(column < all(kLanes), Abs(row) <= all(1)))) {
     return gather_corners(table, nodes);
   }
-  const auto lanes = IndicesFromVec(kFloats, ConvertTo(kIntegers, column));
+  const auto lanes = IndicesFromVec(kFloats, as_integers(column));
+  const auto source_start = static_cast<Index>(GetLane(first_t));
+  const auto opacity_start =
+      source_start + (static_cast<Index>(GetLane(middle_p)) - 1) * table.temperatures;
   const auto pick = [&](Vec below, Vec middle, Vec above) HWY_ATTR {
     return IfThenElse(row < all(0), below, IfThenElse(row > all(0), above, middle));
   };
   Corners corners;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (int hot = 0; hot < 2; ++hot) {
-    const float* const first = table.log_opacity + first_p * table.temperatures + first_t + hot;
+    const float* const first = table.log_opacity + opacity_start + hot;
     Vec rows[kRows + 1];
     for (Index m = 0; m <= kRows; ++m) {
       rows[m] = TableLookupLanes(load(first + m * table.temperatures), lanes);
     }
     corners.low_p[hot] = pick(rows[0], rows[1], rows[2]);
     corners.high_p[hot] = pick(rows[1], rows[2], rows[3]);
-    corners.source[hot] = TableLookupLanes(load(table.log_source + first_t + hot), lanes);
+    corners.source[hot] = TableLookupLanes(load(table.log_source + source_start + hot), lanes);
   }
   return corners;
 }
@@ -132,7 +138,7 @@ void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log
   const BandTable table = given_table;
   const GasSheets gas = given_gas;
   const auto lower_node = [](Vec index, Index nodes) HWY_ATTR {
-    return Min(ConvertTo(kFloats, ConvertTo(kIntegers, index)), all(static_cast<float>(nodes - 2)));
+    return Min(Floor(index), all(static_cast<float>(nodes - 2)));
   };
   for (Index row = 0; row < gas.rows; ++row) {
     float* const extinctions = log_extinction.data + row * log_extinction.pitch;
@@ -150,7 +156,8 @@ void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log
         store(all(-kLogSourceRange), sources + i);
         continue;
       }
-      const Nodes nodes{lower_node(t, table.temperatures), lower_node(p, table.seconds)};
+      const Nodes nodes{lower_node(t, table.temperatures), lower_node(p, table.seconds),
+                        log_density == all(kNoGas)};
       const Corners at = find_corners(table, nodes);
       const Vec log_opacity = between(between(at.low_p[0], at.high_p[0], p - nodes.p),
                                       between(at.low_p[1], at.high_p[1], p - nodes.p), t - nodes.t);

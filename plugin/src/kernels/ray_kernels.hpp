@@ -1,5 +1,6 @@
-// Vector loops over a tile of parallel rays. A tile's array holds `rows` rows of `width` floats,
-// with one vector lane for each ray. Units are those of cell_kernels.hpp.
+// Vector loops over a tile of parallel rays. A tile has `rows` rows of `width` rays, with one
+// vector lane for each. Its arrays hold the first line of every row, then the second, and so on.
+// Units are those of cell_kernels.hpp.
 #pragma once
 
 #include <array>
@@ -31,6 +32,25 @@ struct Footprint {
   Index ahead = 0;  // floats to the cells that the next stop will need, which are fetched meanwhile
 };
 
+// Where and how a tile of rays reads two fields: the two logs, or extinction and emission.
+struct Sampling {
+  Footprint footprint;
+  const Stencil& stencil;
+  const LayerBlend& blend;
+  const float* absorbing;  // the first plane of the blend
+  const float* emitting;
+  Index plane_size;
+  float factor;
+};
+
+// Where and how it adds its values to a plane.
+struct Spreading {
+  Footprint footprint;
+  const Stencil& stencil;
+  float weight;
+  float* plane;
+};
+
 // The ladder's state above its latest slab, where the mean intensity u and the flux v obey
 // u = source + excess - resistance * v. docs/method.md derives it.
 struct Ladder {
@@ -42,7 +62,7 @@ struct Ladder {
 };
 
 // What a slab keeps for the way down. With v on its upper face, it takes the energy
-// gain - gain_slope * v from the ray. On the way down that replaces `gain`.
+// gain - gain_slope * v from the ray.
 struct Rung {
   float* gain;
   float* gain_slope;
@@ -56,16 +76,12 @@ struct Relation {
   float* resistance;
 };
 
-// In a thin slab u = mean - resistance * v. On the way down that replaces `mean`.
+// What a thin slab keeps. With u in it, offset + slope * u is u in the thin slab below. From the
+// lowest of a run, it is v on the lower face.
 struct ThinRung {
-  float* mean;
-  float* resistance;
-  float* thickness;  // optical
-  float* emitted;    // thickness * source
+  float* offset;
+  float* slope;
 };
-
-// `deposit` may read, and ignore, this many floats on either side of its rays.
-constexpr Index kTileMargin = 2 * kLine;
 
 struct Slab {
   float path;  // its length along the ray
@@ -99,33 +115,29 @@ struct SightStep {
 constexpr float kOpaqueDepth = 16;
 
 struct RayKernels {
-  // rays = factor * a field, blended from the planes that start at `first_plane`.
-  void (*tilt)(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
-               Index plane_size, const LayerBlend& blend, float factor, float* rays);
-  // The transpose of tilt: plane += weight * rays, spread over the stencil.
-  void (*deposit)(const Footprint& footprint, const Stencil& stencil, const float* rays,
-                  float weight, float* plane);
+  void (*sample)(const Sampling& sampling, float* absorbing, float* emitting);
+  void (*deposit)(const Spreading& spreading, const float* rays);
 
   // Ladder::root and Ladder::source hold the two logs, one slab below the first.
   void (*enter_smooth)(const Ladder& ladder, const Entry& entry, const float* log_extinction,
                        const float* log_source);
   void (*enter_rough)(const Ladder& ladder, bool given, const float* extinction,
                       const float* emission);
-  void (*climb_smooth)(const Ladder& ladder, Slab slab, const float* log_extinction,
-                       const float* log_source, const Rung& rung);
+  void (*climb_smooth)(const Ladder& ladder, Slab slab, const Sampling& logs, const Rung& rung);
   void (*climb_rough)(const Ladder& ladder, Slab slab, const float* extinction,
                       const float* emission, const Rung& rung);
-  // The rung's thickness and emission are already sampled.
-  void (*climb_thin)(const ThinRung& below, const ThinRung& rung, Index rays);
-  // Between these two, `excess` holds a thin rung's mean, and `root` its thickness.
+  // The sampling's factor is the slab's path.
+  void (*climb_thin)(const Ladder& ladder, const Sampling& slab, bool lowest, const ThinRung& rung);
+  // Between these two, `excess` includes the source, and `root` holds the optical thickness.
   // path_ratio is the last slab's path over the next one's, or 0 unless the last is smooth.
   void (*begin_thin)(const Ladder& ladder, const float* next_thickness, float path_ratio);
   void (*end_thin)(const Ladder& ladder);
   // The flux through the top. Either input may be null: the last slab's source, and darkness.
   void (*leave)(const Ladder& ladder, const float* log_face_source, const float* entering,
                 float* flux);
-  void (*descend)(const Rung& rung, Index rays, float* flux);
-  void (*descend_thin)(const ThinRung& rung, Index rays, float* flux);
+  // These two deposit their results at once, or else leave them in the rung's first array.
+  void (*descend)(const Rung& rung, Index rays, float* flux, const Spreading* gains);
+  void (*descend_thin)(const ThinRung& rung, Index rays, float* carried, const Spreading* means);
   void (*relate)(const Ladder& ladder, const Relation& relation);
   void (*resolve)(const Relation& relation, Index rays, const float* flux);
 

@@ -1,163 +1,111 @@
-// Interpolation between a plane of cells and a tile of rays. All rays of a plane sit at the same
-// place in their cells, so the weights are constants and every load is contiguous.
+// Interpolation from the cells onto a tile of rays. All rays of a plane sit at the same place in
+// their cells, so the weights are constants and every load is contiguous.
+//
+// The two fields go straight to use(i, convert(sample)), where i is a place in the tile's arrays.
 
-template <int Taps>
-struct TapWeights {
-  HWY_INLINE explicit TapWeights(const Weights& weights, float factor = 1) {
-    for (int m = 0; m < Taps; ++m) weight[m] = all(weights[m] * factor);
-  }
-  // The weighted sum of the values at `first` and every `step` floats after it.
-  HWY_INLINE Vec apply(const float* first, Index step) const {
-    Vec sum = weight[0] * load(first);
-    for (int m = 1; m < Taps; ++m) sum = MulAdd(weight[m], load(first + m * step), sum);
-    return sum;
-  }
-  Vec weight[Taps];
+struct Sample {
+  Vec absorbing, emitting;
 };
 
-// A filter along y that sees each row once: it keeps the unfinished sums of the rows to come.
-template <int Taps>
-class RowFilter {
- public:
-  HWY_INLINE explicit RowFilter(const TapWeights<Taps>& taps) : taps_(taps) {
-    for (Vec& sum : unfinished_) sum = all(0);
-  }
-  // The sum of weight[m] times the row pushed Taps - 1 - m calls ago.
-  HWY_INLINE Vec push(Vec row) {
-    const Vec finished = MulAdd(taps_.weight[Taps - 1], row, unfinished_[Taps - 2]);
-    for (int m = Taps - 2; m > 0; --m) {
-      unfinished_[m] = MulAdd(taps_.weight[m], row, unfinished_[m - 1]);
-    }
-    unfinished_[0] = taps_.weight[0] * row;
-    return finished;
-  }
-
- private:
-  const TapWeights<Taps>& taps_;
-  Vec unfinished_[Taps - 1];
-};
-
-// From one plane: along x, then along y, in a single pass.
-template <int Taps>
-void tilt_plane(const Footprint& footprint, const Stencil& stencil, const float* plane,
-                float factor, float* HWY_RESTRICT rays) {
-  const Index rows = footprint.rows;
-  const Index width = footprint.width;
-  const Index* const row_start = footprint.row_start;
-  const Index ahead = footprint.ahead;
-  const TapWeights<Taps> along_x(stencil.x);
-  const TapWeights<Taps> along_y(stencil.y, factor);
-  for (Index i = 0; i < width; i += kLanes) {
-    const float* const column = plane + footprint.column_start[footprint.lead + i];
-    RowFilter<Taps> filter(along_y);
-    const auto push = [&](Index row) HWY_ATTR {
-      prefetch(column + row_start[row] + ahead);
-      return filter.push(along_x.apply(column + row_start[row], 1));
+// From one plane: along x, then along y.
+template <int Taps, class Convert, class Use>
+HWY_INLINE void tilt_plane(const Sampling& sampling, const Convert& convert, const Use& use) {
+  const Footprint footprint = sampling.footprint;
+  const TapWeights<Taps> along_x(sampling.stencil.x);
+  const TapWeights<Taps> along_y(sampling.stencil.y, sampling.factor);
+  for (Index column = 0; column < footprint.width; column += kLanes) {
+    const Index start = footprint.column_start[footprint.lead + column];
+    const float* const absorbing = sampling.absorbing + start;
+    const float* const emitting = sampling.emitting + start;
+    RowFilter<Taps> absorbing_rows(along_y);
+    RowFilter<Taps> emitting_rows(along_y);
+    const auto push = [&](RowFilter<Taps>& rows, const float* field, Index row) PRETILT_INLINE {
+      const float* const cells = in_register(field + footprint.row_start[row]);
+      prefetch(cells + footprint.ahead);
+      return rows.push(along_x.apply(cells, 1));
     };
-    for (Index row = 0; row < Taps - 1; ++row) push(row);
-#pragma GCC unroll 4
-    for (Index row = 0; row < rows; ++row) store(push(row + Taps - 1), rays + row * width + i);
+    for (Index row = 0; row < Taps - 1; ++row) {
+      push(absorbing_rows, absorbing, row);
+      push(emitting_rows, emitting, row);
+    }
+    const Index first = first_ray(footprint, column);
+    for_each_row(
+        footprint.rows,
+        [&](Index row) PRETILT_INLINE {
+          return Sample{push(absorbing_rows, absorbing, row + Taps - 1),
+                        push(emitting_rows, emitting, row + Taps - 1)};
+        },
+        convert,
+        [&](Index row, const auto& values) PRETILT_INLINE { use(first + row * kLine, values); });
   }
 }
 
-// From several planes: along z and y on whole lines into a patch, then along x.
+// The whole lines under a tile, with the rows of its rays.
+struct Patch {
+  static constexpr Index kPitch = kMostTileWidth + 2 * kLine;
+  HWY_ALIGN_MAX float values[kPitch * kMostTileRows];
+};
+
 template <int Taps, int Layers>
-void tilt_blend(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
-                Index plane_size, const LayerBlend& blend, float factor, float* HWY_RESTRICT rays) {
-  constexpr Index kPitch = kMostTileWidth + 2 * kLine;
-  HWY_ALIGN_MAX float patch[kPitch * kMostTileRows];
-  const Index rows = footprint.rows;
-  const Index width = footprint.width;
-  const Index* const row_start = footprint.row_start;
-  const Index ahead = footprint.ahead;
-
-  const TapWeights<Layers> along_z(blend.weights);
-  const TapWeights<Taps> along_y(stencil.y, factor);
-  for (Index i = 0; i < footprint.lines * kLine; i += kLanes) {
-    const float* const column = first_plane + footprint.column_start[i];
-    RowFilter<Taps> filter(along_y);
-    const auto push = [&](Index row) HWY_ATTR {
-      prefetch(column + row_start[row] + ahead);
-      return filter.push(along_z.apply(column + row_start[row], plane_size));
+HWY_NOINLINE void blend(const Sampling& sampling, const float* field, Patch& patch) {
+  const Footprint footprint = sampling.footprint;
+  const Index plane_size = sampling.plane_size;
+  const TapWeights<Layers> along_z(sampling.blend.weights);
+  const TapWeights<Taps> along_y(sampling.stencil.y, sampling.factor);
+  for (Index column = 0; column < footprint.lines * kLine; column += kLanes) {
+    const float* const first = field + footprint.column_start[column];
+    RowFilter<Taps> rows(along_y);
+    const auto push = [&](Index row) PRETILT_INLINE {
+      const float* const cells = in_register(first + footprint.row_start[row]);
+      prefetch(cells + footprint.ahead);
+      return rows.push(along_z.apply(cells, plane_size));
     };
     for (Index row = 0; row < Taps - 1; ++row) push(row);
-#pragma GCC unroll 4
-    for (Index row = 0; row < rows; ++row) store(push(row + Taps - 1), patch + row * kPitch + i);
-  }
-
-  const TapWeights<Taps> along_x(stencil.x);
-  for (Index i = 0; i < width; i += kLanes) {
-    const float* const column = patch + footprint.lead + i;
-#pragma GCC unroll 4
-    for (Index row = 0; row < rows; ++row) {
-      store(along_x.apply(column + row * kPitch, 1), rays + row * width + i);
-    }
+    for_each_row(
+        footprint.rows, [&](Index row) PRETILT_INLINE { return push(row + Taps - 1); }, kUnchanged,
+        [&](Index row, Vec value)
+            PRETILT_INLINE { store(value, patch.values + row * Patch::kPitch + column); });
   }
 }
 
-template <int Taps>
-void deposit_with(const Footprint& footprint, const Stencil& stencil, const float* rays,
-                  float weight, float* HWY_RESTRICT plane) {
-  const Index rows = footprint.rows;
-  const Index width = footprint.width;
-  const Index* const row_start = footprint.row_start;
-  const Index ahead = footprint.ahead;
-  const TapWeights<Taps> along_x(stencil.x);
-  Weights reversed{};
-  std::reverse_copy(stencil.y.begin(), stencil.y.begin() + Taps, reversed.begin());
-  const TapWeights<Taps> along_y(reversed, weight);
-
-  const auto real_rays = all(static_cast<float>(footprint.rays_per_row));
-  for (Index i = 0; i < footprint.lead + footprint.rays_per_row + Taps - 1; i += kLanes) {
-    // Tap m of these cells belongs to the rays from first - m on, where there are such rays.
-    const Index first = i - footprint.lead;
-    hn::Mask<decltype(kFloats)> real[Taps];
-    for (int m = 0; m < Taps; ++m) {
-      const Vec ray = hn::Iota(kFloats, 0) + all(static_cast<float>(first - m));
-      real[m] = And(ray >= all(0), ray < real_rays);
-    }
-    float* const column = plane + footprint.column_start[i];
-    RowFilter<Taps> filter(along_y);
-    const auto add_row = [&](Index row, Vec spread) HWY_ATTR {
-      float* const cells = column + row_start[row];
-      prefetch(cells + ahead);
-      store(load(cells) + filter.push(spread), cells);
-    };
-#pragma GCC unroll 4
-    for (Index row = 0; row < rows; ++row) {
-      const float* const values = rays + row * width + first;
-      Vec spread = IfThenElseZero(real[0], along_x.weight[0] * load(values));
-      for (int m = 1; m < Taps; ++m) {
-        spread = IfThenElse(real[m], MulAdd(along_x.weight[m], load(values - m), spread), spread);
-      }
-      add_row(row, spread);
-    }
-    for (Index row = rows; row < rows + Taps - 1; ++row) add_row(row, all(0));
+// From several planes: along z and y into a patch, then along x.
+template <int Taps, class Convert, class Use>
+HWY_INLINE void tilt_planes(const Sampling& sampling, const Convert& convert, const Use& use) {
+  Patch absorbing;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  Patch emitting;   // NOLINT(cppcoreguidelines-pro-type-member-init)
+  with_constant<3, 4, 5, 6>(sampling.blend.count, [&](auto layers) PRETILT_INLINE {
+    blend<Taps, layers()>(sampling, sampling.absorbing, absorbing);
+    blend<Taps, layers()>(sampling, sampling.emitting, emitting);
+  });
+  const Footprint footprint = sampling.footprint;
+  const TapWeights<Taps> along_x(sampling.stencil.x);
+  for (Index column = 0; column < footprint.width; column += kLanes) {
+    const Index first = first_ray(footprint, column);
+    for_each_row(
+        footprint.rows,
+        [&](Index row) PRETILT_INLINE {
+          const Index cell = row * Patch::kPitch + footprint.lead + column;
+          return Sample{along_x.apply(absorbing.values + cell, 1),
+                        along_x.apply(emitting.values + cell, 1)};
+        },
+        convert,
+        [&](Index row, const auto& values) PRETILT_INLINE { use(first + row * kLine, values); });
   }
 }
 
-// Calls work(n) with the count as a compile-time constant, if it is one of Counts.
-template <int... Counts, class Work>
-HWY_INLINE void with_constant(int count, const Work& work) {
-  ((count == Counts ? work(std::integral_constant<int, Counts>()) : void()), ...);
-}
-
-void tilt(const Footprint& footprint, const Stencil& stencil, const float* first_plane,
-          Index plane_size, const LayerBlend& blend, float factor, float* rays) {
-  if (stencil.taps == 2) return tilt_plane<2>(footprint, stencil, first_plane, factor, rays);
-  with_constant<4, 6>(stencil.taps, [&](auto taps) HWY_ATTR {
-    constexpr int kTaps = decltype(taps)::value;
-    if (blend.count == 1) return tilt_plane<kTaps>(footprint, stencil, first_plane, factor, rays);
-    with_constant<3, 4, 5, 6>(blend.count, [&](auto layers) HWY_ATTR {
-      tilt_blend<kTaps, decltype(layers)::value>(footprint, stencil, first_plane, plane_size, blend,
-                                                 factor, rays);
-    });
+template <class Convert, class Use>
+HWY_INLINE void tilt_cubically(const Sampling& sampling, const Convert& convert, const Use& use) {
+  with_constant<4, 6>(sampling.stencil.taps, [&](auto taps) PRETILT_INLINE {
+    sampling.blend.count == 1 ? tilt_plane<taps()>(sampling, convert, use)
+                              : tilt_planes<taps()>(sampling, convert, use);
   });
 }
 
-void deposit(const Footprint& footprint, const Stencil& stencil, const float* rays, float weight,
-             float* plane) {
-  with_constant<2, 4, 6>(stencil.taps, [&](auto taps) HWY_ATTR {
-    deposit_with<decltype(taps)::value>(footprint, stencil, rays, weight, plane);
-  });
+void sample(const Sampling& sampling, float* absorbing, float* emitting) {
+  const auto keep = [=](Index i, const Sample& values) PRETILT_INLINE {
+    store(values.absorbing, absorbing + i);
+    store(values.emitting, emitting + i);
+  };
+  sampling.stencil.taps == 2 ? tilt_plane<2>(sampling, kUnchanged, keep)
+                             : tilt_cubically(sampling, kUnchanged, keep);
 }

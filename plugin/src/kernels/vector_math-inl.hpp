@@ -6,6 +6,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<float, kLine> kFloats;
 constexpr hn::RebindToSigned<decltype(kFloats)> kIntegers;
 using Vec = hn::Vec<decltype(kFloats)>;
+using Integers = hn::Vec<decltype(kIntegers)>;
 constexpr Index kLanes = hn::MaxLanes(kFloats);
 
 HWY_INLINE Vec all(float value) { return hn::Set(kFloats, value); }
@@ -14,23 +15,47 @@ HWY_INLINE void store(Vec value, float* to) { hn::StoreU(value, kFloats, to); }
 HWY_INLINE Vec clamp(Vec x, float least, float most) { return Min(Max(x, all(least)), all(most)); }
 HWY_INLINE float greatest(Vec x) { return GetLane(MaxOfLanes(kFloats, x)); }
 
+// For whole numbers from 0 to 2^23. Highway's ConvertTo checks the range, and is slower.
+HWY_INLINE Integers as_integers(Vec x) {
+  return BitCast(kIntegers, x + all(0x1p23F)) - BitCast(kIntegers, all(0x1p23F));
+}
+
 // The lanes before `count`, which may be any number.
 HWY_INLINE auto first_lanes(Index count) {
   return hn::FirstN(kFloats, static_cast<std::size_t>(std::clamp<Index>(count, 0, kLanes)));
 }
 
+// Makes the compiler form an address once. It would otherwise add the parts anew in every load
+// from there, and on x86 each such load takes two slots instead of one.
+template <class T>
+HWY_INLINE T* in_register(T* address) {
+  asm("" : "+r"(address));
+  return address;
+}
+
+#if HWY_TARGET == HWY_AVX3
+HWY_INLINE Vec fraction(Vec x) {
+  return Vec{_mm512_reduce_ps(x.raw, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC)};
+}
+HWY_INLINE Vec times_exp2_of_floor(Vec factor, Vec x) {
+  return Vec{_mm512_maskz_scalef_ps(0xFFFF, factor.raw, x.raw)};
+}
+#else
+HWY_INLINE Vec fraction(Vec x) { return x - Floor(x); }
+HWY_INLINE Vec times_exp2_of_floor(Vec factor, Vec x) {
+  return BitCast(kFloats,
+                 BitCast(kIntegers, factor) + hn::ShiftLeft<23>(ConvertTo(kIntegers, Floor(x))));
+}
+#endif
+
 // 2^x to 2e-7, for |x| < 126. It takes half the time of Highway's Exp, which checks the range.
 HWY_INLINE Vec exp2(Vec x) {
-  const Vec rounder = all(0x1.8p23F);  // adding it leaves the nearest integer in the low bits
-  const Vec rounded = x + rounder;
-  const Vec f = x - (rounded - rounder);
-  Vec power = MulAdd(f, all(0.00132647272F), all(0.00967151281F));
-  power = MulAdd(f, power, all(0.0555073374F));
-  power = MulAdd(f, power, all(0.240222421F));
-  power = MulAdd(f, power, all(0.693146978F));
-  power = MulAdd(f, power, all(1));
-  return BitCast(kFloats,
-                 BitCast(kIntegers, power) + hn::ShiftLeft<23>(BitCast(kIntegers, rounded)));
+  const Vec f = fraction(x);
+  Vec power = MulAdd(f, all(0.00187931862F), all(0.00899099507F));
+  power = MulAdd(f, power, all(0.0558186761F));
+  power = MulAdd(f, power, all(0.240159271F));
+  power = MulAdd(f, power, all(0.693151739F));
+  return times_exp2_of_floor(MulAdd(f, power, all(1)), x);
 }
 
 // log2(x) - exponent, for x >= 0. Zero counts as 2^-127.

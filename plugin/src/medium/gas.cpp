@@ -2,7 +2,7 @@
 
 #include <atomic>
 #include <cmath>
-#include <limits>
+#include <utility>
 
 #include "base/parallel.hpp"
 
@@ -70,41 +70,51 @@ GasSheets GasReader::sheets(const Box& part, Index index) const {
 GasCounts GasReader::read(const GasArrays& gas, GasFields fields, const GasRules& rules,
                           const Box& part, const GasSheets& sheets) const {
   const double unit = domain_.grid.unit();
-  gas.temperature->read(part, 1, sheets.temperature);
-  (fields == GasFields::kDensity ? gas.density : gas.pressure)->read(part, 1, sheets.second);
-  if (fields == GasFields::kPressure) {
-    std::fill_n(sheets.density.data, sheets.density.pitch * sheets.rows, static_cast<float>(unit));
-  } else {
-    gas.density->read(part, unit, sheets.density);
-  }
-  return domain_.kernels->cells.locate(rules, sheets);
+  const HostArray* const second = fields == GasFields::kDensity ? gas.density : gas.pressure;
+  // A table over the pressure alone holds the extinction, and not the opacity.
+  constexpr double kOne = 1;
+  const HostCells density = fields == GasFields::kPressure
+                                ? HostCells{reinterpret_cast<const char*>(&kOne), 0, 0, true, unit}
+                                : gas.density->cells_of(part, unit);
+  return domain_.kernels->cells.locate(
+      rules, {gas.temperature->cells_of(part, 1), second->cells_of(part, 1), density}, sheets);
+}
+
+void GasReader::look_up(const OpacityTable& table, const TableBand& band, const Box& part,
+                        const GasSheets& cells, const Medium& medium) const {
+  domain_.kernels->cells.look_up({band.log_opacity.data(), band.log_source.data(),
+                                  table.temperature.size(), table.second.size()},
+                                 cells, sheet_of(medium.log_extinction, part),
+                                 sheet_of(medium.log_source, part));
+}
+
+bool GasReader::look_up_again(const OpacityTable& table, const TableBand& band,
+                              const Medium& medium) {
+  if (!keep_ || located_in_ == nullptr || !located_in_->same_axes(table)) return false;
+  if (std::exchange(in_medium_, &band) == &band) return true;
+  const SheetParts parts(domain_.grid.block);
+  parallel_for(domain_.threads, parts.indices(),
+               [&](Index i) { look_up(table, band, parts[i], sheets(parts[i], i), medium); });
+  return true;
 }
 
 void GasReader::load(const GasArrays& gas, const OpacityTable& table, const TableBand& band,
-                     const Options& options, Medium& medium) {
+                     const Options& options, const Medium& medium) {
   const SheetParts parts(domain_.grid.block);
-  const bool must_read = !keep_ || located_in_ == nullptr || !located_in_->same_axes(table);
   located_.reserve(3 * parts.most_floats() * (keep_ ? parts.indices().size() : domain_.threads));
   const TransitionRegion cut = options.transition_region.value_or(TransitionRegion{0, -1});
   const GasRules rules{table.temperature.map(), table.second.map(), kHottest,
                        static_cast<float>(cut.temperature), static_cast<float>(cut.pressure)};
-  const BandTable values{band.log_opacity.data(), band.log_source.data(), table.temperature.size(),
-                         table.second.size()};
   std::atomic<Index> clamped = 0;
   std::atomic<bool> suspect = false;
   parallel_for(domain_.threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
     const GasSheets cells = sheets(part, i);
-    if (must_read) {
-      const GasCounts counts = read(gas, table.fields, rules, part, cells);
-      clamped += counts.clamped;
-      if (counts.suspect) suspect = true;
-    }
-    domain_.kernels->cells.look_up(values, cells, sheet_of(medium.log_extinction, part),
-                                   sheet_of(medium.log_source, part));
+    const GasCounts counts = read(gas, table.fields, rules, part, cells);
+    clamped += counts.clamped;
+    if (counts.suspect) suspect = true;
+    look_up(table, band, part, cells, medium);
   });
-  medium.source_unit = band.source_unit;
-  if (!must_read) return;
   if (suspect) {
     gas.temperature->check_values(kHottest);
     for (const HostArray* field : {gas.pressure, gas.density}) {
@@ -114,6 +124,7 @@ void GasReader::load(const GasArrays& gas, const OpacityTable& table, const Tabl
   if (options.check_units) check_units(gas);
   clamped_ = std::max<Index>(clamped_, clamped);
   located_in_ = &table;
+  in_medium_ = &band;
 }
 
 }  // namespace pretilt

@@ -23,10 +23,14 @@ class GasReader {
   void begin(bool several_bands);
   // Fills the block's own cells. Throws if the host's values are invalid.
   void load(const GasArrays& gas, const OpacityTable& table, const TableBand& band,
-            const Options& options, Medium& medium);
+            const Options& options, const Medium& medium);
+  // The same without the host, if the gas is already located in this table. It cannot fail.
+  bool look_up_again(const OpacityTable& table, const TableBand& band, const Medium& medium);
   Index clamped_cells() const { return clamped_; }
 
  private:
+  void look_up(const OpacityTable& table, const TableBand& band, const Box& part,
+               const GasSheets& cells, const Medium& medium) const;
   GasSheets sheets(const Box& part, Index index) const;
   GasCounts read(const GasArrays& gas, GasFields fields, const GasRules& rules, const Box& part,
                  const GasSheets& sheets) const;
@@ -35,6 +39,7 @@ class GasReader {
   Buffer located_;
   bool keep_ = false;
   const OpacityTable* located_in_ = nullptr;
+  const TableBand* in_medium_ = nullptr;
   Index clamped_ = 0;
 };
 

@@ -20,15 +20,16 @@ struct Exponents {
 };
 
 // Copies the field into `target` times `factor`, and refuses invalid values.
-Exponents read_checked(const HostArray& field, double factor, const Planes& target, int threads) {
+Exponents read_checked(const HostArray& field, double factor, const Planes& target,
+                       const Domain& domain) {
   const SheetParts parts(field.cells());
   Exponents total;
   bool any_sign = false;
   std::mutex merging;
-  parallel_for(threads, parts.indices(), [&](Index i) {
+  parallel_for(domain.threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
     const Sheet sheet = sheet_of(target, part);
-    field.read(part, factor, sheet);
+    domain.kernels->cells.read(field.cells_of(part, factor), part.x.size(), part.z.size(), sheet);
     std::uint32_t count = 0;
     std::uint32_t sum = 0;
     std::uint32_t largest = 0;
@@ -57,8 +58,7 @@ Exponents read_map(const HostArray* map, double factor, const Planes& target,
                    const Domain& domain) {
   const Box& block = domain.grid.block;
   if (map == nullptr || !block.z.contains(target.box().z.begin)) return {};
-  return read_checked(map->moved_to({block.x, block.y, target.box().z}), factor, target,
-                      domain.threads);
+  return read_checked(map->moved_to({block.x, block.y, target.box().z}), factor, target, domain);
 }
 
 }  // namespace
@@ -68,8 +68,8 @@ void load_host_medium(const HostArray& extinction, const HostArray& source,
   Exponents seen;
   std::uint32_t brightest = 0;
   domain.team.together([&] {
-    read_checked(extinction, domain.grid.unit(), medium.log_extinction, domain.threads);
-    seen = read_checked(source, 1, medium.log_source, domain.threads);
+    read_checked(extinction, domain.grid.unit(), medium.log_extinction, domain);
+    seen = read_checked(source, 1, medium.log_source, domain);
     brightest =
         std::max({seen.largest_bits,
                   read_map(entering.bottom, 1, medium.bottom_intensity, domain).largest_bits,

@@ -82,8 +82,8 @@ std::vector<Range> Medium::layers_around(const std::vector<Range>& layers_by_lev
   return around;
 }
 
-void Medium::fetch(const Demand& demand) {
-  domain_.halo.fetch(demand, {&log_extinction, &log_source}, domain_.threads);
+void Medium::fetch(const Demand& demand, const Halo::Meanwhile& work) {
+  domain_.halo.fetch(demand, {&log_extinction, &log_source}, domain_.threads, work);
   parallel_for(domain_.threads, {0, 4}, [&](Index job) {
     const Index ghost = job < 2 ? -1 : domain_.grid.nz;
     if (!demand.z[domain_.split.z.mine].contains(ghost)) return;
@@ -96,12 +96,12 @@ void Medium::spread(const std::vector<Range>& layers_by_level, int taps,
                     const std::function<Need(Index)>& need) {
   const Box& block = domain_.grid.block;
   const Range all{layers_by_level.front().begin, layers_by_level.back().end};
-  parallel_for(domain_.threads, block.z.within(all), [&](Index k) {
-    if (need(k).linear == Need::kNone) return;
+  const auto linearise = [&](Index k) {
+    if (!all.contains(k) || need(k).linear == Need::kNone) return;
     domain_.kernels->cells.linearise(patch(k), need(k).linear == Need::kCellMeans,
                                      extinction.at(block.x.begin, block.y.begin, k),
                                      emission.at(block.x.begin, block.y.begin, k));
-  });
+  };
   const auto trimmed = [&](const auto& needed) {
     std::vector<Range> result = layers_by_level;
     for (Range& layers : result) {
@@ -110,20 +110,20 @@ void Medium::spread(const std::vector<Range>& layers_by_level, int taps,
     }
     return result;
   };
-  fetch(domain_.reach(layers_around(trimmed([&](Index k) { return need(k).logs; }), taps / 2)));
-  domain_.halo.fetch(domain_.reach(trimmed([&](Index k) {
+  const auto travels = [&](Index k) {
     return need(k).linear != Need::kNone && !need(k).stays_home;
-  })),
-                     {&extinction, &emission}, domain_.threads);
+  };
+  domain_.halo.fetch(domain_.reach(trimmed(travels)), {&extinction, &emission}, domain_.threads,
+                     {.before = linearise, .after = {}});
+  fetch(domain_.reach(layers_around(trimmed([&](Index k) { return need(k).logs; }), taps / 2)));
 }
 
 // Only extremes are shared. They do not depend on the order of a sum, so every decomposition and
 // number of threads plans the same slabs.
 void Medium::survey() {
   const Grid& grid = domain_.grid;
-  fetch(domain_.neighbourhood(layers_around(domain_.split.z.parts, 1)));
   std::fill(shared_survey_.begin(), shared_survey_.end(), -1e30);
-  parallel_for(domain_.threads, grid.block.z, [&](Index k) {
+  const auto survey_layer = [&](Index k) {
     MediumPatch cells = patch(k);
     if (k == grid.nz - 1) cells.plane_size = 0;
     const auto log_of = [&](double optical_thickness) {
@@ -134,7 +134,9 @@ void Medium::survey() {
     const std::array<double, kSurveyValues> values{-mine.least,    mine.most, -mine.dimmest,
                                                    mine.brightest, mine.jump, mine.steepness};
     std::copy(values.begin(), values.end(), &shared_survey_[kSurveyValues * k]);
-  });
+  };
+  fetch(domain_.neighbourhood(layers_around(domain_.split.z.parts, 1)),
+        {.before = {}, .after = survey_layer});
   domain_.team.max(shared_survey_);
   for (Index k = 0; k < grid.nz; ++k) {
     const auto value = [&](Index i) {

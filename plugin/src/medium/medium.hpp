@@ -43,7 +43,7 @@ class Medium {
 
  private:
   std::vector<Range> layers_around(const std::vector<Range>& layers_by_level, Index radius) const;
-  void fetch(const Demand& demand);
+  void fetch(const Demand& demand, const Halo::Meanwhile& work = {});
   void extrapolate(const Planes& field, Index ghost, float least, float most) const;
 
   Domain& domain_;

@@ -30,12 +30,17 @@ struct Image {
   Planes surface_height;  // cm
 };
 
+// A method calls this once on every rank, or on none. The medium's logs may then be overwritten,
+// while this rank would otherwise wait for its last rays to come back.
+using LogsAreFree = std::function<void()>;
+
 class Method {
  public:
   virtual ~Method() = default;
 
   // Collective. The medium has been surveyed.
-  virtual void add_heating(Medium& medium, const Options& options, Totals& totals) = 0;
+  virtual void add_heating(Medium& medium, const Options& options, Totals& totals,
+                           const LogsAreFree& logs_are_free) = 0;
   virtual void make_image(Medium& medium, const View& view, Image& image) = 0;
 };
 

@@ -108,7 +108,8 @@ Plane ClassicMethod::face_flux(const std::vector<Moments>& moments, Index face,
   });
 }
 
-void ClassicMethod::add_heating(Medium& medium, const Options& options, Totals& totals) {
+void ClassicMethod::add_heating(Medium& medium, const Options& options, Totals& totals,
+                                const LogsAreFree& /*logs_are_free*/) {
   load(medium);
   const std::vector<Moments> field = moments(medium, options);
   const bool diffusive_bottom = diffusion_share(grid_, medium, options) > 0;

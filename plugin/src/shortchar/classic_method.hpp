@@ -10,7 +10,8 @@ class ClassicMethod : public Method {
  public:
   ClassicMethod(Domain& domain, MethodKind kind);
 
-  void add_heating(Medium& medium, const Options& options, Totals& totals) override;
+  void add_heating(Medium& medium, const Options& options, Totals& totals,
+                   const LogsAreFree& logs_are_free) override;
   void make_image(Medium& medium, const View& view, Image& image) override;
 
  private:

@@ -22,10 +22,17 @@ void Workspace::load_cells(const BandSource& source, const Options& options) {
   if (source.table == nullptr) {
     load_host_medium(*source.extinction, *source.source,
                      {source.bottom_intensity, source.top_intensity}, domain, medium);
-  } else {
+    return;
+  }
+  if (!gas.look_up_again(*source.table, *source.band, medium)) {
     domain.team.together(
         [&] { gas.load(source.gas, *source.table, *source.band, options, medium); });
   }
+  medium.source_unit = source.band->source_unit;
+}
+
+void Workspace::load_early(const BandSource& source) {
+  if (source.table != nullptr) gas.look_up_again(*source.table, *source.band, medium);
 }
 
 void Workspace::load(const BandSource& source, const Options& options) {

@@ -20,6 +20,8 @@ class Workspace {
   void load(const BandSource& source, const Options& options);
   // Collective. The same without the survey and the entering light, which only transfer needs.
   void load_cells(const BandSource& source, const Options& options);
+  // Not collective. Does what it can of the next load, and changes only the medium's logs.
+  void load_early(const BandSource& source);
 
   // Not collective. The method stays valid until another kind or accuracy is asked for.
   Method& method(MethodKind kind, AccuracyLevel accuracy);

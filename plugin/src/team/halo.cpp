@@ -1,29 +1,35 @@
 #include "team/halo.hpp"
 
+#include <utility>
+
 #include "base/parallel.hpp"
 
 namespace pretilt {
 namespace {
 
+// A halo in x has many short rows, each in lines of its own. They are fetched this far ahead.
+constexpr Index kRowsAhead = 8;
+
 void copy_or_add(const float* from, float* to, Index count, bool add) {
-  if (!add) {
-    std::copy_n(from, count, to);
-    return;
-  }
+  if (add) {
 #pragma omp simd
-  for (Index i = 0; i < count; ++i) to[i] += from[i];
+    for (Index i = 0; i < count; ++i) to[i] += from[i];
+  } else if (count == 1) {
+    *to = *from;
+  } else {
+    std::copy_n(from, count, to);
+  }
 }
 
 }  // namespace
 
-Index Halo::Overlap::cells() const {
-  Index product = 1;
-  for (const auto* runs : {&x, &y, &z}) {
+Index Halo::Overlap::columns() const {
+  const auto cells = [](const std::vector<Run>& runs) {
     Index sum = 0;
-    for (const Run& run : *runs) sum += run.size;
-    product *= sum;
-  }
-  return product;
+    for (const Run& run : runs) sum += run.size;
+    return sum;
+  };
+  return cells(x) * cells(y);
 }
 
 // What this rank shares with each peer, when it holds the wider box or the owned block.
@@ -52,98 +58,132 @@ std::vector<Halo::Overlap> Halo::overlaps(const Demand& demand, Side my_side) co
   for (const auto& [level, z] : along(split_.z, demand.z, false)) {
     for (const auto& [part_y, y] : in_y) {
       for (const auto& [part_x, x] : in_x) {
-        result.push_back({split_.rank_at(part_x, part_y, level), x, y, z});
+        result.push_back(
+            {split_.rank_at(part_x, part_y, level), x, y, {z[0].begin, z[0].begin + z[0].size}});
       }
     }
   }
   return result;
 }
 
+std::vector<Halo::Overlap> Halo::messages(const Demand& demand, Side my_side, Index fields,
+                                          Buffer& buffer) {
+  std::vector<Overlap> result = overlaps(demand, my_side);
+  std::erase_if(result, [&](const Overlap& overlap) { return overlap.peer == team_.rank(); });
+  Index floats = 0;
+  for (const Overlap& overlap : result) floats += overlap.columns() * overlap.z.size() * fields;
+  buffer.reserve(floats);
+  float* next = buffer.data();
+  for (Overlap& overlap : result) {
+    overlap.message = std::exchange(next, next + overlap.columns() * overlap.z.size() * fields);
+  }
+  return result;
+}
+
 void Halo::reserve(const Demand& widest, Index fields) {
   for (const Side side : {Side::kWider, Side::kOwned}) {
-    Index cells = 0;
-    for (const Overlap& overlap : overlaps(widest, side)) {
-      if (overlap.peer != team_.rank()) cells += overlap.cells();
-    }
-    outgoing_.reserve(cells * fields);
-    incoming_.reserve(cells * fields);
+    for (Buffer* buffer : {&outgoing_, &incoming_}) messages(widest, side, fields, *buffer);
   }
 }
 
+// Calls visit(cells, their place in the message, count). The order is fixed, so that sums repeat.
 template <class Visit>
-void Halo::visit_rows(const Overlap& overlap, Fields fields, Side side, const Visit& visit) {
+void Halo::visit_rows(const std::vector<Overlap>& messages, Fields fields, Side side, Index layer,
+                      const Visit& visit) {
   const auto start = side == Side::kWider ? &Run::begin : &Run::owned;
-  for (const Planes* field : fields) {
-    const Run& z = overlap.z.front();
-    for (Index k = z.begin; k < z.begin + z.size; ++k) {
+  for (const Overlap& overlap : messages) {
+    if (!overlap.z.contains(layer)) continue;
+    float* packed =
+        overlap.message + (layer - overlap.z.begin) * overlap.columns() * std::ssize(fields);
+    for (const Planes* field : fields) {
       for (const Run& y : overlap.y) {
-        for (Index j = y.*start; j < y.*start + y.size; ++j) {
-          for (const Run& x : overlap.x) visit(field->at(x.*start, j, k), x.size);
+        for (const Run& x : overlap.x) {
+          const Index pitch = field->pitch();
+          const Index count = x.size;
+          float* row = field->at(x.*start, y.*start, layer);
+          for (Index left = y.size; left > 0; --left, row += pitch, packed += count) {
+            prefetch(row + kRowsAhead * pitch);
+            prefetch(row + kRowsAhead * pitch + count - 1);
+            visit(row, packed, count);
+          }
         }
       }
     }
   }
 }
 
-void Halo::copy_locally(const Overlap& overlap, const Planes& field, Side sender, int threads) {
+void Halo::copy_locally(const Overlap& overlap, const Planes& field, Side sender, Index layer) {
   const bool folding = sender == Side::kWider;
-  const Run& z = overlap.z.front();
-  parallel_for(threads, {z.begin, z.begin + z.size}, [&](Index k) {
-    for (const Run& y : overlap.y) {
-      for (const Run& x : overlap.x) {
-        if (x.begin == x.owned && y.begin == y.owned) continue;
-        for (Index j = 0; j < y.size; ++j) {
-          float* const wider = field.at(x.begin, y.begin + j, k);
-          float* const owned = field.at(x.owned, y.owned + j, k);
-          copy_or_add(folding ? wider : owned, folding ? owned : wider, x.size, folding);
-        }
+  for (const Run& y : overlap.y) {
+    for (const Run& x : overlap.x) {
+      if (x.begin == x.owned && y.begin == y.owned) continue;
+      for (Index j = 0; j < y.size; ++j) {
+        float* const wider = field.at(x.begin, y.begin + j, layer);
+        float* const owned = field.at(x.owned, y.owned + j, layer);
+        copy_or_add(folding ? wider : owned, folding ? owned : wider, x.size, folding);
       }
     }
-  });
+  }
 }
 
-void Halo::exchange(const Demand& demand, Fields fields, Side sender, int threads) {
+void Halo::exchange(const Demand& demand, Fields fields, Side sender, int threads,
+                    const Meanwhile& work) {
   const Side receiver = sender == Side::kWider ? Side::kOwned : Side::kWider;
-  const std::vector<Overlap> sources = overlaps(demand, receiver);
-  std::vector<Team::Request> requests;
-
-  float* next = incoming_.data();
-  for (const Overlap& source : sources) {
-    if (source.peer == team_.rank()) continue;
-    const Index count = source.cells() * std::ssize(fields);
-    requests.push_back(team_.receive(source.peer, Channel::kHalo, next, count));
-    next += count;
-  }
-  next = outgoing_.data();
-  for (const Overlap& target : overlaps(demand, sender)) {
-    if (target.peer == team_.rank()) {
-      for (const Planes* field : fields) copy_locally(target, *field, sender, threads);
-      continue;
+  const std::vector<Overlap> sources = messages(demand, receiver, std::ssize(fields), incoming_);
+  const std::vector<Overlap> targets = messages(demand, sender, std::ssize(fields), outgoing_);
+  const std::vector<Overlap> all = overlaps(demand, sender);
+  const Range own = split_.z.parts[split_.z.mine];
+  const Range wider = demand.z[split_.z.mine].empty() ? own : demand.z[split_.z.mine];
+  const Range layers{std::min(own.begin, wider.begin), std::max(own.end, wider.end)};
+  const auto copy_own = [&](Index k) {
+    for (const Overlap& overlap : all) {
+      if (overlap.peer != team_.rank() || !overlap.z.contains(k)) continue;
+      for (const Planes* field : fields) copy_locally(overlap, *field, sender, k);
     }
-    const float* const message = next;
-    visit_rows(target, fields, sender,
-               [&](const float* row, Index count) { next = std::copy_n(row, count, next); });
-    requests.push_back(team_.send(target.peer, Channel::kHalo, message, next - message));
+  };
+  const auto unpack = [&](Index k) {
+    visit_rows(sources, fields, receiver, k, [&](float* row, const float* packed, Index count) {
+      copy_or_add(packed, row, count, receiver == Side::kOwned);
+    });
+  };
+
+  if (work.before || !targets.empty()) {
+    parallel_for(threads, layers, [&](Index k) {
+      if (work.before && own.contains(k)) work.before(k);
+      visit_rows(targets, fields, sender, k, [](const float* row, float* packed, Index count) {
+        copy_or_add(row, packed, count, false);
+      });
+      if (work.before) copy_own(k);
+    });
+  }
+  std::vector<Team::Request> requests;
+  const auto floats = [&](const Overlap& overlap) {
+    return overlap.columns() * overlap.z.size() * std::ssize(fields);
+  };
+  for (const Overlap& source : sources) {
+    requests.push_back(team_.receive(source.peer, Channel::kHalo, source.message, floats(source)));
+  }
+  for (const Overlap& target : targets) {
+    requests.push_back(team_.send(target.peer, Channel::kHalo, target.message, floats(target)));
   }
   for (const Team::Request request : requests) team_.wait(request);
 
-  // Unpacking in a fixed order makes the sums repeat from run to run.
-  next = incoming_.data();
-  for (const Overlap& source : sources) {
-    if (source.peer == team_.rank()) continue;
-    visit_rows(source, fields, receiver, [&](float* row, Index count) {
-      copy_or_add(next, row, count, receiver == Side::kOwned);
-      next += count;
-    });
+  for (const Range lent : {Range{layers.begin, own.begin}, Range{own.end, layers.end}}) {
+    if (!sources.empty() && !lent.empty()) parallel_for(threads, lent, unpack);
   }
+  parallel_for(threads, own, [&](Index k) {
+    if (!work.before) copy_own(k);
+    unpack(k);
+    if (work.after) work.after(k);
+  });
 }
 
-void Halo::fetch(const Demand& demand, Fields fields, int threads) {
-  exchange(demand, fields, Side::kOwned, threads);
+void Halo::fetch(const Demand& demand, Fields fields, int threads, const Meanwhile& work) {
+  exchange(demand, fields, Side::kOwned, threads, work);
 }
 
-void Halo::fold(const Demand& demand, Fields fields, int threads) {
-  exchange(demand, fields, Side::kWider, threads);
+void Halo::fold(const Demand& demand, Fields fields, int threads, const Meanwhile& work) {
+  exchange(demand, fields, Side::kWider, threads, work);
 }
 
 }  // namespace pretilt

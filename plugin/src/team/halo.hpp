@@ -2,6 +2,7 @@
 // Periodic copies on one rank take the same path.
 #pragma once
 
+#include <functional>
 #include <initializer_list>
 #include <vector>
 
@@ -24,10 +25,16 @@ class Halo {
   // Sizes the message buffers, so that no later exchange within `widest` allocates them.
   void reserve(const Demand& widest, Index fields);
 
+  // Work on each layer of this rank's block, done while its halo is in the cache anyway.
+  // `after` may rely on its own layer's halo, and on layers of other ranks.
+  struct Meanwhile {
+    std::function<void(Index layer)> before, after;
+  };
+
   // Collective. Fills each rank's box from the cells' owners.
-  void fetch(const Demand& demand, Fields fields, int threads);
+  void fetch(const Demand& demand, Fields fields, int threads, const Meanwhile& work = {});
   // Collective. Adds each rank's box onto the cells' owners.
-  void fold(const Demand& demand, Fields fields, int threads);
+  void fold(const Demand& demand, Fields fields, int threads, const Meanwhile& work = {});
 
  private:
   // Cells that lie at `begin` in the wider box and at `owned` in their owner's block.
@@ -36,17 +43,23 @@ class Halo {
   };
   struct Overlap {
     Index peer;
-    std::vector<Run> x, y, z;
+    std::vector<Run> x, y;
+    Range z;
+    float* message = nullptr;  // by layer, and then by field
 
-    Index cells() const;
+    Index columns() const;
   };
   enum class Side { kWider, kOwned };
 
   std::vector<Overlap> overlaps(const Demand& demand, Side my_side) const;
-  void exchange(const Demand& demand, Fields fields, Side sender, int threads);
-  static void copy_locally(const Overlap& overlap, const Planes& field, Side sender, int threads);
+  // Those with other ranks, each with a place in the buffer.
+  std::vector<Overlap> messages(const Demand& demand, Side my_side, Index fields, Buffer& buffer);
+  void exchange(const Demand& demand, Fields fields, Side sender, int threads,
+                const Meanwhile& work);
+  static void copy_locally(const Overlap& overlap, const Planes& field, Side sender, Index layer);
   template <class Visit>
-  static void visit_rows(const Overlap& overlap, Fields fields, Side side, const Visit& visit);
+  static void visit_rows(const std::vector<Overlap>& messages, Fields fields, Side side,
+                         Index layer, const Visit& visit);
 
   const Decomposition& split_;
   Team& team_;

@@ -1,14 +1,12 @@
 #include "team/tiling.hpp"
 
-#include <cmath>
-
 namespace pretilt {
 namespace {
 
 Index divide_down(Index a, Index b) { return (a - wrap(a, b)) / b; }
 
 // Along a split axis, tiles stick out of a block by half their size, so they are kept small.
-constexpr Index kSplitTileWidth = 32;
+constexpr Index kSplitTileWidth = 48;
 constexpr Index kSplitTileRows = 16;
 
 }  // namespace
@@ -16,6 +14,9 @@ constexpr Index kSplitTileRows = 16;
 AxisTiling::AxisTiling(const AxisSplit& split, Index most_rays, Index alignment, Index stride)
     : split_(split),
       alignment_(alignment),
+      ranks_per_cell_(split.count() == 1 ? 0
+                                         : static_cast<double>(split.count()) /
+                                               static_cast<double>(split.cells())),
       per_rank_(divide_up(split.cells(), split.count() * most_rays)),
       size_(divide_up(split.cells(), split.count() * per_rank_)),
       padded_size_(round_up(size_, alignment)) {
@@ -26,23 +27,15 @@ AxisTiling::AxisTiling(const AxisSplit& split, Index most_rays, Index alignment,
     size_ = smaller;
     padded_size_ = round_up(size_, alignment);
   }
+  ranks_per_tile_ = 1 / static_cast<double>(per_rank_);
   for (Index part = 0; part < split.count(); ++part) {
     wraps_ = wraps_ || open_reach(part).size() >= split.cells();
   }
   const Index own = split.parts[split.mine].begin;
   const Range needed = reach(split.mine);
-  // Kernels run on to the ends of a tile's padding and of a line.
-  window_ = {own - round_up(own - needed.begin, alignment),
-             needed.end + (wraps_ ? 0 : 2 * (alignment - 1))};
+  window_ = {own - round_up(own - needed.begin, alignment), needed.end};
   offsets_.resize(window_.size() + padded_size_ + 2 * kLine);
   for (Index i = 0; i < std::ssize(offsets_); ++i) offsets_[i] = wrapped(i) * stride;
-}
-
-Index AxisTiling::ranks_moved(Index tile, double shift) const {
-  if (split_.count() == 1) return 0;
-  const double share = static_cast<double>(split_.cells()) / static_cast<double>(split_.count());
-  const double centre = (static_cast<double>(tile) + 0.5) / static_cast<double>(per_rank_);
-  return static_cast<Index>(std::floor(centre + shift / share));
 }
 
 Range AxisTiling::rays(Index tile, Index ranks_moved) const {

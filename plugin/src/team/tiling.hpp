@@ -19,7 +19,10 @@ class AxisTiling {
   Index padded_size() const { return padded_size_; }
 
   // By how many ranks this tile has moved once it is `shift` cells from where it started.
-  Index ranks_moved(Index tile, double shift) const;
+  Index ranks_moved(Index tile, double shift) const {
+    const double centre = (static_cast<double>(tile) + 0.5) * ranks_per_tile_;
+    return round_down(centre + shift * ranks_per_cell_);
+  }
   // The rays of the tile that this rank then holds, numbered by the cells where they started.
   Range rays(Index tile, Index ranks_moved) const;
 
@@ -40,6 +43,8 @@ class AxisTiling {
 
   const AxisSplit& split_;
   Index alignment_;
+  double ranks_per_cell_;  // 0 unless the axis is split
+  double ranks_per_tile_ = 0;
   Index per_rank_;
   Index size_, padded_size_;
   bool wraps_ = false;  // the window holds a whole period

@@ -11,35 +11,36 @@ void Bundle::reserve(Index kept_arrays) {
   places_.reserve(1);
 }
 
-Bundle::Place Bundle::place_at(const Stop& stop, const Place* before) const {
-  const Tiling& tiling = domain_->tiling;
-  const Index moved_x = tiling.x.ranks_moved(tile_x_, stop.shift.x);
-  const Index moved_y = tiling.y.ranks_moved(tile_y_, stop.shift.y);
-  if (before != nullptr && before->moved_x == moved_x && before->moved_y == moved_y) return *before;
-  return {moved_x, moved_y, tiling.x.rays(tile_x_, moved_x), tiling.y.rays(tile_y_, moved_y)};
-}
-
 const Bundle::Place& Bundle::place_of(const Stop& stop) const {
-  return places_[places_.size() == 1 ? 0 : &stop - route_->stops.data()];
+  if (places_.size() == 1) return places_.front();
+  return *std::partition_point(places_.rbegin(), places_.rend(),
+                               [&](const Place& place) { return place.from > &stop; });
 }
 
 void Bundle::start(std::shared_ptr<const Route> route, Index tile) {
+  const Tiling& tiling = domain_->tiling;
+  const Decomposition& split = domain_->split;
   route_ = std::move(route);
-  tile_x_ = tile % domain_->tiling.x.tiles_per_rank();
-  tile_y_ = tile / domain_->tiling.x.tiles_per_rank();
+  tile_x_ = tile % tiling.x.tiles_per_rank();
+  tile_y_ = tile / tiling.x.tiles_per_rank();
   const std::vector<Stop>& stops = route_->stops;
   legs_.assign(1, {0, std::ssize(stops)});
-  places_.assign(1, place_at(stops.front(), nullptr));
-  const Decomposition& split = domain_->split;
-  if (split.x.count() * split.y.count() == 1) return;
-  for (Index i = 1; i < std::ssize(stops); ++i) {
-    const Place before = places_.back();
-    const Place& here = places_.emplace_back(place_at(stops[i], &before));
-    if (wrap(here.moved_x - before.moved_x, split.x.count()) != 0 ||
-        wrap(here.moved_y - before.moved_y, split.y.count()) != 0) {
-      legs_.back().end = i;
-      legs_.push_back({i, std::ssize(stops)});
+  places_.clear();
+  const Index may_move = split.x.count() * split.y.count() == 1 ? 1 : std::ssize(stops);
+  for (Index i = 0; i < may_move; ++i) {
+    const Index moved_x = tiling.x.ranks_moved(tile_x_, stops[i].shift.x);
+    const Index moved_y = tiling.y.ranks_moved(tile_y_, stops[i].shift.y);
+    if (i > 0) {
+      const Index step_x = moved_x - places_.back().moved_x;
+      const Index step_y = moved_y - places_.back().moved_y;
+      if (step_x == 0 && step_y == 0) continue;
+      if (wrap(step_x, split.x.count()) != 0 || wrap(step_y, split.y.count()) != 0) {
+        legs_.back().end = i;
+        legs_.push_back({i, std::ssize(stops)});
+      }
     }
+    places_.push_back({&stops[i], moved_x, moved_y, tiling.x.rays(tile_x_, moved_x),
+                       tiling.y.rays(tile_y_, moved_y)});
   }
 }
 
@@ -59,7 +60,7 @@ Index Bundle::rays(const Stop& stop) const {
 Footprint Bundle::footprint(const Stop& stop, int taps) const {
   const AxisTiling& x = domain_->tiling.x;
   const AxisTiling& y = domain_->tiling.y;
-  const auto& [moved_x, moved_y, columns, rows] = place_of(stop);
+  const auto& [from, moved_x, moved_y, columns, rows] = place_of(stop);
   const Index column = x.offset_of(columns.begin + stop.whole_x + 1 - taps / 2);
   const Index row = y.offset_of(rows.begin + stop.whole_y + 1 - taps / 2);
   const Index lead = column % kLine;
@@ -72,33 +73,33 @@ Footprint Bundle::footprint(const Stop& stop, int taps) const {
           .row_start = y.offsets_from(row)};
 }
 
-void Bundle::sample_medium(const Stop& stop, const Medium& medium, float* absorbing,
-                           float* emitting, float factor) const {
+Sampling Bundle::sampling(const Stop& stop, const Medium& medium, float factor) const {
   const Stencil& stencil = stop.takes_logs ? stop.cubic : stop.linear;
+  const Planes& absorbing = stop.takes_logs ? medium.log_extinction : medium.extinction;
+  const Planes& emitting = stop.takes_logs ? medium.log_source : medium.emission;
   Footprint cells = footprint(stop, stencil.taps);
-  if (stop.fetches_above) {
-    const Stop& above = *(&stop + 1);
-    const Index newest = above.blend.first + above.blend.count - 1;
-    cells.ahead = floats_between(stop, above, medium.extinction, newest - stop.blend.first);
-  }
-  const auto sample = [&](const Planes& field, float* rays) {
-    domain_->kernels->rays.tilt(cells, stencil, field.plane(stop.blend.first), field.plane_size(),
-                                stop.blend, factor, rays);
-  };
-  sample(stop.takes_logs ? medium.log_extinction : medium.extinction, absorbing);
-  sample(stop.takes_logs ? medium.log_source : medium.emission, emitting);
+  cells.ahead = stop.ahead_up;
+  return {cells,
+          stencil,
+          stop.blend,
+          absorbing.plane(stop.blend.first),
+          emitting.plane(stop.blend.first),
+          absorbing.plane_size(),
+          factor};
 }
 
 void Bundle::sample_map(const Stop& stop, const Planes& map, float* rays) const {
-  domain_->kernels->rays.tilt(footprint(stop, stop.linear.taps), stop.linear,
-                              map.plane(map.box().z.begin), 0, LayerBlend{}, 1, rays);
+  const float* const plane = map.plane(map.box().z.begin);
+  domain_->kernels->rays.sample(
+      {footprint(stop, stop.linear.taps), stop.linear, LayerBlend{}, plane, plane, 0, 1}, rays,
+      rays);
 }
 
-void Bundle::deposit(const Stop& stop, const Stencil& stencil, const float* rays, double weight,
-                     float* plane, Index ahead) const {
+Spreading Bundle::spreading(const Stop& stop, const Stencil& stencil, double weight,
+                            float* plane) const {
   Footprint cells = footprint(stop, stencil.taps);
-  cells.ahead = ahead;
-  domain_->kernels->rays.deposit(cells, stencil, rays, static_cast<float>(weight), plane);
+  cells.ahead = stop.ahead_down;
+  return {cells, stencil, static_cast<float>(weight), plane};
 }
 
 }  // namespace pretilt

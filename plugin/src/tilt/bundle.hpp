@@ -28,33 +28,30 @@ class Bundle {
 
   // The rays that this rank holds at a stop, padding included.
   Index rays(const Stop& stop) const;
-  // The stop's interpolation of the two logs, or of extinction and emission times `factor`.
-  void sample_medium(const Stop& stop, const Medium& medium, float* absorbing, float* emitting,
-                     float factor = 1) const;
+  // Of the two logs, or of extinction and emission times `factor`.
+  Sampling sampling(const Stop& stop, const Medium& medium, float factor = 1) const;
   void sample_map(const Stop& stop, const Planes& map, float* rays) const;
-  // `rays` is one of this bundle's arrays. `ahead` is passed to the kernel.
-  void deposit(const Stop& stop, const Stencil& stencil, const float* rays, double weight,
-               float* plane, Index ahead = 0) const;
+  Spreading spreading(const Stop& stop, const Stencil& stencil, double weight, float* plane) const;
 
   // What travels with the tile, and what stays on this rank.
-  float* state(Index array) const { return travelling.data() + kTileMargin + array * array_size(); }
-  float* kept(Index array) const { return kept_.data() + kTileMargin + array * array_size(); }
+  float* state(Index array) const { return travelling.data() + array * array_size(); }
+  float* kept(Index array) const { return kept_.data() + array * array_size(); }
   Index array_size() const { return domain_->tiling.most_rays(); }
 
   // The floats in a buffer of so many arrays.
   static Index floats(const Domain& domain, Index arrays) {
-    return arrays * domain.tiling.most_rays() + 2 * kTileMargin;
+    return arrays * domain.tiling.most_rays();
   }
 
   Buffer travelling, arriving;
 
  private:
-  // Which rays this rank holds at a stop.
+  // Which rays this rank holds from a stop on.
   struct Place {
+    const Stop* from;
     Index moved_x, moved_y;  // ranks
     Range columns, rows;
   };
-  Place place_at(const Stop& stop, const Place* before) const;
   const Place& place_of(const Stop& stop) const;
   Footprint footprint(const Stop& stop, int taps) const;
 
@@ -62,15 +59,8 @@ class Bundle {
   std::shared_ptr<const Route> route_;
   Index tile_x_ = 0, tile_y_ = 0;
   std::vector<Range> legs_;
-  std::vector<Place> places_;  // by stop, or one for all
+  std::vector<Place> places_;
   Buffer kept_;
 };
-
-// How far a tile's cells move in memory from one stop to another, so many layers higher, unless
-// they wrap around the box. It aims at the middle of a line, and is good enough to prefetch with.
-inline Index floats_between(const Stop& from, const Stop& to, const Planes& field, Index layers) {
-  return layers * field.plane_size() + (to.whole_y - from.whole_y) * field.pitch() +
-         (to.whole_x - from.whole_x) + kLine / 4;
-}
 
 }  // namespace pretilt

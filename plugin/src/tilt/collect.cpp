@@ -19,53 +19,68 @@ Conductances conductances(const Grid& grid, const SecondMoments& moments, Index 
 
 }  // namespace
 
-void collect_heating(const Domain& domain, const Medium& medium, const HeatingPlan& plan,
-                     const SecondMoments& moments, const Deposits& deposits, Totals& totals) {
-  const Grid& grid = domain.grid;
-  const CellKernels& kernels = domain.kernels->cells;
-  const Range rays = plan.ray_layers();
-  const double heating_unit = 4 * kPi * medium.source_unit / grid.unit();
-  std::vector<double> heating_sums(grid.block.z.size());
-  parallel_for(domain.threads, grid.block.z, [&](Index k) {
-    const auto own = [&](const Planes& field) {
-      return field.at(grid.block.x.begin, grid.block.y.begin, k);
-    };
-    const auto collect = [&](Harvest harvest, const Planes& from, double unit, const Planes& to) {
-      return kernels.collect(harvest, medium.patch(k), own(from), static_cast<float>(unit),
-                             !totals.first_band, {own(to), to.pitch()});
-    };
+void Collector::add_deep_layers(const SecondMoments& moments) const {
+  const Grid& grid = domain_.grid;
+  const Index end = plan_.ray_layers().begin;
+  const Range deep = grid.block.z.within({0, end});
+  std::vector<Diffused> sums(deep.size());
+  parallel_for(domain_.threads, deep, [&](Index k) {
+    Conductances faces = conductances(grid, moments, k);
+    if (k == end - 1) faces.above = 0;  // the rays take the flux through its top
+    sums[k - deep.begin] = domain_.kernels->cells.diffuse(
+        medium_.patch(k), faces, static_cast<float>(heating_unit()), !totals_.first_band,
+        {totals_.heating.plane(k), totals_.heating.pitch()});
+    if (totals_.wants_mean_intensity) {
+      collect(Harvest::kSource, k, medium_.log_source, medium_.source_unit, totals_.mean_intensity);
+    }
+  });
+  for (const Diffused& sum : sums) totals_.finite = totals_.finite && std::isfinite(sum.heating);
+  if (deep.contains(0)) totals_.extra_bottom_flux += sums[0].from_below * grid.thickness(0);
+}
+
+void Collector::add_deposits(const Deposits& deposits, const std::vector<Range>& deposited) const {
+  const Grid& grid = domain_.grid;
+  const Range rays = plan_.ray_layers();
+  const Range layers = grid.block.z.within({rays.begin - 1, grid.nz});
+  std::vector<double> heating_sums(layers.size());
+  const auto add_layer = [&](Index k) {
+    if (!layers.contains(k)) return;
     if (k >= rays.end) {
-      if (totals.first_band) totals.heating.fill(k, 0);
+      if (totals_.first_band) totals_.heating.fill(k, 0);
       return;
     }
-    const bool deep = k < rays.begin;
-    if (deep) {
-      Conductances faces = conductances(grid, moments, k);
-      const bool under_rays = k == rays.begin - 1;  // they have taken the flux through its top
-      if (under_rays) faces.above = 0;
-      const double entered =
-          kernels.diffuse(medium.patch(k), faces, under_rays, own(deposits.exchange));
-      if (k == 0) totals.extra_bottom_flux += entered * heating_unit * grid.thickness(0);
-    }
-    const Role role = plan.role(k);
+    const Role role = plan_.role(k);
     const bool holds_mean = role == Role::kThin || role == Role::kClear;
-    heating_sums[k - grid.block.z.begin] =
+    heating_sums[k - layers.begin] =
         collect(holds_mean             ? Harvest::kExchange
                 : role == Role::kRough ? Harvest::kTimesExtinction
                                        : Harvest::kValue,
-                deposits.exchange, heating_unit, totals.heating);
-    if (totals.wants_mean_intensity) {
-      collect(deep ? Harvest::kSource : Harvest::kPositiveValue,
-              holds_mean ? deposits.exchange : deposits.mean_intensity, medium.source_unit,
-              totals.mean_intensity);
+                k, deposits.exchange, heating_unit(), totals_.heating, /*begun=*/k < rays.begin);
+    if (totals_.wants_mean_intensity && k >= rays.begin) {
+      collect(Harvest::kPositiveValue, k, holds_mean ? deposits.exchange : deposits.mean_intensity,
+              medium_.source_unit, totals_.mean_intensity);
     }
-  });
-  for (Index k = grid.block.z.begin; const double sum : heating_sums) {
-    totals.finite = totals.finite && std::isfinite(sum);
+  };
+  domain_.halo.fold(domain_.reach(deposited), {&deposits.exchange}, domain_.threads,
+                    {.before = {}, .after = add_layer});
+  for (Index k = layers.begin; const double sum : heating_sums) {
+    totals_.finite = totals_.finite && std::isfinite(sum);
     // The rays did not feel the clear layers, so what those emit is added to the flux here.
-    if (plan.role(k) == Role::kClear) totals.extra_top_flux -= sum * grid.thickness(k);
+    if (plan_.role(k) == Role::kClear) totals_.extra_top_flux -= sum * grid.thickness(k);
     ++k;
   }
+}
+
+double Collector::heating_unit() const {
+  return 4 * kPi * medium_.source_unit / domain_.grid.unit();
+}
+
+double Collector::collect(Harvest harvest, Index layer, const Planes& from, double unit,
+                          const Planes& to, bool begun) const {
+  const Box& block = domain_.grid.block;
+  return domain_.kernels->cells.collect(
+      harvest, medium_.patch(layer), from.at(block.x.begin, block.y.begin, layer),
+      static_cast<float>(unit), begun || !totals_.first_band, {to.plane(layer), to.pitch()});
 }
 
 }  // namespace pretilt

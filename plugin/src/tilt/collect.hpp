@@ -4,9 +4,28 @@
 
 namespace pretilt {
 
-// Turns one band's deposits into heating and mean intensity, solves the layers below the rays in
-// the diffusion limit, and adds all of it to the totals.
-void collect_heating(const Domain& domain, const Medium& medium, const HeatingPlan& plan,
-                     const SecondMoments& moments, const Deposits& deposits, Totals& totals);
+// Adds one band's heating and mean intensity to the totals.
+class Collector {
+ public:
+  Collector(Domain& domain, const Medium& medium, const HeatingPlan& plan, Totals& totals)
+      : domain_(domain), medium_(medium), plan_(plan), totals_(totals) {}
+
+  // First the layers below the rays, in the diffusion limit.
+  void add_deep_layers(const SecondMoments& moments) const;
+  // Collective. Then what each level's rays have left in the given layers, once it is folded onto
+  // the cells' owners. This does not read the medium's logs.
+  void add_deposits(const Deposits& deposits, const std::vector<Range>& deposited) const;
+
+ private:
+  double heating_unit() const;
+  // `begun` says that this band has already added to the layer.
+  double collect(Harvest harvest, Index layer, const Planes& from, double unit, const Planes& to,
+                 bool begun = false) const;
+
+  Domain& domain_;
+  const Medium& medium_;
+  const HeatingPlan& plan_;
+  Totals& totals_;
+};
 
 }  // namespace pretilt

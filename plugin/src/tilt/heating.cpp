@@ -1,4 +1,6 @@
 // One band's heating: plan, fetch the medium, sweep all directions, and collect the deposits.
+#include <cmath>
+
 #include "base/parallel.hpp"
 #include "tilt/collect.hpp"
 #include "tilt/pretilt_method.hpp"
@@ -19,9 +21,7 @@ void PretiltMethod::reserve_heating(const HeatingPlan& plan, const RayPass& pass
                                     const Options& options, const Totals& totals) {
   const Grid& grid = domain_.grid;
   const Range layers = grid.block.z.widened(domain_.layers_on_loan()).within(grid.layers());
-  const Index per_layer =
-      std::max(pass.kept_arrays(Role::kRough),
-               pass.kept_arrays(Role::kSmooth) * plan.most_slabs(options.quadrature));
+  const Index per_layer = pass.most_arrays_in_layer(plan.most_slabs(options.quadrature));
   constexpr Index kBoundaryStops = 4;
   relay_.reserve(per_layer * layers.size() + kBoundaryStops, /*round_trips=*/true);
   if (totals.wants_mean_intensity) deposits_.mean_intensity.allocate(domain_.window());
@@ -34,26 +34,29 @@ std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, con
   const int side = accuracy_.rays_per_side;
   const RayPair& pair = quadrature[index / side / side];
   const auto place = [&](Index i) { return (static_cast<double>(i % side) + 0.5) / side - 0.5; };
-  const Line line{
+  Line line{
       pair.direction(), domain_.grid.centres.back(), {place(index), place(index / side)}, side};
+  // Whole columns renumber the rays. These make the tiles of all directions meet halfway up, so
+  // that they find more of the medium in cache, and pass between ranks less often.
+  const Range layers = plan.ray_layers();
+  const double run =
+      (line.height - domain_.grid.centre(layers.begin + layers.size() / 2)) / pair.mu;
+  line.shift.x += std::round(run * line.direction.x / domain_.grid.dx);
+  line.shift.y += std::round(run * line.direction.y / domain_.grid.dy);
   auto route = std::make_shared<Route>(heating_routes_.make(
       line, plan.ray_layers(), mine, [&](Index layer, std::vector<Stop>& stops) {
         plan.add_stops(line.direction, layer, stops);
       }));
   route->weight = pair.weight / (side * side);
-  Index arrays = 0;
-  for (Stop& stop : route->stops) {
-    stop.fetches_above = &stop != &route->stops.back();
-    stop.first_array = arrays;
-    arrays += pass.kept_arrays(stop.role);
-  }
+  pass.prepare(*route);
   return route;
 }
 
 void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
-                          const Quadrature& quadrature, const std::vector<Range>& shares) {
+                          const Quadrature& quadrature, const std::vector<Range>& shares,
+                          const LogsAreFree& logs_are_free) {
   const Range mine = shares[domain_.split.z.mine];
-  if (mine.empty()) return;
+  if (mine.empty()) return logs_are_free();
   Quadrature sorted = quadrature;  // so that routes which meet the same rows follow each other
   std::stable_sort(sorted.begin(), sorted.end(), [](const RayPair& a, const RayPair& b) {
     return a.direction().y / a.mu < b.direction().y / b.mu;
@@ -64,16 +67,21 @@ void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
   if (domain_.team.size() == 1) {
     sweep_alone(domain_, relay_, pass, routes);
   } else {
-    sweep_in_batches(domain_, relay_, pass, routes, mine);
+    sweep_in_batches(domain_, relay_, pass, routes, mine, logs_are_free);
   }
   relay_.end();
 }
 
-void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& totals) {
+void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& totals,
+                                const LogsAreFree& logs_are_free) {
   const HeatingPlan plan(domain_.grid, medium, options, totals.wants_mean_intensity);
   const RayPass pass(domain_, medium, plan, deposits_, totals);
-  if (totals.first_band)
+  if (totals.first_band) {
     domain_.team.together([&] { reserve_heating(plan, pass, options, totals); });
+  }
+  // The lower levels do this while the upper ones prepare their thin layers.
+  const Collector collector(domain_, medium, plan, totals);
+  collector.add_deep_layers(second_moments(options.quadrature));
   const std::vector<Range> shares =
       share_layers(domain_, plan.ray_layers(), plan.costs(options.quadrature));
   medium.spread(shares, accuracy_.taps, [&](Index k) { return plan.need(k); });
@@ -94,13 +102,12 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
     if (totals.wants_mean_intensity) deposits_.mean_intensity.fill(k, 0);
   });
 
-  sweep(plan, pass, options.quadrature, shares);
+  sweep(plan, pass, options.quadrature, shares, logs_are_free);
 
-  domain_.halo.fold(domain_.reach(deposited), {&deposits_.exchange}, domain_.threads);
   if (totals.wants_mean_intensity) {
     domain_.halo.fold(domain_.reach(shares), {&deposits_.mean_intensity}, domain_.threads);
   }
-  collect_heating(domain_, medium, plan, second_moments(options.quadrature), deposits_, totals);
+  collector.add_deposits(deposits_, deposited);
   totals.rough_layers = std::max(totals.rough_layers, plan.rough_layers());
 }
 

@@ -177,6 +177,8 @@ void HeatingPlan::add_stops(const Direction& direction, Index layer,
     stop.slab.link =
         static_cast<float>(distance / std::sqrt(double{stop.slab.path} * below.slab.path));
     stop.follows_thin = !lowest && below.role == Role::kThin;
+    stop.ends_thin = stop.role == Role::kThin &&
+                     (layer + 1 == ray_layers_.end || roles_[layer + 1] != Role::kThin);
     if (!lowest && below.role == Role::kSmooth) stop.smooth_path_below = below.slab.path;
     stops.push_back(stop);
     below = stop;

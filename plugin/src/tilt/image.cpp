@@ -25,9 +25,12 @@ class SightPass {
     const Stop& pixel = bundle.route().stops.front();
     const Sight sight = sight_of(bundle, pixel);
     const Index layer = domain_.grid.nz - 1;
-    bundle.deposit(pixel, pixel.linear, sight.intensity, medium_.source_unit,
-                   image.intensity.plane(layer));
-    bundle.deposit(pixel, pixel.linear, sight.height, 1, image.surface_height.plane(layer));
+    const auto copy = [&](const float* rays, double unit, const Planes& map) {
+      domain_.kernels->rays.deposit(bundle.spreading(pixel, pixel.linear, unit, map.plane(layer)),
+                                    rays);
+    };
+    copy(sight.intensity, medium_.source_unit, image.intensity);
+    copy(sight.height, 1, image.surface_height);
   }
 
  private:
@@ -49,7 +52,7 @@ class SightPass {
       kernels.see_through(sight, given ? emitting.data() : sight.source);
       return true;
     }
-    bundle.sample_medium(stop, medium_, absorbing.data(), emitting.data());
+    kernels.sample(bundle.sampling(stop, medium_), absorbing.data(), emitting.data());
     const SightStep step{stop.slab.path, static_cast<float>(stop.z_before),
                          static_cast<float>(stop.z_after), static_cast<float>(view_.surface_tau)};
     return (stop.takes_logs ? kernels.see_smooth : kernels.see_rough)(sight, step, absorbing.data(),

@@ -10,7 +10,8 @@ class PretiltMethod : public Method {
  public:
   PretiltMethod(Domain& domain, AccuracyLevel level);
 
-  void add_heating(Medium& medium, const Options& options, Totals& totals) override;
+  void add_heating(Medium& medium, const Options& options, Totals& totals,
+                   const LogsAreFree& logs_are_free) override;
   void make_image(Medium& medium, const View& view, Image& image) override;
 
  private:
@@ -19,7 +20,7 @@ class PretiltMethod : public Method {
   std::shared_ptr<Route> heating_route(const HeatingPlan& plan, const RayPass& pass,
                                        const Quadrature& quadrature, Index index, Range mine) const;
   void sweep(const HeatingPlan& plan, const RayPass& pass, const Quadrature& quadrature,
-             const std::vector<Range>& shares);
+             const std::vector<Range>& shares, const LogsAreFree& logs_are_free);
 
   Domain& domain_;
   Accuracy accuracy_;

@@ -122,7 +122,7 @@ void Relay::pass_sideways(std::span<Bundle> bundles, Way way, Index legs_done, I
 void Relay::travel(std::span<Bundle> bundles, Way way, Index arrays, const Visit& visit) {
   const bool up = way == Way::kUp;
   const Channel channel = up ? Channel::kUpward : Channel::kDownward;
-  const Index floats = Bundle::floats(domain_, arrays) - kTileMargin;
+  const Index floats = Bundle::floats(domain_, arrays);
   Index most_legs = 0;
   for (Bundle& bundle : bundles) {
     most_legs = std::max(most_legs, std::ssize(bundle.legs()));

@@ -53,8 +53,8 @@ Shift RouteMaker::shift_at(const Line& line, double z) const {
 
 void RouteMaker::complete(const Line& line, Stop& stop) const {
   stop.shift = shift_at(line, stop.z);
-  stop.whole_x = static_cast<Index>(std::floor(stop.shift.x));
-  stop.whole_y = static_cast<Index>(std::floor(stop.shift.y));
+  stop.whole_x = round_down(stop.shift.x);
+  stop.whole_y = round_down(stop.shift.y);
   const double x = stop.shift.x - static_cast<double>(stop.whole_x);
   const double y = stop.shift.y - static_cast<double>(stop.whole_y);
   stop.linear = {2, linear_weights(x), linear_weights(y)};

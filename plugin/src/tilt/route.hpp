@@ -34,6 +34,7 @@ struct Stop {
   bool takes_logs;  // it samples the logs, and not extinction and emission
   Slab slab{};
   bool follows_thin = false;
+  bool ends_thin = false;       // it is the highest of a run of thin slabs
   float smooth_path_below = 0;  // 0 unless it follows a smooth slab
   double z_before = 0;          // where a line of sight's step starts and ends, cm
   double z_after = 0;
@@ -43,9 +44,12 @@ struct Stop {
   Index whole_x = 0, whole_y = 0;  // the shift, rounded down
   LayerBlend blend{};
   Stencil linear{}, cubic{};
-  Stencil spread{};            // shares what a ray gained among the cells
-  bool fetches_above = false;  // while it samples, it prefetches for the next stop up
-  Index first_array = 0;       // of its rung, among a bundle's arrays
+  Stencil spread{};  // shares what a ray gained among the cells
+
+  // For heating only.
+  Index first_array = 0;               // of what it keeps, among a bundle's arrays
+  float weight = 0;                    // of what it deposits
+  Index ahead_up = 0, ahead_down = 0;  // Footprint::ahead, on each way
 };
 
 // A family of parallel rays, one for each column.

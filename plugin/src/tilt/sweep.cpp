@@ -74,11 +74,8 @@ void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes
     parallel_for(domain.threads, {0, run.size()}, [&](Index turn) {
       Bundle& bundle = by_thread[thread_index(domain.threads)];
       order.start(bundle, run.begin + turn);
-      const auto deliver = [&](const Bundle& self, const Stop& stop) {
-        turns.wait_for(turn, stop.layer);
-        pass.deposit(self, stop, /*at_once=*/true);
-      };
-      pass.go_up(bundle, bundle.legs().front(), std::cref(deliver));
+      const auto wait = [&](Index layer) { turns.wait_for(turn, layer); };
+      pass.go_up(bundle, bundle.legs().front(), std::cref(wait));
       turns.finish(turn);
     });
     domain.report_progress(static_cast<double>(run.end) / static_cast<double>(order.bundles()));
@@ -87,15 +84,13 @@ void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes
 
 // While a batch is with the levels above, this level sends the next ones up after it.
 void sweep_in_batches(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes,
-                      Range layers) {
+                      Range layers, const LogsAreFree& logs_are_free) {
   BundleOrder order(domain.tiling, routes);
   const Index bundles = order.bundles();
   const Index batches = divide_up(bundles, relay.batch_size());
   // A batch of one cannot get out of order. Larger ones deposit afterwards, a layer to a thread.
-  RayPass::Deliver deliver;
-  if (relay.batch_size() == 1) {
-    deliver = [&](const Bundle& bundle, const Stop& stop) { pass.deposit(bundle, stop, true); };
-  }
+  RayPass::WaitForTurn turn;
+  if (relay.batch_size() == 1) turn = [](Index) {};
   Index started = 0;
   for (Index round = 0; round < batches + relay.lag(); ++round) {
     if (round < batches) {
@@ -105,23 +100,25 @@ void sweep_in_batches(Domain& domain, Relay& relay, const RayPass& pass, const R
         order.start(bundle, started++);
       }
       relay.travel(rising, Way::kUp, RayPass::kArraysGoingUp,
-                   [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops, deliver); });
+                   [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops, turn); });
     }
+    if (round == batches) logs_are_free();  // the way down does not read the medium
     if (round < relay.lag()) continue;
     const std::span<Bundle> falling = relay.batch(round - relay.lag(), bundles);
     relay.travel(falling, Way::kDown, RayPass::kArraysGoingDown,
-                 [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops, deliver); });
-    parallel_for(domain.threads, deliver ? Range{} : layers.widened(1), [&](Index layer) {
+                 [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops, turn); });
+    parallel_for(domain.threads, turn ? Range{} : layers.widened(1), [&](Index layer) {
       for (const Bundle& bundle : falling) {
         const Range stops = bundle.route().stops_in(layer);
         for (Index i = stops.end - 1; i >= stops.begin; --i) {
-          pass.deposit(bundle, bundle.route().stops[i], /*at_once=*/false);
+          pass.deposit_kept(bundle, bundle.route().stops[i]);
         }
       }
     });
     domain.report_progress(static_cast<double>(round - relay.lag() + 1) /
                            static_cast<double>(batches));
   }
+  if (relay.lag() == 0) logs_are_free();
 }
 
 }  // namespace pretilt

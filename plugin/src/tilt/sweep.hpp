@@ -17,6 +17,6 @@ void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes
 
 // On several ranks, which go through the bundles in step. This level solves `layers`.
 void sweep_in_batches(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes,
-                      Range layers);
+                      Range layers, const LogsAreFree& logs_are_free);
 
 }  // namespace pretilt

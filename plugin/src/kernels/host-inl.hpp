@@ -1,0 +1,138 @@
+// From the host's memory to our rows. It is walked in its own order, since that is the slow side,
+// and the cells are worked on as they arrive, so that the processor computes while it waits.
+
+// Fills a vector from next(), lane by lane. Gather instructions are slower on many processors.
+template <class Tag, class Next>
+HWY_INLINE hn::Vec<Tag> lane_by_lane(Tag tag, const Next& next) {
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (hn::MaxLanes(Tag()) > 1) {
+    const auto lower = lane_by_lane(hn::Half<Tag>(), next);
+    return Combine(tag, lane_by_lane(hn::Half<Tag>(), next), lower);
+  } else
+#endif
+    return hn::Set(tag, next());
+}
+
+// The values `step` bytes apart, times `scale`. If there are only `count`, the last is repeated.
+// Meanwhile it fetches those that lie `ahead` bytes further on.
+template <class T>
+HWY_INLINE Vec read_values(const char* next, Index step, Index count, double scale, Index ahead) {
+  constexpr hn::CappedTag<double, kLanes> kDoubles;
+  constexpr hn::Rebind<T, decltype(kDoubles)> kGiven;
+  constexpr hn::Rebind<float, decltype(kDoubles)> kHalf;
+  const auto read_with = [&](const auto& read_half) PRETILT_INLINE {
+    const auto half = [&]() PRETILT_INLINE {
+      if constexpr (std::is_same_v<T, double>) {
+        return DemoteTo(kHalf, hn::Set(kDoubles, scale) * read_half());
+      } else {
+        return DemoteTo(kHalf, hn::Set(kDoubles, scale) * PromoteTo(kDoubles, read_half()));
+      }
+    };
+    const auto lower = half();
+#if HWY_TARGET == HWY_SCALAR
+    return lower;
+#else
+    return Combine(kFloats, half(), lower);
+#endif
+  };
+  const auto take = [&](Index bytes) PRETILT_INLINE {
+    prefetch(next + ahead);
+    return std::exchange(next, in_register(next + bytes));
+  };
+  if (count >= kLanes && step == sizeof(T)) {
+    return read_with([&]() PRETILT_INLINE {
+      hn::Vec<decltype(kGiven)> values;
+      std::memcpy(&values, take(sizeof values), sizeof values);
+      return values;
+    });
+  }
+  const auto read_apart = [&](const auto& next_step) PRETILT_INLINE {
+    return read_with([&]() PRETILT_INLINE {
+      return lane_by_lane(kGiven,
+                          [&]() PRETILT_INLINE { return decode_number<T>(take(next_step())); });
+    });
+  };
+  return count >= kLanes ? read_apart([&] { return step; })
+                         : read_apart([&] { return --count > 0 ? step : 0; });
+}
+
+// Turns kLanes vectors by a right angle, and stores the first `rows` of the result.
+HWY_INLINE void transpose(const float* from, Index from_pitch, Sheet to, Index rows) {
+  Vec vectors[kLanes];
+  for (Index m = 0; m < kLanes; ++m) vectors[m] = load(from + m * from_pitch);
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 4
+  for (Index sorted = 1; sorted < kLanes; sorted *= 2) {
+    Vec next[kLanes];
+    for (Index m = 0; m < kLanes / 2; ++m) {
+      next[m] = ConcatEven(kFloats, vectors[2 * m + 1], vectors[2 * m]);
+      next[m + kLanes / 2] = ConcatOdd(kFloats, vectors[2 * m + 1], vectors[2 * m]);
+    }
+    for (Index m = 0; m < kLanes; ++m) vectors[m] = next[m];
+  }
+#endif
+  for (Index m = 0; m < kLanes; ++m) {
+    if (m < rows) store(vectors[m], to.data + m * to.pitch);
+  }
+}
+
+// A vector of cells in the host's memory, along x or along z.
+struct HostPlace {
+  Index x, z;
+  bool along_z;
+  Index count;   // that exist
+  bool padding;  // it repeats cells that were read before
+};
+
+HWY_INLINE Vec read_at(const HostCells& host, const HostPlace& place) {
+  const char* const first = host.first + place.x * host.stride_x + place.z * host.stride_z;
+  const Index step = place.along_z ? host.stride_z : host.stride_x;
+  const Index ahead = place.along_z ? host.stride_x : host.stride_z;
+  return host.is_double ? read_values<double>(first, step, place.count, host.scale, ahead)
+                        : read_values<float>(first, step, place.count, host.scale, ahead);
+}
+
+// Fills the sheets with the vectors that values_at(place) makes, in the order that suits `host`.
+// Each row is padded to whole lines with its last value.
+template <std::size_t Count, class ValuesAt>
+HWY_INLINE void fill_sheets(const std::array<Sheet, Count>& sheets, Index width, Index rows,
+                            const HostCells& host, const ValuesAt& values_at) {
+  const auto fill = [&](const HostPlace& place, const std::array<Sheet, Count>& to, Index row,
+                        Index column) PRETILT_INLINE {
+    const std::array<Vec, Count> values = values_at(place);
+    for (std::size_t i = 0; i < Count; ++i)
+      store(values[i], to[i].data + row * to[i].pitch + column);
+  };
+  if (rows <= kLanes / 2 || std::abs(host.stride_x) <= std::abs(host.stride_z)) {
+    for (Index z = 0; z < rows; ++z) {
+      for (Index x = 0; x < round_up(width, kLine); x += kLanes) {
+        const Index real = std::min(x, width - 1);
+        fill({real, z, false, width - real, x >= width}, sheets, z, x);
+      }
+    }
+    return;
+  }
+  constexpr Index kPitch = SheetParts::kMostLayers + kLine;
+  HWY_ALIGN_MAX float room[Count][kLanes * kPitch];
+  std::array<Sheet, Count> columns{};
+  for (std::size_t i = 0; i < Count; ++i) columns[i] = {room[i], kPitch};
+  for (Index first = 0; first < round_up(width, kLine); first += kLanes) {
+    for (Index x = first; x < first + kLanes; ++x) {
+      for (Index z = 0; z < rows; z += kLanes) {
+        fill({std::min(x, width - 1), z, true, rows - z, x >= width}, columns, x - first, z);
+      }
+    }
+    for (std::size_t i = 0; i < Count; ++i) {
+      const auto [data, pitch] = sheets[i];
+      for (Index z = 0; z < rows; z += kLanes) {
+        transpose(room[i] + z, kPitch, {data + z * pitch + first, pitch}, rows - z);
+      }
+    }
+  }
+}
+
+void read(const HostCells& host, Index width, Index rows, Sheet target) {
+  fill_sheets<1>({target}, width, rows, host, [&](const HostPlace& place) PRETILT_INLINE {
+    return std::array{read_at(host, place)};
+  });
+}
