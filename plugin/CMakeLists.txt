@@ -46,8 +46,10 @@ add_library(pretilt_core OBJECT
   src/team/halo.cpp
   src/team/team.cpp
   src/team/tiling.cpp
+  src/tilt/ascent.cpp
   src/tilt/bundle.cpp
   src/tilt/collect.cpp
+  src/tilt/descent.cpp
   src/tilt/heating.cpp
   src/tilt/heating_plan.cpp
   src/tilt/image.cpp
@@ -74,6 +76,7 @@ if(PRETILT_IO)
   add_library(pretilt_files OBJECT
     src/io/atomic_file.cpp
     src/io/canvas.cpp
+    src/io/date.cpp
     src/io/fourier.cpp
     src/io/frame.cpp
     src/io/frame_files.cpp

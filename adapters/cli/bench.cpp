@@ -7,6 +7,7 @@
 
 #include "commands.hpp"
 #include "job.hpp"
+#include "report.hpp"
 
 namespace pretilt::cli {
 namespace {

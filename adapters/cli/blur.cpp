@@ -28,12 +28,4 @@ bool Blur::is_along_x() const {
   return ny_ == 1 || shape().sigma_x * psf_.dx >= shape().sigma_y * psf_.dy;
 }
 
-double rms_distance(const io::Map& map, const io::Map& reference) {
-  double sum = 0;
-  for (std::size_t i = 0; i < map.values.size(); ++i) {
-    sum += std::pow(map.values[i] - reference.values[i], 2);
-  }
-  return std::sqrt(sum / static_cast<double>(map.values.size())) / reference.mean();
-}
-
 }  // namespace pretilt::cli

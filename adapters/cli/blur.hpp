@@ -24,7 +24,4 @@ class Blur {
   Index nx_, ny_;
 };
 
-// The rms difference of two maps over the mean of the second.
-double rms_distance(const io::Map& map, const io::Map& reference);
-
 }  // namespace pretilt::cli

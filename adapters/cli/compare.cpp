@@ -8,6 +8,7 @@
 #include "io/hdf5.hpp"
 #include "io/observe.hpp"
 #include "job.hpp"
+#include "report.hpp"
 
 namespace pretilt::cli {
 namespace {
@@ -60,6 +61,15 @@ Comparison fit_blur(const io::Host& host, const io::Picture& blurred, const io::
   pair.fitted_layers = (low + high) / 2;
   pair.of_fit = spectrum_after_blur(host, pair, pair.fitted_layers);
   return pair;
+}
+
+// The rms difference of two maps over the mean of the second.
+double rms_distance(const io::Map& map, const io::Map& reference) {
+  double sum = 0;
+  for (std::size_t i = 0; i < map.values.size(); ++i) {
+    sum += std::pow(map.values[i] - reference.values[i], 2);
+  }
+  return std::sqrt(sum / static_cast<double>(map.values.size())) / reference.mean();
 }
 
 nlohmann::ordered_json summary(const io::Host& host, const Comparison& pair) {

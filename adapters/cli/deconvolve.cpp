@@ -5,6 +5,7 @@
 #include "io/fourier.hpp"
 #include "io/frame_files.hpp"
 #include "job.hpp"
+#include "report.hpp"
 
 namespace pretilt::cli {
 namespace {

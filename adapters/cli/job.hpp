@@ -45,7 +45,4 @@ class Job {
   std::vector<Cube> cubes_;
 };
 
-// As JSON, or as lines of names and values.
-void print_report(const nlohmann::ordered_json& report, bool as_json);
-
 }  // namespace pretilt::cli

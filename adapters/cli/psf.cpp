@@ -2,6 +2,7 @@
 #include "commands.hpp"
 #include "io/observe.hpp"
 #include "job.hpp"
+#include "report.hpp"
 
 namespace pretilt::cli {
 namespace {

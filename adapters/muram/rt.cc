@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 #include <fstream>
 #include <sstream>
 #include <string>
@@ -64,7 +63,7 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
   if (is_first_rank_ && run.RT_HAVG != 0) {
     std::fprintf(stderr, "pretilt: warning: RT_HAVG is set, but its averages are not written\n");
   }
-  if (std::strstr(options, "\"output\":{") == nullptr) return;
+  if (number("has_output") == 0) return;
 #ifdef PRETILT_WITHOUT_IO
   check(pretilt_agree(solver_, PRETILT_ERROR_UNSUPPORTED, "\"output\" needs libpretilt_io"));
 #else
@@ -182,6 +181,7 @@ double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool 
         const int node = grid.node(i, j, k);
         const double depth = grid.Tau[node] += kDepthAtTop;
         double& heating = grid.Qtot[node];
+        if (heating == 0) continue;  // all of a corona; reading its energy is the slow part
         if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
         fastest_rate = std::max(fastest_rate, std::abs(heating) / grid.U[node].e);
         cooling -= heating;

@@ -37,6 +37,20 @@ BOOST_AUTO_TEST_CASE(thick_gas_diffuses_down_to_its_lowest_layer) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(hundreds_of_thin_layers_around_a_cloud_conserve_energy) {
+  for (const double cloud : {0.0, 5.0}) {
+    Rig rig(5, 3, 500);
+    rig.bind_medium(
+        [&](double x, double, double z) {
+          return 1e-4 * (2 + std::sin(x + z)) + cloud * std::exp(-std::pow((z - 200) / 6, 2));
+        },
+        [](double, double y, double z) { return 1 + z / 100 + 0.3 * std::cos(y); });
+    const double cooling = rig.cooling(rig.compute());
+    BOOST_TEST(std::abs(cooling - (rig.number("flux_top") - rig.number("flux_bottom"))) <
+               1e-5 * cooling);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(thin_gas_cools_by_its_own_emission) {
   Rig rig(40, 32, 24);
   const auto extinction = [](double x, double y, double z) {

@@ -1,4 +1,5 @@
 // One atmosphere, stored as each host stores it, with NaN in every ghost cell.
+#include "kernels/kernels.hpp"
 #include "support/rig.hpp"
 
 namespace pretilt::test {
@@ -66,6 +67,56 @@ BOOST_AUTO_TEST_CASE(every_preset_gives_the_same_answer_and_touches_no_ghost) {
   for (const HostStorage& storage : kHosts) {
     check_host<float>(storage, plain, expected);
     check_host<double>(storage, plain, expected);
+  }
+}
+
+// Columns of structs, as in MURaM. They are long enough for whole vectors and a remainder.
+BOOST_AUTO_TEST_CASE(columns_are_read_exactly_like_rows_by_every_instruction_set) {
+  constexpr Index kWidth = 37;
+  constexpr Index kHeight = 53;
+  const auto check = [&]<class Real>(Real, const Kernels& kernels, Index members) {
+    Rig rig(kWidth, 2, kHeight, 3e6, R"({"transition_region": true})");
+    rig.set(concat(R"({"simd": ")", kernels.name, "\"}")).bind_sun();
+    const std::array fields{PRETILT_TEMPERATURE, PRETILT_PRESSURE, PRETILT_DENSITY};
+    for (const int field : fields) {
+      Field& values = rig.bound(field);
+      values.fill([&](Index x, Index y, Index z) -> Real {
+        const bool corona = z > 28 + x % 7 && field != PRETILT_DENSITY;
+        return !corona ? values(x, y, z) : field == PRETILT_TEMPERATURE ? 1e6 : 1;
+      });
+    }
+    rig.bound(PRETILT_TEMPERATURE)(kWidth - 1, 1, 3) = 1e9;  // outside the table
+    const Field expected = rig.compute();
+    const double clamped = rig.number("clamped_cells");
+
+    const auto at = [&](Index x, Index y, Index z) {
+      return members * (z + kHeight * (x + kWidth * y));
+    };
+    const Index size = sizeof(Real);
+    std::array<std::vector<Real>, 3> columns;
+    for (int i = 0; i < 3; ++i) {
+      columns[i].assign(at(0, 2, 0), NAN);
+      rig.blank().fill(
+          [&](auto... cell) { return columns[i][at(cell...)] = rig.bound(fields[i])(cell...); });
+      const pretilt_array array{sizeof array,
+                                columns[i].data(),
+                                size == 4 ? PRETILT_FLOAT32 : PRETILT_FLOAT64,
+                                size * at(1, 0, 0),
+                                size * at(0, 1, 0),
+                                size * at(0, 0, 1),
+                                1};
+      rig.host().call(pretilt_bind, fields[i], 0, &array);
+    }
+    BOOST_TEST(rig.compute().values == expected.values);
+    BOOST_TEST((clamped > 0 && rig.number("clamped_cells") == clamped));
+    columns[2][at(6, 1, 34)] = NAN;  // the last cell below the corona
+    check_refusal([&] { rig.compute(); }, PRETILT_ERROR_DATA, {"density", "(6, 1, 34)"});
+  };
+  for (const Kernels* kernels : available_kernels()) {
+    for (const Index members : {1, 8}) {
+      check(float{}, *kernels, members);
+      check(double{}, *kernels, members);
+    }
   }
 }
 

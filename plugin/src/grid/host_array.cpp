@@ -10,14 +10,6 @@
 #include "base/sized_struct.hpp"
 
 namespace pretilt {
-namespace {
-
-template <class Work>
-void with_type(bool is_double, const Work& work) {
-  is_double ? work(double{}) : work(float{});
-}
-
-}  // namespace
 
 HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output)
     : name_(std::move(name)), cells_(cells) {
@@ -81,43 +73,40 @@ double HostArray::value(Index x, Index y, Index z) const {
   return unit_ * (is_double_ ? decode_number<double>(cell) : decode_number<float>(cell));
 }
 
-// Calls visit_cells(host, ours, count) on runs of four columns, and then on single ones. It walks
-// the host's memory in its own order, since that is the slow side.
-template <class Visit>
-void HostArray::visit(const Box& part, Sheet sheet, const Visit& visit_cells) const {
-  char* const first = address(part.x.begin, part.y.begin, part.z.begin);
-  const auto walk = [&](Range columns, auto count) {
-    struct Loop {
-      Index count, host_step, sheet_step;
-    };
-    Loop outer{part.z.size(), stride_z_, sheet.pitch};
-    Loop inner{columns.size() / count, count * stride_x_, count};
-    const bool along_z = outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x_);
-    if (along_z) std::swap(outer, inner);
-    // Short columns end before the processor has noticed the pattern, so fetch the next ones.
-    const Index steps_per_line =
-        std::max<Index>(64 / std::max<Index>(std::abs(inner.host_step), 1), 1);
-    const Index stride_x = stride_x_;
-    for (Index i = 0; i < outer.count; ++i) {
-      char* host = first + columns.begin * stride_x + i * outer.host_step;
-      float* ours = sheet.data + columns.begin + i * outer.sheet_step;
-      for (Index j = 0, due = 0; j < inner.count;
-           ++j, host += inner.host_step, ours += inner.sheet_step) {
-        if (along_z && j == due) {
-          for (Index m = 0; m < count; ++m) prefetch(host + outer.host_step + m * stride_x);
-          due += steps_per_line;
-        }
-        visit_cells(host, stride_x, ours, count);
-      }
-    }
+// Writes runs of `Count` columns. It walks the host's memory in its own order, since that is the
+// slow side.
+template <class T, Index Count>
+void HostArray::write_columns(const Box& part, Range columns, Sheet sheet) const {
+  struct Loop {
+    Index count, host_step, sheet_step;
   };
-  const Index in_fours = part.x.size() / 4 * 4;
-  walk({0, in_fours}, std::integral_constant<Index, 4>());
-  walk({in_fours, part.x.size()}, std::integral_constant<Index, 1>());
+  const Index stride_x = stride_x_;
+  const double scale = 1 / unit_;
+  Loop outer{part.z.size(), stride_z_, sheet.pitch};
+  Loop inner{columns.size() / Count, Count * stride_x, Count};
+  const bool along_z = outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x);
+  if (along_z) std::swap(outer, inner);
+  // Short columns end before the processor has noticed the pattern, so fetch the next ones.
+  const Index steps_per_line =
+      std::max<Index>(64 / std::max<Index>(std::abs(inner.host_step), 1), 1);
+  char* const first = address(part.x.begin + columns.begin, part.y.begin, part.z.begin);
+  for (Index i = 0; i < outer.count; ++i) {
+    char* host = first + i * outer.host_step;
+    const float* ours = sheet.data + columns.begin + i * outer.sheet_step;
+    for (Index j = 0, due = 0; j < inner.count;
+         ++j, host += inner.host_step, ours += inner.sheet_step) {
+      if (along_z && j == due) {
+        for (Index m = 0; m < Count; ++m) prefetch(host + outer.host_step + m * stride_x);
+        due += steps_per_line;
+      }
+      std::array<T, Count> values{};
+      for (Index m = 0; m < Count; ++m) values[m] = static_cast<T>(scale * ours[m]);
+      for (Index m = 0; m < Count; ++m) std::memcpy(host + m * stride_x, &values[m], sizeof(T));
+    }
+  }
 }
 
 void HostArray::write(const Planes& source, int threads) const {
-  const double scale = 1 / unit_;
   const SheetParts parts(cells_);
   parallel_for(threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
@@ -126,13 +115,12 @@ void HostArray::write(const Planes& source, int threads) const {
     for (Index k = 0; k < part.z.size(); ++k) {
       for (Index x = 0; x < part.x.size(); x += kLine) prefetch(sheet.data + k * sheet.pitch + x);
     }
-    with_type(is_double_, [&]<class T>(T) {
-      visit(part, sheet, [scale](char* host, Index stride, const float* ours, auto count) {
-        std::array<T, count> values{};
-        for (Index m = 0; m < count; ++m) values[m] = static_cast<T>(scale * ours[m]);
-        for (Index m = 0; m < count; ++m) std::memcpy(host + m * stride, &values[m], sizeof(T));
-      });
-    });
+    const auto write_as = [&]<class T>(T) {
+      const Index in_fours = part.x.size() / 4 * 4;
+      write_columns<T, 4>(part, {0, in_fours}, sheet);
+      write_columns<T, 1>(part, {in_fours, part.x.size()}, sheet);
+    };
+    is_double_ ? write_as(double{}) : write_as(float{});
   });
 }
 

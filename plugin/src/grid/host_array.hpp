@@ -1,4 +1,4 @@
-// Borrowed host arrays, and the copies between them and our rows of float32.
+// Borrowed host arrays, and how they are cut up to be copied. kernels/host-inl.hpp reads them.
 #pragma once
 
 #include <string>
@@ -52,8 +52,8 @@ class HostArray {
     return data_ + (x - cells_.x.begin) * stride_x_ + (y - cells_.y.begin) * stride_y_ +
            (z - cells_.z.begin) * stride_z_;
   }
-  template <class Visit>
-  void visit(const Box& part, Sheet sheet, const Visit& visit_cells) const;
+  template <class T, Index Count>
+  void write_columns(const Box& part, Range columns, Sheet sheet) const;
   void check_strides(bool is_output) const;
 
   std::string name_;

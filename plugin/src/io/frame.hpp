@@ -78,7 +78,5 @@ std::string encode_fits(const Frame& frame, bool surface_heights);
 std::string encode_png(const Frame& frame, const std::vector<GreyScale>& scales);
 // Adds the pictures to an HDF5 file that is open.
 void write_pictures(std::int64_t file, const Frame& frame);
-// Whether the text is a date and time such as 2000-01-01T00:00:00.
-bool is_date(const std::string& text);
 
 }  // namespace pretilt::io

@@ -2,6 +2,7 @@
 
 #include "base/json.hpp"
 #include "base/limits.hpp"
+#include "io/date.hpp"
 #include "options/method_kind.hpp"
 
 namespace pretilt::io {

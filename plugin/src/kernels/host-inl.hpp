@@ -84,7 +84,7 @@ struct HostPlace {
   bool padding;  // it repeats cells that were read before
 };
 
-HWY_INLINE Vec read_at(const HostCells& host, const HostPlace& place) {
+HWY_NOINLINE Vec read_at(const HostCells& host, const HostPlace& place) {
   const char* const first = host.first + place.x * host.stride_x + place.z * host.stride_z;
   const Index step = place.along_z ? host.stride_z : host.stride_x;
   const Index ahead = place.along_z ? host.stride_x : host.stride_z;
@@ -100,8 +100,9 @@ HWY_INLINE void fill_sheets(const std::array<Sheet, Count>& sheets, Index width,
   const auto fill = [&](const HostPlace& place, const std::array<Sheet, Count>& to, Index row,
                         Index column) PRETILT_INLINE {
     const std::array<Vec, Count> values = values_at(place);
-    for (std::size_t i = 0; i < Count; ++i)
+    for (std::size_t i = 0; i < Count; ++i) {
       store(values[i], to[i].data + row * to[i].pitch + column);
+    }
   };
   if (rows <= kLanes / 2 || std::abs(host.stride_x) <= std::abs(host.stride_z)) {
     for (Index z = 0; z < rows; ++z) {

@@ -51,7 +51,7 @@ void linearise(const MediumPatch& given_medium, bool cell_means, float* extincti
           means.add_axis(medium, i, step);
         }
       }
-      const auto mean = [](Vec log, Vec gain, float floor) HWY_ATTR {
+      const auto mean = [](Vec log, Vec gain, float floor) PRETILT_INLINE {
         return MulAdd(all(1.0F / 24), IfThenElseZero(log > all(floor), gain), log);
       };
       const Vec chi =
@@ -75,7 +75,7 @@ LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
     const auto take_in = [&](Index i, auto real) PRETILT_INLINE {
       const Vec chi = load(medium.log_extinction + i);
       const Vec source = load(medium.log_source + i);
-      const auto step_to = [&](Index offset) HWY_ATTR {
+      const auto step_to = [&](Index offset) PRETILT_INLINE {
         return Max(AbsDiff(chi, load(medium.log_extinction + i + offset)),
                    AbsDiff(source, load(medium.log_source + i + offset)));
       };
@@ -114,7 +114,7 @@ Diffused diffuse(const MediumPatch& given_medium, const Conductances& given_cond
       const Vec log_chi = load(medium.log_extinction + i);
       const Vec source = exp2(load(medium.log_source + i));
       // The extinction on a face is the geometric mean of its two cells'.
-      const auto inflow = [&](Index offset) HWY_ATTR {
+      const auto inflow = [&](Index offset) PRETILT_INLINE {
         return (exp2(load(medium.log_source + i + offset)) - source) *
                exp2(all(-0.5F) * (log_chi + load(medium.log_extinction + i + offset)));
       };

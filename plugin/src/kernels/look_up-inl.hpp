@@ -116,7 +116,7 @@ HWY_INLINE Corners find_corners(const BandTable& table, const Nodes& nodes) {
   const auto source_start = static_cast<Index>(GetLane(first_t));
   const auto opacity_start =
       source_start + (static_cast<Index>(GetLane(middle_p)) - 1) * table.temperatures;
-  const auto pick = [&](Vec below, Vec middle, Vec above) HWY_ATTR {
+  const auto pick = [&](Vec below, Vec middle, Vec above) PRETILT_INLINE {
     return IfThenElse(row < all(0), below, IfThenElse(row > all(0), above, middle));
   };
   Corners corners;  // NOLINT(cppcoreguidelines-pro-type-member-init)
@@ -137,7 +137,7 @@ void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log
              Sheet log_source) {
   const BandTable table = given_table;
   const GasSheets gas = given_gas;
-  const auto lower_node = [](Vec index, Index nodes) HWY_ATTR {
+  const auto lower_node = [](Vec index, Index nodes) PRETILT_INLINE {
     return Min(Floor(index), all(static_cast<float>(nodes - 2)));
   };
   for (Index row = 0; row < gas.rows; ++row) {

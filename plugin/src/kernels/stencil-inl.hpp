@@ -42,12 +42,15 @@ template <class Start, class Convert, class Finish>
 HWY_INLINE void for_each_row(Index rows, const Start& start, const Convert& convert,
                              const Finish& finish) {
   Index row = 0;
-  for (; row + 4 <= rows; row += 4) {
-    const std::array started{start(row), start(row + 1), start(row + 2), start(row + 3)};
-    const std::array converted{convert(started[0]), convert(started[1]), convert(started[2]),
-                               convert(started[3])};
+  // Where speed does not matter, five copies of the loop are not worth minutes of compiling.
+  if constexpr (kLanes > 1 && !HWY_IS_ASAN) {
+    for (; row + 4 <= rows; row += 4) {
+      const std::array started{start(row), start(row + 1), start(row + 2), start(row + 3)};
+      const std::array converted{convert(started[0]), convert(started[1]), convert(started[2]),
+                                 convert(started[3])};
 #pragma GCC unroll 4
-    for (Index m = 0; m < 4; ++m) finish(row + m, converted[m]);
+      for (Index m = 0; m < 4; ++m) finish(row + m, converted[m]);
+    }
   }
   for (; row < rows; ++row) finish(row, convert(start(row)));
 }

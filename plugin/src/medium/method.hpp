@@ -30,8 +30,8 @@ struct Image {
   Planes surface_height;  // cm
 };
 
-// A method calls this once on every rank, or on none. The medium's logs may then be overwritten,
-// while this rank would otherwise wait for its last rays to come back.
+// A method may call this once it no longer reads the medium's logs, and would otherwise wait for
+// other ranks. The next band's are then looked up.
 using LogsAreFree = std::function<void()>;
 
 class Method {

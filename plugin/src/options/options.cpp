@@ -121,8 +121,9 @@ Options read_options(const Setting& root) {
   }
   options.kernels = read_simd(root.find("simd"));
   // libpretilt_io reads what is inside.
-  if (const auto given = root.find("output"); given && !given->json().is_object()) {
-    given->refuse("a JSON object");
+  if (const auto given = root.find("output")) {
+    if (!given->json().is_object()) given->refuse("a JSON object");
+    options.has_output = true;
   }
   return options;
 }

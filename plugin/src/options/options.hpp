@@ -31,6 +31,7 @@ struct Options {
   bool diffusive_bottom = true;
   bool diffusion_shortcut = true;
   bool check_units = true;
+  bool has_output = false;
   int threads = 0;
   const Kernels* kernels = nullptr;
 

@@ -104,6 +104,7 @@ double Solver::number(std::string_view name) const {
       {"rough_layers", findings_.rough_layers},
       {"bands", opacities_.bands(bindings_)},
       {"has_reference_band", opacities_.has_reference_band(bindings_) ? 1 : 0},
+      {"has_output", options_.has_output ? 1 : 0},
       {"directions", 2 * count(std::ssize(options_.quadrature))},
       {"threads", threads()},
       {"rank", count(team_.rank())},

@@ -50,6 +50,12 @@ struct Stop {
   Index first_array = 0;               // of what it keeps, among a bundle's arrays
   float weight = 0;                    // of what it deposits
   Index ahead_up = 0, ahead_down = 0;  // Footprint::ahead, on each way
+
+  bool is_slab() const {
+    return role == Role::kSmooth || role == Role::kRough || role == Role::kThin;
+  }
+  // It lies on the top or the bottom of the box.
+  bool deposits_on_map() const { return role == Role::kCeiling || layer < 0; }
 };
 
 // A family of parallel rays, one for each column.
@@ -68,6 +74,13 @@ struct Route {
   double mu = 1;
 
   Range stops_in(Index layer) const;
+  bool reaches_ceiling(Range leg) const { return stops[leg.end - 1].role == Role::kCeiling; }
+  // A bundle's arrays have pushed the route out of the cache since the last one passed.
+  [[gnu::always_inline]] void prefetch_stop(Index index) const {
+    if (index < 0 || index >= std::ssize(stops)) return;
+    const char* const bytes = reinterpret_cast<const char*>(&stops[index]);
+    for (std::size_t i = 0; i < sizeof(Stop); i += 64) prefetch(bytes + i);
+  }
 };
 
 class RouteMaker {
