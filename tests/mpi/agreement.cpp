@@ -5,37 +5,43 @@ namespace pretilt::test {
 
 BOOST_AUTO_TEST_SUITE(agreement)
 
+struct Answers {
+  std::vector<Field> fields;
+  double flux_top, flux_bottom;
+};
+
+Answers answers_of(Rig rig, const std::function<void(Rig&)>& fill) {
+  fill(rig);
+  Answers answers{{rig.compute()}, rig.number("flux_top"), rig.number("flux_bottom")};
+  const std::array outputs{PRETILT_OPTICAL_DEPTH, PRETILT_FLUX_MAP, PRETILT_MEAN_INTENSITY};
+  for (const int field : outputs) rig.bind(field, rig.blank(field == PRETILT_FLUX_MAP));
+  rig.compute();
+  for (const int field : outputs) answers.fields.push_back(rig.bound(field));
+  for (const pretilt_view& view : {view_of(0.6, 215), view_of(0.05, 60)}) {
+    Field height;
+    answers.fields.push_back(rig.image(view, &height));
+    answers.fields.push_back(height);
+  }
+  return answers;
+}
+
+void compare_answers(const Split& split, const Answers& mine, const Answers& whole) {
+  BOOST_TEST(std::abs(mine.flux_top - whole.flux_top) < 1e-5 * std::abs(whole.flux_top));
+  BOOST_TEST(std::abs(mine.flux_bottom - whole.flux_bottom) < 1e-5 * std::abs(whole.flux_top));
+  double worst = 0;
+  for (std::size_t i = 0; i < whole.fields.size(); ++i) {
+    const double error = split.error(mine.fields[i], whole.fields[i]);
+    BOOST_TEST(error < 1e-5);
+    worst = std::max(worst, error);
+  }
+  if (split.rank == 0) BOOST_TEST_MESSAGE("worst difference from one rank: " << worst);
+}
+
 void check_against_one_rank(const Split& split, const pretilt_grid& grid,
                             const std::string& options, const std::function<void(Rig&)>& fill) {
   if (!split.active()) return;
-  Rig whole(grid, options);
-  Rig mine = split.rig(grid, options);
-  fill(whole);
-  fill(mine);
-  double worst = 0;
-  const auto compare = [&](const Field& found, const Field& expected) {
-    const double error = split.error(found, expected);
-    BOOST_TEST(error < 1e-5);
-    worst = std::max(worst, error);
-  };
-  compare(mine.compute(), whole.compute());
-  for (const char* flux : {"flux_top", "flux_bottom"}) {
-    BOOST_TEST(std::abs(mine.number(flux) - whole.number(flux)) <
-               1e-5 * std::abs(whole.number("flux_top")));
-  }
-  const std::array outputs{PRETILT_OPTICAL_DEPTH, PRETILT_FLUX_MAP, PRETILT_MEAN_INTENSITY};
-  for (Rig* rig : {&mine, &whole}) {
-    for (const int field : outputs) rig->bind(field, rig->blank(field == PRETILT_FLUX_MAP));
-    rig->compute();
-  }
-  for (const int field : outputs) compare(mine.bound(field), whole.bound(field));
-  for (const pretilt_view& view : {view_of(0.6, 215), view_of(0.05, 60)}) {
-    Field my_height;
-    Field height;
-    compare(mine.image(view, &my_height), whole.image(view, &height));
-    compare(my_height, height);
-  }
-  if (split.rank == 0) BOOST_TEST_MESSAGE("worst difference from one rank: " << worst);
+  compare_answers(split, answers_of(split.rig(grid, options), fill),
+                  answers_of(Rig(grid, options), fill));
 }
 
 // A photosphere with a cut corona, and a hot cell on the corner of many blocks.
@@ -55,6 +61,7 @@ void bind_rough_sun(Rig& rig) {
 
 BOOST_AUTO_TEST_CASE(every_split_agrees_with_one_rank) {
   const pretilt_grid grid = grid_of(90, 50, 28, 4e6, 5e6, 4e6);
+  const Answers whole = answers_of(Rig(grid), bind_rough_sun);
   for (const auto& [x, y, z] : {std::array<Index, 3>{1, 1, 1},
                                 {2, 1, 1},
                                 {1, 2, 1},
@@ -71,10 +78,17 @@ BOOST_AUTO_TEST_CASE(every_split_agrees_with_one_rank) {
                                 {1, 12, 1},
                                 {2, 2, 3}}) {
     BOOST_TEST_CONTEXT(x << " x " << y << " x " << z << " ranks") {
-      check_against_one_rank(Split(Split::even(90, x), Split::even(50, y), Split::even(28, z)),
-                             grid, "{}", bind_rough_sun);
+      const Split split(Split::even(90, x), Split::even(50, y), Split::even(28, z));
+      if (split.active())
+        compare_answers(split, answers_of(split.rig(grid), bind_rough_sun), whole);
     }
   }
+}
+
+// Blocks so wide that their halos do not wrap around the box, with tiles that need padding.
+BOOST_AUTO_TEST_CASE(wide_blocks_agree) {
+  check_against_one_rank(Split({0, 85, 171}, {0, 5}, {0, 20}), grid_of(171, 5, 20, 2e6, 5e6, 5e6),
+                         "{}", bind_rough_sun);
 }
 
 BOOST_AUTO_TEST_CASE(uneven_blocks_and_stretched_layers_agree_at_high_accuracy) {

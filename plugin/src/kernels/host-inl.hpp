@@ -41,9 +41,9 @@ HWY_INLINE Vec read_values(const char* next, Index step, Index count, double sca
   };
   if (count >= kLanes && step == sizeof(T)) {
     return read_with([&]() PRETILT_INLINE {
-      hn::Vec<decltype(kGiven)> values;
-      std::memcpy(&values, take(sizeof values), sizeof values);
-      return values;
+      T values[hn::MaxLanes(kGiven)];  // the host's need not be aligned
+      std::memcpy(values, take(sizeof values), sizeof values);
+      return LoadU(kGiven, values);
     });
   }
   const auto read_apart = [&](const auto& next_step) PRETILT_INLINE {

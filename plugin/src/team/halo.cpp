@@ -157,6 +157,7 @@ void Halo::exchange(const Demand& demand, Fields fields, Side sender, int thread
     });
   }
   std::vector<Team::Request> requests;
+  requests.reserve(sources.size() + targets.size());
   const auto floats = [&](const Overlap& overlap) {
     return overlap.columns() * overlap.z.size() * std::ssize(fields);
   };
