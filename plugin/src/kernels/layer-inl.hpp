@@ -46,7 +46,9 @@ void linearise(const MediumPatch& given_medium, bool cell_means, float* extincti
   for (Index row = 0; row < medium.rows; ++row) {
     for (Index i = row * medium.pitch; i < row * medium.pitch + medium.width; i += kLanes) {
       CellMeans means;
-      if (cell_means) {
+      const auto empty = And(load(medium.log_extinction + i) <= all(kLogTransparent),
+                             load(medium.log_source + i) <= all(-kLogSourceRange));
+      if (cell_means && !AllTrue(kFloats, empty)) {
         for (const Index step : {Index{1}, medium.pitch, medium.plane_size}) {
           means.add_axis(medium, i, step);
         }
