@@ -44,6 +44,7 @@ add_library(pretilt_core OBJECT
   src/team/domain.cpp
   src/team/gather.cpp
   src/team/halo.cpp
+  src/team/parcel.cpp
   src/team/team.cpp
   src/team/tiling.cpp
   src/tilt/ascent.cpp
@@ -54,9 +55,11 @@ add_library(pretilt_core OBJECT
   src/tilt/heating_plan.cpp
   src/tilt/image.cpp
   src/tilt/image_plan.cpp
+  src/tilt/journey.cpp
   src/tilt/ray_pass.cpp
   src/tilt/relay.cpp
   src/tilt/route.cpp
+  src/tilt/shares.cpp
   src/tilt/sweep.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
 # Only Highway's headers are used, so hosts need not link it.

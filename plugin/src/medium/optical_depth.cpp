@@ -41,14 +41,17 @@ void vertical_optical_depth(Domain& domain, const Medium& medium, const Planes& 
     return split.rank_at(split.x.mine, split.y.mine, split.z.mine + up);
   };
   Team& team = domain.team;
+  Team::Pending pending;
   const bool has_above = block.z.end < grid.nz;
   if (has_above) {
-    team.wait(team.receive(neighbour(1), Channel::kDownward,
-                           from_above.plane(from_above.box().z.begin), count));
+    team.receive(neighbour(1), Channel::kDownward, from_above.plane(from_above.box().z.begin),
+                 count, pending);
+    team.wait(pending);
     add_from_above(block.z.begin);
   }
   if (block.z.begin > 0) {
-    team.wait(team.send(neighbour(-1), Channel::kDownward, depth.plane(block.z.begin), count));
+    team.send(neighbour(-1), Channel::kDownward, depth.plane(block.z.begin), count, pending);
+    team.wait(pending);
   }
   if (has_above) parallel_for(domain.threads, {block.z.begin + 1, block.z.end}, add_from_above);
 }

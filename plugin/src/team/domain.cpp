@@ -4,7 +4,7 @@ namespace pretilt {
 namespace {
 
 // A fixed depth keeps the traffic in proportion to a block's surface.
-constexpr Index kMostLayersOnLoan = 12;
+constexpr Index kMostLayersOnLoan = 24;
 
 Index thinnest(const AxisSplit& axis) {
   return std::min_element(axis.parts.begin(), axis.parts.end(),
@@ -20,7 +20,7 @@ Domain::Domain(const Grid& grid, Team& team)
       split(grid, team),
       tiling(split),
       halo(split, team),
-      layers_on_loan_(std::min(kMostLayersOnLoan, thinnest(split.z) / 2)),
+      layers_on_loan_(std::min(kMostLayersOnLoan, thinnest(split.z) * 3 / 4)),
       window_{tiling.x.window(), tiling.y.window(), window_layers(split.z.mine)} {}
 
 void Domain::reserve_messages() {

@@ -6,6 +6,7 @@ void gather_map(Domain& domain, const Planes& map, const Planes& whole, const Bu
   const Decomposition& split = domain.split;
   Team& team = domain.team;
   const Index layer = map.box().z.begin;
+  Team::Pending pending;
   for (Index part = 0; part < split.x.count() * split.y.count(); ++part) {
     const Index part_x = part % split.x.count();
     const Index part_y = part / split.x.count();
@@ -17,12 +18,12 @@ void gather_map(Domain& domain, const Planes& map, const Planes& whole, const Bu
       for (Index j = y.begin; j < y.end; ++j) {
         std::copy_n(map.at(x.begin, j, layer), x.size(), packed(j));
       }
-      if (owner != 0) team.wait(team.send(0, Channel::kHalo, scratch.data(), x.size() * y.size()));
+      if (owner != 0) team.send(0, Channel::kHalo, scratch.data(), x.size() * y.size(), pending);
+    } else if (team.rank() == 0) {
+      team.receive(owner, Channel::kHalo, scratch.data(), x.size() * y.size(), pending);
     }
+    team.wait(pending);
     if (team.rank() != 0) continue;
-    if (owner != 0) {
-      team.wait(team.receive(owner, Channel::kHalo, scratch.data(), x.size() * y.size()));
-    }
     for (Index j = y.begin; j < y.end; ++j) {
       std::copy_n(packed(j), x.size(), whole.at(x.begin, j, layer));
     }

@@ -8,7 +8,7 @@ namespace pretilt {
 namespace {
 
 // A halo in x has many short rows, each in lines of its own. They are fetched this far ahead.
-constexpr Index kRowsAhead = 8;
+constexpr Index kRowsAhead = 16;
 
 void copy_or_add(const float* from, float* to, Index count, bool add) {
   if (add) {
@@ -23,13 +23,13 @@ void copy_or_add(const float* from, float* to, Index count, bool add) {
 
 }  // namespace
 
-Index Halo::Overlap::columns() const {
-  const auto cells = [](const std::vector<Run>& runs) {
+Index Halo::Overlap::cells() const {
+  const auto length = [](const std::vector<Run>& runs) {
     Index sum = 0;
     for (const Run& run : runs) sum += run.size;
     return sum;
   };
-  return cells(x) * cells(y);
+  return length(x) * length(y) * z.size();
 }
 
 // What this rank shares with each peer, when it holds the wider box or the owned block.
@@ -69,13 +69,16 @@ std::vector<Halo::Overlap> Halo::overlaps(const Demand& demand, Side my_side) co
 std::vector<Halo::Overlap> Halo::messages(const Demand& demand, Side my_side, Index fields,
                                           Buffer& buffer) {
   std::vector<Overlap> result = overlaps(demand, my_side);
-  std::erase_if(result, [&](const Overlap& overlap) { return overlap.peer == team_.rank(); });
+  const auto floats_in = [&](const Overlap& overlap) {
+    return overlap.peer == team_.rank() ? 0 : overlap.cells() * fields;
+  };
   Index floats = 0;
-  for (const Overlap& overlap : result) floats += overlap.columns() * overlap.z.size() * fields;
+  for (const Overlap& overlap : result) floats += floats_in(overlap);
   buffer.reserve(floats);
   float* next = buffer.data();
   for (Overlap& overlap : result) {
-    overlap.message = std::exchange(next, next + overlap.columns() * overlap.z.size() * fields);
+    overlap.message = {next, next + floats_in(overlap)};
+    next += overlap.message.size();
   }
   return result;
 }
@@ -92,9 +95,10 @@ void Halo::visit_rows(const std::vector<Overlap>& messages, Fields fields, Side 
                       const Visit& visit) {
   const auto start = side == Side::kWider ? &Run::begin : &Run::owned;
   for (const Overlap& overlap : messages) {
-    if (!overlap.z.contains(layer)) continue;
+    if (overlap.message.empty() || !overlap.z.contains(layer)) continue;
     float* packed =
-        overlap.message + (layer - overlap.z.begin) * overlap.columns() * std::ssize(fields);
+        &overlap
+             .message[std::ssize(overlap.message) / overlap.z.size() * (layer - overlap.z.begin)];
     for (const Planes* field : fields) {
       for (const Run& y : overlap.y) {
         for (const Run& x : overlap.x) {
@@ -131,12 +135,11 @@ void Halo::exchange(const Demand& demand, Fields fields, Side sender, int thread
   const Side receiver = sender == Side::kWider ? Side::kOwned : Side::kWider;
   const std::vector<Overlap> sources = messages(demand, receiver, std::ssize(fields), incoming_);
   const std::vector<Overlap> targets = messages(demand, sender, std::ssize(fields), outgoing_);
-  const std::vector<Overlap> all = overlaps(demand, sender);
   const Range own = split_.z.parts[split_.z.mine];
   const Range wider = demand.z[split_.z.mine].empty() ? own : demand.z[split_.z.mine];
   const Range layers{std::min(own.begin, wider.begin), std::max(own.end, wider.end)};
   const auto copy_own = [&](Index k) {
-    for (const Overlap& overlap : all) {
+    for (const Overlap& overlap : targets) {
       if (overlap.peer != team_.rank() || !overlap.z.contains(k)) continue;
       for (const Planes* field : fields) copy_locally(overlap, *field, sender, k);
     }
@@ -147,7 +150,7 @@ void Halo::exchange(const Demand& demand, Fields fields, Side sender, int thread
     });
   };
 
-  if (work.before || !targets.empty()) {
+  if (work.before || team_.size() > 1) {
     parallel_for(threads, layers, [&](Index k) {
       if (work.before && own.contains(k)) work.before(k);
       visit_rows(targets, fields, sender, k, [](const float* row, float* packed, Index count) {
@@ -156,21 +159,19 @@ void Halo::exchange(const Demand& demand, Fields fields, Side sender, int thread
       if (work.before) copy_own(k);
     });
   }
-  std::vector<Team::Request> requests;
-  requests.reserve(sources.size() + targets.size());
-  const auto floats = [&](const Overlap& overlap) {
-    return overlap.columns() * overlap.z.size() * std::ssize(fields);
-  };
-  for (const Overlap& source : sources) {
-    requests.push_back(team_.receive(source.peer, Channel::kHalo, source.message, floats(source)));
+  Team::Pending pending;
+  for (const auto& [peer, x, y, z, message] : sources) {
+    if (!message.empty())
+      team_.receive(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
   }
-  for (const Overlap& target : targets) {
-    requests.push_back(team_.send(target.peer, Channel::kHalo, target.message, floats(target)));
+  for (const auto& [peer, x, y, z, message] : targets) {
+    if (!message.empty())
+      team_.send(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
   }
-  for (const Team::Request request : requests) team_.wait(request);
+  team_.wait(pending);
 
   for (const Range lent : {Range{layers.begin, own.begin}, Range{own.end, layers.end}}) {
-    if (!sources.empty() && !lent.empty()) parallel_for(threads, lent, unpack);
+    if (!lent.empty()) parallel_for(threads, lent, unpack);
   }
   parallel_for(threads, own, [&](Index k) {
     if (!work.before) copy_own(k);

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <initializer_list>
+#include <span>
 #include <vector>
 
 #include "grid/planes.hpp"
@@ -45,14 +46,14 @@ class Halo {
     Index peer;
     std::vector<Run> x, y;
     Range z;
-    float* message = nullptr;  // by layer, and then by field
+    std::span<float> message{};  // by layer, and then by field. Empty if the peer is this rank.
 
-    Index columns() const;
+    Index cells() const;
   };
   enum class Side { kWider, kOwned };
 
   std::vector<Overlap> overlaps(const Demand& demand, Side my_side) const;
-  // Those with other ranks, each with a place in the buffer.
+  // The same, with a place in the buffer for each message.
   std::vector<Overlap> messages(const Demand& demand, Side my_side, Index fields, Buffer& buffer);
   void exchange(const Demand& demand, Fields fields, Side sender, int threads,
                 const Meanwhile& work);

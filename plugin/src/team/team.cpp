@@ -1,6 +1,7 @@
 #include "team/team.hpp"
 
 #include <array>
+#include <utility>
 
 namespace pretilt {
 namespace {
@@ -25,26 +26,24 @@ void Team::release() {
   transport_.release = nullptr;
 }
 
-Team::Request Team::send(Index peer, Channel channel, const float* data, Index count) {
-  Request request = 0;
+void Team::send(Index peer, Channel channel, const float* data, Index count, Pending& pending) {
   check(transport_.send(transport_.context, peer, static_cast<std::int32_t>(channel), data, count,
-                        &request),
+                        &pending.emplace_back()),
         "a send");
   ++traffic_.messages;
   traffic_.bytes += count * Index{sizeof(float)};
-  return request;
 }
 
-Team::Request Team::receive(Index peer, Channel channel, float* data, Index count) {
-  Request request = 0;
+void Team::receive(Index peer, Channel channel, float* data, Index count, Pending& pending) {
   check(transport_.receive(transport_.context, peer, static_cast<std::int32_t>(channel), data,
-                           count, &request),
+                           count, &pending.emplace_back()),
         "a receive");
-  return request;
 }
 
-void Team::wait(Request request) {
-  check(transport_.wait(transport_.context, request), "a message");
+void Team::wait(Pending& pending) {
+  for (const std::int64_t request : std::exchange(pending, {})) {
+    check(transport_.wait(transport_.context, request), "a message");
+  }
 }
 
 void Team::reduce(std::int32_t operation, std::span<double> values) {

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "base/error.hpp"
 #include "base/index.hpp"
@@ -14,7 +15,8 @@ enum class Channel : std::int32_t { kHalo, kSideways, kUpward, kDownward };
 // The ranks that share one box. Without a transport it is this process alone.
 class Team {
  public:
-  using Request = std::int64_t;
+  // Messages under way.
+  using Pending = std::vector<std::int64_t>;
 
   Team() = default;
   ~Team() { release(); }
@@ -26,9 +28,11 @@ class Team {
   Index rank() const { return transport_.rank; }
   Index size() const { return transport_.ranks; }
 
-  Request send(Index peer, Channel channel, const float* data, Index count);
-  Request receive(Index peer, Channel channel, float* data, Index count);
-  void wait(Request request);
+  // These two return at once, and add their message to `pending`.
+  void send(Index peer, Channel channel, const float* data, Index count, Pending& pending);
+  void receive(Index peer, Channel channel, float* data, Index count, Pending& pending);
+  // Returns when they are all done, and empties the list.
+  void wait(Pending& pending);
 
   // Collective. Every rank gets the result.
   void sum(std::span<double> values) { reduce(PRETILT_REDUCE_SUM, values); }

@@ -3,8 +3,7 @@
 namespace pretilt {
 
 void Bundle::reserve(Index kept_arrays) {
-  travelling.reserve(floats(*domain_, kStateArrays));
-  if (domain_->team.size() > 1) arriving.reserve(floats(*domain_, kStateArrays));
+  travelling.contents.reserve(floats(*domain_, kStateArrays));
   kept_.reserve(floats(*domain_, kept_arrays));
   // A sweep on one rank then allocates nothing on its threads.
   legs_.reserve(1);

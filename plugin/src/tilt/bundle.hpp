@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "medium/medium.hpp"
+#include "team/parcel.hpp"
 #include "tilt/route.hpp"
 
 namespace pretilt {
@@ -34,7 +35,7 @@ class Bundle {
   Spreading spreading(const Stop& stop, const Stencil& stencil, double weight, float* plane) const;
 
   // What travels with the tile, and what stays on this rank.
-  float* state(Index array) const { return travelling.data() + array * array_size(); }
+  float* state(Index array) const { return travelling.contents.data() + array * array_size(); }
   float* kept(Index array) const { return kept_.data() + array * array_size(); }
   Index array_size() const { return domain_->tiling.most_rays(); }
 
@@ -43,7 +44,7 @@ class Bundle {
     return arrays * domain.tiling.most_rays();
   }
 
-  Buffer travelling, arriving;
+  Parcel travelling;
 
  private:
   // Which rays this rank holds from a stop on.

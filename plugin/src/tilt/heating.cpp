@@ -7,6 +7,17 @@
 #include "tilt/sweep.hpp"
 
 namespace pretilt {
+namespace {
+
+// So that routes which meet the same rows follow each other.
+Quadrature sorted_by_lean(Quadrature quadrature) {
+  std::stable_sort(quadrature.begin(), quadrature.end(), [](const RayPair& a, const RayPair& b) {
+    return a.direction().y / a.mu < b.direction().y / b.mu;
+  });
+  return quadrature;
+}
+
+}  // namespace
 
 PretiltMethod::PretiltMethod(Domain& domain, AccuracyLevel level)
     : domain_(domain),
@@ -29,10 +40,12 @@ void PretiltMethod::reserve_heating(const HeatingPlan& plan, const RayPass& pass
 
 // Routes are numbered by direction, and within it by the rays' place in their columns.
 std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, const RayPass& pass,
-                                                    const Quadrature& quadrature, Index index,
-                                                    Range mine) const {
+                                                    const Quadrature& quadrature,
+                                                    const Shares& shares, Index index) const {
   const int side = accuracy_.rays_per_side;
-  const RayPair& pair = quadrature[index / side / side];
+  const Index direction = index / side / side;
+  const RayPair& pair = quadrature[direction];
+  const Range mine = shares.layers(domain_.split.z.mine, direction);
   const auto place = [&](Index i) { return (static_cast<double>(i % side) + 0.5) / side - 0.5; };
   Line line{
       pair.direction(), domain_.grid.centres.back(), {place(index), place(index / side)}, side};
@@ -53,17 +66,13 @@ std::shared_ptr<Route> PretiltMethod::heating_route(const HeatingPlan& plan, con
 }
 
 void PretiltMethod::sweep(const HeatingPlan& plan, const RayPass& pass,
-                          const Quadrature& quadrature, const std::vector<Range>& shares,
+                          const Quadrature& quadrature, const Shares& shares,
                           const LogsAreFree& logs_are_free) {
-  const Range mine = shares[domain_.split.z.mine];
+  const Range mine = shares.by_level()[domain_.split.z.mine];
   if (mine.empty()) return logs_are_free();
-  Quadrature sorted = quadrature;  // so that routes which meet the same rows follow each other
-  std::stable_sort(sorted.begin(), sorted.end(), [](const RayPair& a, const RayPair& b) {
-    return a.direction().y / a.mu < b.direction().y / b.mu;
-  });
   const Routes routes{std::ssize(quadrature) * accuracy_.rays_per_side * accuracy_.rays_per_side,
-                      [&](Index i) { return heating_route(plan, pass, sorted, i, mine); }};
-  relay_.begin(shares);
+                      [&](Index i) { return heating_route(plan, pass, quadrature, shares, i); }};
+  relay_.begin(shares.by_level());
   if (domain_.team.size() == 1) {
     sweep_alone(domain_, relay_, pass, routes);
   } else {
@@ -82,12 +91,12 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
   // The lower levels do this while the upper ones prepare their thin layers.
   const Collector collector(domain_, medium, plan, totals);
   collector.add_deep_layers(second_moments(options.quadrature));
-  const std::vector<Range> shares =
-      share_layers(domain_, plan.ray_layers(), plan.costs(options.quadrature));
-  medium.spread(shares, accuracy_.taps, [&](Index k) { return plan.need(k); });
+  const Quadrature quadrature = sorted_by_lean(options.quadrature);
+  const Shares shares(domain_, plan.ray_layers(), plan.costs(quadrature));
+  medium.spread(shares.by_level(), accuracy_.taps, [&](Index k) { return plan.need(k); });
 
   // The lowest level also deposits on the layer below its rays.
-  std::vector<Range> deposited = shares;
+  std::vector<Range> deposited = shares.by_level();
   for (Range& layers : deposited) {
     if (!layers.empty() && layers.begin == plan.ray_layers().begin && layers.begin > 0) {
       --layers.begin;
@@ -102,10 +111,11 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
     if (totals.wants_mean_intensity) deposits_.mean_intensity.fill(k, 0);
   });
 
-  sweep(plan, pass, options.quadrature, shares, logs_are_free);
+  sweep(plan, pass, quadrature, shares, logs_are_free);
 
   if (totals.wants_mean_intensity) {
-    domain_.halo.fold(domain_.reach(shares), {&deposits_.mean_intensity}, domain_.threads);
+    domain_.halo.fold(domain_.reach(shares.by_level()), {&deposits_.mean_intensity},
+                      domain_.threads);
   }
   collector.add_deposits(deposits_, deposited);
   totals.rough_layers = std::max(totals.rough_layers, plan.rough_layers());

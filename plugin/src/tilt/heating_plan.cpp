@@ -7,9 +7,13 @@ namespace {
 
 constexpr double kSteepMu = 0.6;
 
-// The times of slabs against a smooth one, as measured.
-constexpr double kThinCost = 0.6;
-constexpr double kClearCost = 0.12;
+// The times of slabs, as measured, against a smooth one in the middle of its layer.
+constexpr double kBlendedCost = 1.6;  // a smooth one that is interpolated in z too
+constexpr double kRoughCost = 1.5;
+constexpr double kThinCost = 0.87;
+constexpr double kClearCost = 0.16;
+constexpr double kFloorCost = 3;
+constexpr double kCeilingCost = 1;
 
 }  // namespace
 
@@ -129,15 +133,25 @@ int HeatingPlan::most_slabs(const Quadrature& quadrature) const {
   return most;
 }
 
+double HeatingPlan::cost(const Direction& direction, Index layer) const {
+  if (roles_[layer] == Role::kThin) return kThinCost;
+  if (roles_[layer] == Role::kClear) return kClearCost;
+  if (roles_[layer] == Role::kRough) return kRoughCost;
+  const int count = slabs(direction, layer);
+  const int in_middle = count % 2;
+  return in_middle + (count - in_middle) * kBlendedCost;
+}
+
 std::vector<double> HeatingPlan::costs(const Quadrature& quadrature) const {
-  std::vector<double> costs(ray_layers_.size());
-  for (const RayPair& pair : quadrature) {
-    const Direction direction = pair.direction();
-    for (Index k = ray_layers_.begin; k < ray_layers_.end; ++k) {
-      costs[k - ray_layers_.begin] += roles_[k] == Role::kThin    ? kThinCost
-                                      : roles_[k] == Role::kClear ? kClearCost
-                                                                  : slabs(direction, k);
+  const Index directions = std::ssize(quadrature);
+  std::vector<double> costs(ray_layers_.size() * directions);
+  for (Index i = 0; i < directions; ++i) {
+    const Direction direction = quadrature[i].direction();
+    for (Index k = 0; k < ray_layers_.size(); ++k) {
+      costs[k * directions + i] = cost(direction, ray_layers_.begin + k);
     }
+    costs[i] += kFloorCost;
+    costs[std::ssize(costs) - directions + i] += kCeilingCost;
   }
   return costs;
 }

@@ -21,7 +21,7 @@ class HeatingPlan {
   Index rough_layers() const;
   float diffusion_share() const { return diffusion_share_; }
 
-  // The relative work in each of the ray layers.
+  // The relative work in each of the ray layers, for each direction.
   std::vector<double> costs(const Quadrature& quadrature) const;
   void add_stops(const Direction& direction, Index layer, std::vector<Stop>& stops) const;
   // The most slabs that any plan on this grid can give a layer.
@@ -33,6 +33,7 @@ class HeatingPlan {
   Index first_ray_layer(const Options& options) const;
   int slabs(const Direction& direction, Index layer) const;
   int slabs_for(const Direction& direction, Index layer, double steepness) const;
+  double cost(const Direction& direction, Index layer) const;
   Stop slab_stop(const Direction& direction, Index layer, int slab) const;
   void add_floor(const Stop& first, const Direction& direction, std::vector<Stop>& stops) const;
 

@@ -1,5 +1,6 @@
 // One view: lines of sight run down from the top, and their results return to their pixels.
 #include "tilt/image_plan.hpp"
+#include "tilt/journey.hpp"
 #include "tilt/pretilt_method.hpp"
 
 namespace pretilt {
@@ -68,7 +69,7 @@ class SightPass {
 
 void PretiltMethod::make_image(Medium& medium, const View& view, Image& image) {
   const ImagePlan plan(domain_.grid, medium, accuracy_, view);
-  const std::vector<Range> shares = share_layers(domain_, plan.layers(), plan.costs());
+  const std::vector<Range> shares = Shares(domain_, plan.layers(), plan.costs()).by_level();
   const Range mine = shares[domain_.split.z.mine];
   domain_.team.together([&] { relay_.reserve(0, /*round_trips=*/false); });
   medium.spread(shares, accuracy_.image_taps, [&](Index k) {
@@ -87,13 +88,15 @@ void PretiltMethod::make_image(Medium& medium, const View& view, Image& image) {
     const Index tiles = domain_.tiling.tiles_per_rank();
     relay_.begin(shares);
     for (Index started = 0; started < tiles;) {
-      const std::span<Bundle> batch = relay_.batch(started / relay_.batch_size(), tiles);
+      const Batch batch = relay_.take(tiles - started);
       for (Bundle& bundle : batch) bundle.start(route, started++);
-      relay_.travel(batch, Way::kDown, Bundle::kStateArrays,
-                    [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops); });
+      Journey(relay_, batch, Way::kDown, Bundle::kStateArrays, [&](Bundle& bundle, Range stops) {
+        pass.go_down(bundle, stops);
+      }).finish();
       for (const Bundle& bundle : batch) {
         if (!route->below) pass.develop(bundle, image);
       }
+      relay_.release(batch);
       domain_.report_progress(static_cast<double>(started) / static_cast<double>(tiles));
     }
     relay_.end();

@@ -2,6 +2,7 @@
 
 #include "tilt/ray_pass.hpp"
 #include "tilt/relay.hpp"
+#include "tilt/shares.hpp"
 
 namespace pretilt {
 
@@ -18,9 +19,10 @@ class PretiltMethod : public Method {
   void reserve_heating(const HeatingPlan& plan, const RayPass& pass, const Options& options,
                        const Totals& totals);
   std::shared_ptr<Route> heating_route(const HeatingPlan& plan, const RayPass& pass,
-                                       const Quadrature& quadrature, Index index, Range mine) const;
+                                       const Quadrature& quadrature, const Shares& shares,
+                                       Index index) const;
   void sweep(const HeatingPlan& plan, const RayPass& pass, const Quadrature& quadrature,
-             const std::vector<Range>& shares, const LogsAreFree& logs_are_free);
+             const Shares& shares, const LogsAreFree& logs_are_free);
 
   Domain& domain_;
   Accuracy accuracy_;

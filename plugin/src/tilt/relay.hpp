@@ -1,7 +1,6 @@
-// Carries bundles of rays through this level of ranks, and on to the levels above and below.
+// This level's bundles of rays, and its links to the other ranks that they pass through.
 #pragma once
 
-#include <functional>
 #include <span>
 
 #include "tilt/bundle.hpp"
@@ -10,15 +9,12 @@ namespace pretilt {
 
 enum class Way { kUp, kDown };
 
-// The layers that each level solves: its own, moved a little so that costs are even.
-// `costs` has a number for each layer of `all`.
-std::vector<Range> share_layers(const Domain& domain, Range all, const std::vector<double>& costs);
+// Bundles that travel together, one for each thread.
+using Batch = std::span<Bundle>;
 
 class Relay {
  public:
-  using Visit = std::function<void(Bundle& bundle, Range stops)>;
-
-  explicit Relay(Domain& domain) : domain_(domain) {}
+  explicit Relay(Domain& domain) : domain_(domain), sideways_(domain.team), onward_(domain.team) {}
 
   // Makes room for batches that each keep so many arrays between their way up and their way down.
   void reserve(Index kept_arrays, bool round_trips);
@@ -27,35 +23,30 @@ class Relay {
   // Waits until all that was sent has left.
   void end();
 
+  Domain& domain() const { return domain_; }
   Index batch_size() const { return domain_.most_threads; }
   // How many more batches go up before the first comes back down.
-  Index lag() const { return 2 * levels_above_; }
-  // The bundles of a batch, given the total number of bundles.
-  std::span<Bundle> batch(Index index, Index bundles);
+  Index lag() const;
 
-  // Collective on this level. Takes the bundles from the level before, visits their legs in
-  // parallel, and passes them on, each with the first `arrays` of its state.
-  void travel(std::span<Bundle> bundles, Way way, Index arrays, const Visit& visit);
+  // The batch that was released last, since it is still in cache, cut to at most `bundles`.
+  Batch take(Index bundles);
+  void release(Batch batch) { idle_.push_back(batch.data()); }
+
+  // These move the first `floats` of a bundle's state from one stop to the next, and return at
+  // once. The state that arrives must then be waited for.
+  void receive_from_level_before(Bundle& bundle, Way way, Shift there, Shift here, Index floats);
+  void send_to_next_level(Bundle& bundle, Way way, Shift here, Shift there, Index floats);
+  // Every rank of the level passes the same bundle on, and gets its twin from the other side.
+  void pass_sideways(Bundle& bundle, Shift from, Shift to, Index floats);
 
  private:
-  struct Parcel {
-    Buffer contents;
-    std::optional<Team::Request> request;
-  };
-
-  void pass_sideways(std::span<Bundle> bundles, Way way, Index legs_done, Index floats);
-  void post(Bundle& bundle, Index peer, Channel channel, Index floats);
-  void settle(Parcel& parcel);
-
   Domain& domain_;
   std::vector<Bundle> bundles_;
-  std::vector<Parcel> outbox_;  // a ring, so that a level never waits for the next to be ready
-  std::vector<Team::Request> requests_;
-  Index posted_ = 0;
-  Index batches_in_flight_ = 1;
+  std::vector<Bundle*> idle_;  // the first of each batch
+  Outbox sideways_, onward_;
+  Index batches_ = 0;
   Index level_below_ = 0, level_above_ = 0;
   Index levels_above_ = 0;
-  bool round_trips_ = false;
 };
 
 }  // namespace pretilt

@@ -1,10 +1,12 @@
 #include "tilt/sweep.hpp"
 
 #include <atomic>
+#include <deque>
 #include <limits>
 #include <thread>
 
 #include "base/parallel.hpp"
+#include "tilt/journey.hpp"
 
 namespace pretilt {
 namespace {
@@ -61,10 +63,21 @@ class BundleOrder {
   std::vector<std::shared_ptr<const Route>> group_;
 };
 
+void deposit_kept(const Domain& domain, const RayPass& pass, Batch batch, Range layers) {
+  parallel_for(domain.threads, layers.widened(1), [&](Index layer) {
+    for (const Bundle& bundle : batch) {
+      const Range stops = bundle.route().stops_in(layer);
+      for (Index i = stops.end - 1; i >= stops.begin; --i) {
+        pass.deposit_kept(bundle, bundle.route().stops[i]);
+      }
+    }
+  });
+}
+
 }  // namespace
 
 void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes) {
-  const std::span<Bundle> by_thread = relay.batch(0, relay.batch_size());
+  const Batch by_thread = relay.take(domain.threads);
   BundleOrder order(domain.tiling, routes);
   const Index between_reports = 256 * Index{domain.threads};
   for (Range run; run.end < order.bundles();) {
@@ -82,42 +95,54 @@ void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes
   }
 }
 
-// While a batch is with the levels above, this level sends the next ones up after it.
+// While a batch is with the levels above, this level sends the next ones up after it. A rising
+// and a falling batch take their legs in turn, so one works while the other passes between ranks.
 void sweep_in_batches(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes,
                       Range layers, const LogsAreFree& logs_are_free) {
   BundleOrder order(domain.tiling, routes);
-  const Index bundles = order.bundles();
-  const Index batches = divide_up(bundles, relay.batch_size());
   // A batch of one cannot get out of order. Larger ones deposit afterwards, a layer to a thread.
   RayPass::WaitForTurn turn;
   if (relay.batch_size() == 1) turn = [](Index) {};
-  Index started = 0;
-  for (Index round = 0; round < batches + relay.lag(); ++round) {
-    if (round < batches) {
-      const std::span<Bundle> rising = relay.batch(round, bundles);
-      for (Bundle& bundle : rising) {
-        if (started == order.current().end) order.advance();
-        order.start(bundle, started++);
-      }
-      relay.travel(rising, Way::kUp, RayPass::kArraysGoingUp,
-                   [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops, turn); });
+  const auto go_up = [&](Bundle& bundle, Range stops) { pass.go_up(bundle, stops, turn); };
+  const auto go_down = [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops, turn); };
+
+  Index landed = 0;
+  std::optional<Journey> falling;
+  const auto fall_one_leg = [&] {
+    if (!falling) return;
+    falling->advance();
+    if (falling->legs_left() > 0) return;
+    if (!turn) deposit_kept(domain, pass, falling->batch(), layers);
+    landed += std::ssize(falling->batch());
+    relay.release(falling->batch());
+    falling.reset();
+    domain.report_progress(static_cast<double>(landed) / static_cast<double>(order.bundles()));
+  };
+  const auto land = [&] {
+    while (falling) fall_one_leg();
+  };
+  std::deque<Batch> aloft;
+  const auto begin_to_fall = [&] {
+    falling.emplace(relay, aloft.front(), Way::kDown, RayPass::kArraysGoingDown,
+                    std::cref(go_down));
+    aloft.pop_front();
+    fall_one_leg();
+  };
+
+  for (Index started = 0; started < order.bundles();) {
+    aloft.push_back(relay.take(order.bundles() - started));
+    for (Bundle& bundle : aloft.back()) {
+      if (started == order.current().end) order.advance();
+      order.start(bundle, started++);
     }
-    if (round == batches) logs_are_free();  // the way down does not read the medium
-    if (round < relay.lag()) continue;
-    const std::span<Bundle> falling = relay.batch(round - relay.lag(), bundles);
-    relay.travel(falling, Way::kDown, RayPass::kArraysGoingDown,
-                 [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops, turn); });
-    parallel_for(domain.threads, turn ? Range{} : layers.widened(1), [&](Index layer) {
-      for (const Bundle& bundle : falling) {
-        const Range stops = bundle.route().stops_in(layer);
-        for (Index i = stops.end - 1; i >= stops.begin; --i) {
-          pass.deposit_kept(bundle, bundle.route().stops[i]);
-        }
-      }
-    });
-    domain.report_progress(static_cast<double>(round - relay.lag() + 1) /
-                           static_cast<double>(batches));
+    Journey rising(relay, aloft.back(), Way::kUp, RayPass::kArraysGoingUp, std::cref(go_up));
+    for (; rising.legs_left() > 1; fall_one_leg()) rising.advance();
+    land();  // first, as a leg that reaches the ceiling deposits
+    rising.finish();
+    if (std::ssize(aloft) > relay.lag()) begin_to_fall();
   }
+  if (!aloft.empty()) logs_are_free();  // the way down does not read the medium
+  for (land(); !aloft.empty(); land()) begin_to_fall();
   if (relay.lag() == 0) logs_are_free();
 }
 
