@@ -28,6 +28,8 @@ class Decomposition {
                   wrap(part_x, x.count())];
   }
 
+  bool is_split_sideways() const { return x.count() * y.count() > 1; }
+
   AxisSplit x, y, z;
 
  private:

@@ -96,9 +96,8 @@ void Halo::visit_rows(const std::vector<Overlap>& messages, Fields fields, Side 
   const auto start = side == Side::kWider ? &Run::begin : &Run::owned;
   for (const Overlap& overlap : messages) {
     if (overlap.message.empty() || !overlap.z.contains(layer)) continue;
-    float* packed =
-        &overlap
-             .message[std::ssize(overlap.message) / overlap.z.size() * (layer - overlap.z.begin)];
+    const Index per_layer = std::ssize(overlap.message) / overlap.z.size();
+    float* packed = &overlap.message[per_layer * (layer - overlap.z.begin)];
     for (const Planes* field : fields) {
       for (const Run& y : overlap.y) {
         for (const Run& x : overlap.x) {
@@ -130,6 +129,19 @@ void Halo::copy_locally(const Overlap& overlap, const Planes& field, Side sender
   }
 }
 
+void Halo::transfer(const std::vector<Overlap>& sources, const std::vector<Overlap>& targets) {
+  Team::Pending pending;
+  for (const auto& [peer, x, y, z, message] : sources) {
+    if (message.empty()) continue;
+    team_.receive(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
+  }
+  for (const auto& [peer, x, y, z, message] : targets) {
+    if (message.empty()) continue;
+    team_.send(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
+  }
+  team_.wait(pending);
+}
+
 void Halo::exchange(const Demand& demand, Fields fields, Side sender, int threads,
                     const Meanwhile& work) {
   const Side receiver = sender == Side::kWider ? Side::kOwned : Side::kWider;
@@ -138,46 +150,34 @@ void Halo::exchange(const Demand& demand, Fields fields, Side sender, int thread
   const Range own = split_.z.parts[split_.z.mine];
   const Range wider = demand.z[split_.z.mine].empty() ? own : demand.z[split_.z.mine];
   const Range layers{std::min(own.begin, wider.begin), std::max(own.end, wider.end)};
-  const auto copy_own = [&](Index k) {
-    for (const Overlap& overlap : targets) {
-      if (overlap.peer != team_.rank() || !overlap.z.contains(k)) continue;
+  const auto wrap_around = [&](Index k) {
+    for (const Overlap& overlap : sources) {
+      if (!overlap.message.empty() || !overlap.z.contains(k)) continue;
       for (const Planes* field : fields) copy_locally(overlap, *field, sender, k);
     }
   };
+  const auto pack = [&](Index k) {
+    if (work.before && own.contains(k)) {
+      work.before(k);
+      wrap_around(k);
+    }
+    visit_rows(targets, fields, sender, k, [](const float* row, float* packed, Index count) {
+      copy_or_add(row, packed, count, false);
+    });
+  };
   const auto unpack = [&](Index k) {
+    if (!work.before) wrap_around(k);
     visit_rows(sources, fields, receiver, k, [&](float* row, const float* packed, Index count) {
       copy_or_add(packed, row, count, receiver == Side::kOwned);
     });
+    if (work.after && own.contains(k)) work.after(k);
   };
 
-  if (work.before || team_.size() > 1) {
-    parallel_for(threads, layers, [&](Index k) {
-      if (work.before && own.contains(k)) work.before(k);
-      visit_rows(targets, fields, sender, k, [](const float* row, float* packed, Index count) {
-        copy_or_add(row, packed, count, false);
-      });
-      if (work.before) copy_own(k);
-    });
+  if (work.before || team_.size() > 1) parallel_for(threads, layers, pack);
+  transfer(sources, targets);
+  for (const Range part : {Range{layers.begin, own.begin}, Range{own.end, layers.end}, own}) {
+    if (!part.empty()) parallel_for(threads, part, unpack);
   }
-  Team::Pending pending;
-  for (const auto& [peer, x, y, z, message] : sources) {
-    if (!message.empty())
-      team_.receive(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
-  }
-  for (const auto& [peer, x, y, z, message] : targets) {
-    if (!message.empty())
-      team_.send(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
-  }
-  team_.wait(pending);
-
-  for (const Range lent : {Range{layers.begin, own.begin}, Range{own.end, layers.end}}) {
-    if (!lent.empty()) parallel_for(threads, lent, unpack);
-  }
-  parallel_for(threads, own, [&](Index k) {
-    if (!work.before) copy_own(k);
-    unpack(k);
-    if (work.after) work.after(k);
-  });
 }
 
 void Halo::fetch(const Demand& demand, Fields fields, int threads, const Meanwhile& work) {

@@ -46,7 +46,7 @@ class Halo {
     Index peer;
     std::vector<Run> x, y;
     Range z;
-    std::span<float> message{};  // by layer, and then by field. Empty if the peer is this rank.
+    std::span<float> message{};  // by layer, and then by field; empty if the peer is this rank
 
     Index cells() const;
   };
@@ -57,6 +57,7 @@ class Halo {
   std::vector<Overlap> messages(const Demand& demand, Side my_side, Index fields, Buffer& buffer);
   void exchange(const Demand& demand, Fields fields, Side sender, int threads,
                 const Meanwhile& work);
+  void transfer(const std::vector<Overlap>& sources, const std::vector<Overlap>& targets);
   static void copy_locally(const Overlap& overlap, const Planes& field, Side sender, Index layer);
   template <class Visit>
   static void visit_rows(const std::vector<Overlap>& messages, Fields fields, Side side,

@@ -25,7 +25,7 @@ void Bundle::start(std::shared_ptr<const Route> route, Index tile) {
   const std::vector<Stop>& stops = route_->stops;
   legs_.assign(1, {0, std::ssize(stops)});
   places_.clear();
-  const Index may_move = split.x.count() * split.y.count() == 1 ? 1 : std::ssize(stops);
+  const Index may_move = split.is_split_sideways() ? std::ssize(stops) : 1;
   for (Index i = 0; i < may_move; ++i) {
     const Index moved_x = tiling.x.ranks_moved(tile_x_, stops[i].shift.x);
     const Index moved_y = tiling.y.ranks_moved(tile_y_, stops[i].shift.y);

@@ -16,17 +16,16 @@ Channel channel_of(Way way) { return way == Way::kUp ? Channel::kUpward : Channe
 
 void Relay::reserve(Index kept_arrays, bool round_trips) {
   const Decomposition& split = domain_.split;
-  const bool split_sideways = split.x.count() * split.y.count() > 1;
   const Index lag = round_trips ? lag_below(split.z.count() - 1 - split.z.mine) : 0;
   // One batch rises, while another may be passing sideways on its way down.
-  batches_ = lag + (round_trips && split_sideways ? 2 : 1);
+  batches_ = lag + (round_trips && split.is_split_sideways() ? 2 : 1);
   while (std::ssize(bundles_) < batches_ * batch_size()) bundles_.emplace_back(domain_);
   for (Bundle& bundle : std::span(bundles_).first(batches_ * batch_size())) {
     bundle.reserve(kept_arrays);
   }
   idle_.reserve(batches_);
   const Index floats = Bundle::floats(domain_, Bundle::kStateArrays);
-  if (split_sideways) sideways_.reserve(4 * batch_size(), floats);
+  if (split.is_split_sideways()) sideways_.reserve(4 * batch_size(), floats);
   // The level below collects a batch only after its own lag. Waiting for that could deadlock.
   const Index rounds_unclaimed = lag_below(split.z.count() - split.z.mine) + 2;
   if (split.z.count() > 1) onward_.reserve(2 * rounds_unclaimed * batch_size(), floats);
