@@ -2,11 +2,18 @@ add_library(pretilt_headers INTERFACE)
 target_include_directories(pretilt_headers INTERFACE include src)
 target_compile_definitions(pretilt_headers INTERFACE PRETILT_VERSION="${PROJECT_VERSION}")
 
-# Highway includes this file again by name.
-set_source_files_properties(src/kernels/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The C functions carry their types as debug information, which tests/abi/check compares.
 set_source_files_properties(src/abi/psf_api.cpp src/abi/solver_api.cpp src/io/output_api.cpp
   src/mpi/transport.cpp PROPERTIES COMPILE_OPTIONS -g)
+
+# This takes longest to compile. As the first target, it keeps no other core waiting.
+add_library(pretilt_kernels OBJECT src/kernels/kernels.cpp)
+target_link_libraries(pretilt_kernels PRIVATE pretilt_headers)
+# Highway includes the file again by name.
+set_target_properties(pretilt_kernels PROPERTIES UNITY_BUILD OFF)
+# Only Highway's headers are used, so hosts need not link it.
+target_include_directories(pretilt_kernels SYSTEM PRIVATE
+  $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_library(pretilt_base OBJECT src/base/json.cpp src/base/text.cpp)
 target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
@@ -19,7 +26,6 @@ add_library(pretilt_core OBJECT
   src/grid/host_array.cpp
   src/grid/layout.cpp
   src/grid/spline.cpp
-  src/kernels/kernels.cpp
   src/medium/gas.cpp
   src/medium/host_medium.cpp
   src/medium/medium.cpp
@@ -60,12 +66,10 @@ add_library(pretilt_core OBJECT
   src/tilt/relay.cpp
   src/tilt/route.cpp
   src/tilt/shares.cpp
-  src/tilt/sweep.cpp)
+  src/tilt/sweep_alone.cpp
+  src/tilt/sweep_in_batches.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
-# Only Highway's headers are used, so hosts need not link it.
-target_include_directories(pretilt_core SYSTEM PRIVATE
-  $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
-pretilt_add_library(pretilt pretilt OBJECTS pretilt_core pretilt_base
+pretilt_add_library(pretilt pretilt OBJECTS pretilt_kernels pretilt_core pretilt_base
                     PRIVATE ${OpenMP_CXX_LIBRARIES})
 
 if(PRETILT_MPI)

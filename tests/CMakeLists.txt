@@ -31,7 +31,8 @@ add_suites(
   solver/bad_input.cpp
   solver/layouts.cpp
   solver/options.cpp
-  solver/repeatability.cpp)
+  solver/repeatability.cpp
+  solver/shares.cpp)
 if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
 endif()

@@ -1,4 +1,7 @@
 // Run on 12 ranks.
+#include <random>
+#include <set>
+
 #include "mpi/split.hpp"
 
 namespace pretilt::test {
@@ -106,6 +109,32 @@ BOOST_AUTO_TEST_CASE(rays_may_cross_several_small_blocks_in_one_layer) {
                          grid_of(48, 7, 16, 7e6, 7e6, 7e6), shallow, bind_rough_sun);
   check_against_one_rank(Split({0, 4, 8}, {0, 4, 8}, {0, 4, 8, 12}),
                          grid_of(8, 8, 12, 9e6, 9e6, 9e6), shallow, bind_rough_sun);
+}
+
+BOOST_AUTO_TEST_CASE(random_blocks_threads_and_directions_agree) {
+  for (int seed = 0; seed < 6; ++seed) {
+    std::mt19937 random(seed);
+    const auto up_to = [&](Index most) { return 1 + static_cast<Index>(random() % most); };
+    Index ranks_left = 12;
+    const auto cuts_of = [&](Index cells) {
+      std::set<Index> cuts{0, cells};
+      for (Index tries = up_to(std::min<Index>(ranks_left, 6)); tries > 1; --tries) {
+        cuts.insert(up_to(cells));
+      }
+      ranks_left /= std::ssize(cuts) - 1;
+      return Split::Cuts(cuts.begin(), cuts.end());
+    };
+    const Split::Cuts z = cuts_of(10 + up_to(30));
+    const Split::Cuts x = cuts_of(up_to(120));
+    const Split::Cuts y = cuts_of(up_to(40));
+    const std::string options = concat(R"({"quadrature": "gauss-)", up_to(3), R"(x3", "threads": )",
+                                       up_to(2), R"(, "azimuth_offset": )", up_to(90), "}");
+    const double dz = 1.2e8 / static_cast<double>(z.back());
+    BOOST_TEST_CONTEXT("seed " << seed) {
+      check_against_one_rank(Split(x, y, z), grid_of(x.back(), y.back(), z.back(), 3e6, 4e6, dz),
+                             options, bind_rough_sun);
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(the_hosts_own_bands_and_entering_light_agree) {

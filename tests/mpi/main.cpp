@@ -29,4 +29,10 @@ class MpiSession {
 
 }  // namespace
 
+// MPI may buffer a send or may not. Here it never does, so a rank that relies on it hangs.
+int MPI_Isend(const void* data, int count, MPI_Datatype type, int peer, int tag,
+              MPI_Comm communicator, MPI_Request* request) {
+  return PMPI_Issend(data, count, type, peer, tag, communicator, request);
+}
+
 BOOST_TEST_GLOBAL_FIXTURE(MpiSession);

@@ -42,6 +42,14 @@ MediumPatch Medium::patch(Index layer) const {
           log_extinction.plane_size()};
 }
 
+double Medium::collect(Harvest harvest, Index layer, const Planes& from, double unit, bool add,
+                       const Planes& to) const {
+  const Box& block = domain_.grid.block;
+  return domain_.kernels->cells.collect(
+      harvest, patch(layer), from.at(block.x.begin, block.y.begin, layer), static_cast<float>(unit),
+      add, {to.plane(layer), to.pitch()});
+}
+
 // A parabola through the nearest layers, as straight as the next layer suggests it may be.
 void Medium::extrapolate(const Planes& field, Index ghost, float least, float most) const {
   const Grid& grid = domain_.grid;

@@ -31,6 +31,12 @@ class Medium {
 
   // The block's own cells in one layer.
   MediumPatch patch(Index layer) const;
+  // CellKernels::collect on them, from a field on the window to one on the block.
+  double collect(Harvest harvest, Index layer, const Planes& from, double unit, bool add,
+                 const Planes& to) const;
+  void collect_source(Index layer, bool add, const Planes& to) const {
+    collect(Harvest::kSource, layer, log_source, source_unit, add, to);
+  }
 
   Planes log_extinction, log_source;
   Planes extinction, emission;

@@ -17,12 +17,8 @@ double sum_of(const Planes& map) {
 }
 
 void add_source(const Workspace& work) {
-  const Box& block = work.domain.grid.block;
-  parallel_for(work.domain.threads, block.z, [&](Index k) {
-    work.domain.kernels->cells.collect(Harvest::kSource, work.medium.patch(k), nullptr,
-                                       static_cast<float>(work.medium.source_unit),
-                                       !work.totals.first_band,
-                                       {work.total_source.plane(k), work.total_source.pitch()});
+  parallel_for(work.domain.threads, work.domain.grid.block.z, [&](Index k) {
+    work.medium.collect_source(k, !work.totals.first_band, work.total_source);
   });
 }
 

@@ -31,7 +31,7 @@ void Collector::add_deep_layers(const SecondMoments& moments) const {
         medium_.patch(k), faces, static_cast<float>(heating_unit()), !totals_.first_band,
         {totals_.heating.plane(k), totals_.heating.pitch()});
     if (totals_.wants_mean_intensity) {
-      collect(Harvest::kSource, k, medium_.log_source, medium_.source_unit, totals_.mean_intensity);
+      medium_.collect_source(k, !totals_.first_band, totals_.mean_intensity);
     }
   });
   for (const Diffused& sum : sums) totals_.finite = totals_.finite && std::isfinite(sum.heating);
@@ -51,14 +51,17 @@ void Collector::add_deposits(const Deposits& deposits, const std::vector<Range>&
     }
     const Role role = plan_.role(k);
     const bool holds_mean = role == Role::kThin || role == Role::kClear;
+    const Harvest harvest = holds_mean             ? Harvest::kExchange
+                            : role == Role::kRough ? Harvest::kTimesExtinction
+                                                   : Harvest::kValue;
+    const bool has_diffused = k < rays.begin;
     heating_sums[k - layers.begin] =
-        collect(holds_mean             ? Harvest::kExchange
-                : role == Role::kRough ? Harvest::kTimesExtinction
-                                       : Harvest::kValue,
-                k, deposits.exchange, heating_unit(), totals_.heating, /*begun=*/k < rays.begin);
-    if (totals_.wants_mean_intensity && k >= rays.begin) {
-      collect(Harvest::kPositiveValue, k, holds_mean ? deposits.exchange : deposits.mean_intensity,
-              medium_.source_unit, totals_.mean_intensity);
+        medium_.collect(harvest, k, deposits.exchange, heating_unit(),
+                        has_diffused || !totals_.first_band, totals_.heating);
+    if (totals_.wants_mean_intensity && !has_diffused) {
+      medium_.collect(Harvest::kPositiveValue, k,
+                      holds_mean ? deposits.exchange : deposits.mean_intensity, medium_.source_unit,
+                      !totals_.first_band, totals_.mean_intensity);
     }
   };
   domain_.halo.fold(domain_.reach(deposited), {&deposits.exchange}, domain_.threads,
@@ -73,14 +76,6 @@ void Collector::add_deposits(const Deposits& deposits, const std::vector<Range>&
 
 double Collector::heating_unit() const {
   return 4 * kPi * medium_.source_unit / domain_.grid.unit();
-}
-
-double Collector::collect(Harvest harvest, Index layer, const Planes& from, double unit,
-                          const Planes& to, bool begun) const {
-  const Box& block = domain_.grid.block;
-  return domain_.kernels->cells.collect(
-      harvest, medium_.patch(layer), from.at(block.x.begin, block.y.begin, layer),
-      static_cast<float>(unit), begun || !totals_.first_band, {to.plane(layer), to.pitch()});
 }
 
 }  // namespace pretilt

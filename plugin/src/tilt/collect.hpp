@@ -18,9 +18,6 @@ class Collector {
 
  private:
   double heating_unit() const;
-  // `begun` says that this band has already added to the layer.
-  double collect(Harvest harvest, Index layer, const Planes& from, double unit, const Planes& to,
-                 bool begun = false) const;
 
   Domain& domain_;
   const Medium& medium_;

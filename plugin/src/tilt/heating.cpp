@@ -92,7 +92,8 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
   const Collector collector(domain_, medium, plan, totals);
   collector.add_deep_layers(second_moments(options.quadrature));
   const Quadrature quadrature = sorted_by_lean(options.quadrature);
-  const Shares shares(domain_, plan.ray_layers(), plan.costs(quadrature));
+  const Shares shares(domain_.split.z.parts, domain_.layers_on_loan(), plan.ray_layers(),
+                      plan.costs(quadrature));
   medium.spread(shares.by_level(), accuracy_.taps, [&](Index k) { return plan.need(k); });
 
   // The lowest level also deposits on the layer below its rays.

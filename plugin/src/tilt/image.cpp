@@ -69,7 +69,9 @@ class SightPass {
 
 void PretiltMethod::make_image(Medium& medium, const View& view, Image& image) {
   const ImagePlan plan(domain_.grid, medium, accuracy_, view);
-  const std::vector<Range> shares = Shares(domain_, plan.layers(), plan.costs()).by_level();
+  const std::vector<Range> shares =
+      Shares(domain_.split.z.parts, domain_.layers_on_loan(), plan.layers(), plan.costs())
+          .by_level();
   const Range mine = shares[domain_.split.z.mine];
   domain_.team.together([&] { relay_.reserve(0, /*round_trips=*/false); });
   medium.spread(shares, accuracy_.image_taps, [&](Index k) {
@@ -90,9 +92,9 @@ void PretiltMethod::make_image(Medium& medium, const View& view, Image& image) {
     for (Index started = 0; started < tiles;) {
       const Batch batch = relay_.take(tiles - started);
       for (Bundle& bundle : batch) bundle.start(route, started++);
-      Journey(relay_, batch, Way::kDown, Bundle::kStateArrays, [&](Bundle& bundle, Range stops) {
-        pass.go_down(bundle, stops);
-      }).finish();
+      Journey journey(relay_, batch, Way::kDown, Bundle::kStateArrays,
+                      [&](Bundle& bundle, Range stops) { pass.go_down(bundle, stops); });
+      while (journey.legs_left() > 0) journey.advance();
       for (const Bundle& bundle : batch) {
         if (!route->below) pass.develop(bundle, image);
       }

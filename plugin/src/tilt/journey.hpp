@@ -18,9 +18,6 @@ class Journey {
   Index legs_left() const { return most_legs_ - legs_done_; }
   // Waits for the bundles, visits the next leg of each in parallel, and sends them on.
   void advance();
-  void finish() {
-    while (legs_left() > 0) advance();
-  }
 
  private:
   // In the order of travel. Empty past the bundle's last.

@@ -51,16 +51,19 @@ class Cutter {
 
 }  // namespace
 
-Shares::Shares(const Domain& domain, Range all, const std::vector<double>& costs)
+Shares::Shares(const std::vector<Range>& own, Index loan, Range all,
+               const std::vector<double>& costs)
     : first_layer_(all.begin), directions_(std::ssize(costs) / all.size()) {
   const auto cut_below = [&](Index layer) {
     return std::clamp<Index>(layer - all.begin, 0, all.size()) * directions_;
   };
-  std::vector<Cutter::Freedom> freedoms{{0, 0, 0}};
-  for (const Range own : domain.split.z.parts) {
-    const Index loan = own.end < domain.grid.nz ? domain.layers_on_loan() : 0;
-    freedoms.push_back({cut_below(own.end - loan), cut_below(own.end), cut_below(own.end + loan)});
+  std::vector<Cutter::Freedom> freedoms;
+  for (const Range level : own) {
+    freedoms.push_back(
+        {cut_below(level.begin - loan), cut_below(level.begin), cut_below(level.begin + loan)});
   }
+  freedoms.front() = {0, 0, 0};
+  freedoms.push_back({std::ssize(costs), std::ssize(costs), std::ssize(costs)});
   cuts_ = Cutter(costs, std::move(freedoms)).cut();
 
   const auto misses_directions = [&](Index from, Index to) {
@@ -69,7 +72,7 @@ Shares::Shares(const Domain& domain, Range all, const std::vector<double>& costs
   if (std::ranges::adjacent_find(cuts_, misses_directions) != cuts_.end()) {
     for (Index& cut : cuts_) cut = (cut + directions_ / 2) / directions_ * directions_;
   }
-  for (Index level = 0; level < domain.split.z.count(); ++level) {
+  for (Index level = 0; level < std::ssize(own); ++level) {
     const Range first = layers(level, 0);
     by_level_.push_back(first.empty() ? first
                                       : Range{layers(level, directions_ - 1).begin, first.end});

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "team/domain.hpp"
+#include <vector>
+
+#include "base/index.hpp"
 
 namespace pretilt {
 
@@ -9,8 +11,9 @@ namespace pretilt {
 // A level has layers for all directions or for none.
 class Shares {
  public:
-  // `costs` holds the relative work in each layer of `all` for each direction, layer by layer.
-  Shares(const Domain& domain, Range all, const std::vector<double>& costs);
+  // Each level may go `loan` layers beyond its `own`. `costs` holds the relative work in each layer
+  // of `all` for each direction, layer by layer.
+  Shares(const std::vector<Range>& own, Index loan, Range all, const std::vector<double>& costs);
 
   Range layers(Index level, Index direction) const;
   // The layers that each level solves for any direction.

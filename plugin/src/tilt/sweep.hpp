@@ -2,15 +2,11 @@
 // gets its deposits in the order of the bundles, so the sums keep their bits.
 #pragma once
 
+#include "tilt/bundle_order.hpp"
 #include "tilt/ray_pass.hpp"
 #include "tilt/relay.hpp"
 
 namespace pretilt {
-
-struct Routes {
-  Index count;
-  std::function<std::shared_ptr<const Route>(Index)> make;
-};
 
 // On one rank. Threads take bundles as they come free.
 void sweep_alone(Domain& domain, Relay& relay, const RayPass& pass, const Routes& routes);

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <functional>
+
+#include "tilt/bundle.hpp"
+
+namespace pretilt {
+
+struct Routes {
+  Index count;
+  std::function<std::shared_ptr<const Route>(Index)> make;
+};
+
+// Numbers the bundles so that a few routes cross one strip of the box before they move on to the
+// next. Routes that lean alike in y then find the medium in cache.
+class BundleOrder {
+ public:
+  BundleOrder(const Tiling& tiling, const Routes& routes)
+      : routes_(routes), across_(tiling.x.tiles_per_rank()), tiles_(tiling.tiles_per_rank()) {}
+
+  Index bundles() const { return routes_.count * tiles_; }
+  // Makes the next few routes, and returns the numbers of their bundles.
+  Range advance() {
+    constexpr Index kRoutesTogether = 16;
+    const Index first = current_.end / tiles_;
+    group_.resize(std::min(kRoutesTogether, routes_.count - first));
+    for (Index i = 0; i < std::ssize(group_); ++i) group_[i] = routes_.make(first + i);
+    return current_ = {current_.end, current_.end + tiles_ * std::ssize(group_)};
+  }
+  Range current() const { return current_; }
+  void start(Bundle& bundle, Index number) const {
+    const Index strips_begun = (number - current_.begin) / across_;
+    bundle.start(group_[strips_begun % std::ssize(group_)],
+                 strips_begun / std::ssize(group_) * across_ + number % across_);
+  }
+
+ private:
+  const Routes& routes_;
+  Index across_, tiles_;
+  Range current_;
+  std::vector<std::shared_ptr<const Route>> group_;
+};
+
+}  // namespace pretilt
