@@ -156,13 +156,17 @@ BOOST_AUTO_TEST_CASE(the_hosts_own_bands_and_entering_light_agree) {
 }
 
 BOOST_AUTO_TEST_CASE(threads_inside_the_ranks_keep_the_bits) {
-  const Split split({0, 70, 140}, {0, 26}, {0, 10, 20});
-  if (!split.active()) return;
-  Rig rig = split.rig(grid_of(140, 26, 20, 6e6, 6e6, 6e6), R"({"quadrature": "gauss-1x3"})");
-  rig.bind_sun();
-  const Field alone = rig.compute();
-  BOOST_TEST(rig.set(concat(R"({"threads": )", 1 + split.rank, "}")).compute().values ==
-             alone.values);
+  const auto check = [](const Split& split, double width) {
+    if (!split.active()) return;
+    Rig rig = split.rig(grid_of(140, 26, 20, width, width, 6e6), R"({"quadrature": "gauss-1x3"})");
+    rig.bind_sun();
+    const Field alone = rig.set(R"({"threads": 1})").compute();
+    BOOST_TEST(rig.set(concat(R"({"threads": )", 1 + split.rank, "}")).compute().values ==
+               alone.values);
+  };
+  check(Split({0, 70, 140}, {0, 26}, {0, 10, 20}), 6e6);
+  // Here most tiles pass sideways, at heights that differ from one to the next.
+  check(Split({0, 70, 140}, {0, 13, 26}, {0, 20}), 2e6);
 }
 
 BOOST_AUTO_TEST_CASE(rank_zero_can_gather_a_whole_image) {
