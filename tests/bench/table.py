@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Prints the tables of docs/performance.md and docs/blur.md that need the real snapshots.
 
-    PRETILT_TEST_DATA=... tests/bench/table.py accuracy | scaling | diffusion
+    PRETILT_TEST_DATA=... tests/bench/table.py accuracy | diffusion | scaling [TABLE [ROUNDS]]
 """
 
 import json
@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import h5py
@@ -70,31 +71,48 @@ def accuracy():
     print(f"| MURaM | {errors(cube('Qtot').astype(float))} |")
 
 
-def scaling(rounds=7):
-    """Each round times every case beside the plain one, so that drifts of the machine cancel."""
-    two = {"launcher": ["mpirun", "-np", 2]}
+def on_one_thread(*flags, table):
+    return bench("--threads", 1, *flags, table=table)
+
+
+def two_halves_at_once(table):
+    """Two runs that exchange nothing. Two ranks can hardly do better on this machine."""
+    with ThreadPoolExecutor() as pool:
+        flags = ["--cells", 64, 192, 96, "--repeat", 15]
+        runs = [pool.submit(on_one_thread, *flags, table=table) for _ in range(2)]
+    slower = max((run.result() for run in runs), key=lambda report: report["seconds"])
+    return {**slower, "ns_per_cell": slower["ns_per_cell"] / 2}
+
+
+def scaling(table="grey", rounds=15):
+    """Each round times every case between two plain runs, so that drifts of the machine cancel."""
+    def two_ranks(*split):
+        return bench("--ranks", *split, table=table, launcher=["mpirun", "-np", 2])
+
     cases = {
-        "2 threads": (["--threads", 2], {}),
-        "2 ranks in z": (["--ranks", 2, 1, 1], two),
-        "2 ranks in x": (["--ranks", 1, 2, 1], two),
-        "2 ranks in y": (["--ranks", 1, 1, 2], two),
-        "32^3 at the surface":
-        (["--threads", 1, "--cells", 32, 32, 32, "--first-layer", 16, "--repeat", 200], {}),
-        "10 times the cells": (["--threads", 1, "--cells", 64, 384, 960, "--repeat", 1], {})
+        "2 ranks in z": lambda: two_ranks(2, 1, 1),
+        "2 ranks in x": lambda: two_ranks(1, 2, 1),
+        "2 ranks in y": lambda: two_ranks(1, 1, 2),
+        "2 threads": lambda: bench("--threads", 2, table=table),
+        "2 halves that share nothing": lambda: two_halves_at_once(table),
+        "32^3 at the surface": lambda: on_one_thread(
+            "--cells", 32, 32, 32, "--first-layer", 16, "--repeat", 200, table=table),
+        "10 times the cells": lambda: on_one_thread(
+            "--cells", 64, 384, 960, "--repeat", 1, table=table)
     }
-    ratios = {name: [] for name in cases}
+    speeds = {name: [] for name in cases}
     last = {}
-    for _ in range(rounds):
-        before = bench("--threads", 1)
-        for name, (flags, where) in cases.items():
-            last[name], after = bench(*flags, **where), bench("--threads", 1)
-            ratios[name].append(2 * last[name]["ns_per_cell"] /
-                                (before["ns_per_cell"] + after["ns_per_cell"]))
+    before = on_one_thread(table=table)
+    for _ in range(int(rounds)):
+        for name, case in cases.items():
+            last[name], after = case(), on_one_thread(table=table)
+            plain = (before["ns_per_cell"] + after["ns_per_cell"]) / 2
+            speeds[name].append(plain / last[name]["ns_per_cell"])
             before = after
-    for name, ratio in ratios.items():
-        print(f"| {name} | time {np.median(ratio):.2f} ({min(ratio):.2f} to {max(ratio):.2f}) | "
-              f"speed-up {1 / np.median(ratio):.2f} | "
-              f"{last[name]['working_bytes_per_cell']:.0f} bytes a cell |")
+    for name, speed in speeds.items():
+        low, median, high = np.percentile(speed, [25, 50, 75])
+        print(f"| {name} | {median:.2f} | {low:.2f} to {high:.2f} | "
+              f"{last[name]['working_bytes_per_cell']:.0f} |")
 
 
 def diffusion():
@@ -113,4 +131,4 @@ def diffusion():
 
 
 if __name__ == "__main__":
-    {"accuracy": accuracy, "scaling": scaling, "diffusion": diffusion}[sys.argv[1]]()
+    {"accuracy": accuracy, "scaling": scaling, "diffusion": diffusion}[sys.argv[1]](*sys.argv[2:])

@@ -21,18 +21,19 @@ namespace pretilt {
 // Floats aligned to a cache line. They start uninitialised, so pages never used cost no memory.
 class Buffer {
  public:
-  // Makes room for `count` floats. Growing loses the contents.
-  void reserve(Index count) {
+  // Makes room for `count` floats, of which this share is usually used. Growing loses the contents.
+  void reserve(Index count, double usual_share = 1) {
     if (count <= size_) return;
     data_.reset();
     size_ = 0;
     // A tile of rays touches a few pages of every layer, which is more than the TLB holds.
     const Index bytes = count * Index{sizeof(float)};
-    const Index alignment = bytes >= 2 * kHugePage ? kHugePage : 64;
+    const bool fills_huge_pages = usual_share * static_cast<double>(bytes) >= 2 * kHugePage;
+    const Index alignment = fills_huge_pages ? kHugePage : 64;
     data_.reset(static_cast<float*>(std::aligned_alloc(alignment, round_up(bytes, alignment))));
     if (!data_) throw std::bad_alloc();
 #if defined(MADV_HUGEPAGE)
-    if (alignment == kHugePage) madvise(data_.get(), bytes, MADV_HUGEPAGE);
+    if (fills_huge_pages) madvise(data_.get(), bytes, MADV_HUGEPAGE);
 #endif
     size_ = count;
   }

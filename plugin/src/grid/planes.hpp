@@ -15,17 +15,17 @@ constexpr Index kLine = 16;
 class Planes {
  public:
   Planes() = default;
-  explicit Planes(const Box& box) { allocate(box); }
+  explicit Planes(const Box& box, double usual_share = 1) { allocate(box, usual_share); }
 
   // Does nothing if it already covers `box`. Otherwise the contents are lost.
-  void allocate(const Box& box) {
+  void allocate(const Box& box, double usual_share = 1) {
     if (box == box_) return;
     const Index pitch = round_up(box.x.size(), kLine);
     // An odd number of lines a plane spreads a column's cells over the cache's sets.
     const Index plane_size = (pitch * box.y.size() / kLine | 1) * kLine;
     box_ = {};
     // The rays that pad a tile read on past the end of a row, and what they find is dropped.
-    buffer_.reserve(plane_size * box.z.size() + 2 * kLine);
+    buffer_.reserve(plane_size * box.z.size() + 2 * kLine, usual_share);
     box_ = box;
     pitch_ = pitch;
     plane_size_ = plane_size;

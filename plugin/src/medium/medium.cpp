@@ -20,10 +20,10 @@ float minmod(float a, float b) {
 }  // namespace
 
 Medium::Medium(Domain& domain)
-    : log_extinction(domain.window()),
-      log_source(domain.window()),
-      extinction(domain.window()),
-      emission(domain.window()),
+    : log_extinction(domain.planes_on_window()),
+      log_source(domain.planes_on_window()),
+      extinction(domain.planes_on_window()),
+      emission(domain.planes_on_window()),
       bottom_intensity(domain.map_window(0)),
       top_intensity(domain.map_window(domain.grid.nz - 1)),
       domain_(domain),

@@ -30,6 +30,11 @@ void Domain::reserve_messages() {
   for (const Index layer : {Index{0}, grid.nz - 1}) halo.reserve(reach(on_every_level(layer)), 2);
 }
 
+Planes Domain::planes_on_window() const {
+  const Range usual = layers_around(grid.block.z, 1);
+  return Planes(window_, static_cast<double>(usual.size()) / static_cast<double>(window_.z.size()));
+}
+
 Range Domain::layers_around(Range layers, Index radius) const {
   if (layers.empty()) return {};
   Range around = layers.widened(radius);

@@ -23,6 +23,8 @@ class Domain {
   Range layers_around(Range layers, Index radius) const;
   // All the cells that this rank may ever work on.
   const Box& window() const { return window_; }
+  // A field on them. The layers that might be borrowed take no memory until they are.
+  Planes planes_on_window() const;
   // The window's columns, for a map that is held with this layer.
   Box map_window(Index layer) const { return {window_.x, window_.y, {layer, layer + 1}}; }
 

@@ -25,7 +25,7 @@ PretiltMethod::PretiltMethod(Domain& domain, AccuracyLevel level)
       heating_routes_(domain.grid, domain.window().z, accuracy_.taps),
       image_routes_(domain.grid, domain.window().z, accuracy_.image_taps),
       relay_(domain),
-      deposits_{Planes(domain.window()), {}} {}
+      deposits_{domain.planes_on_window(), {}} {}
 
 // Room for the worst plan, so that memory does not grow as the atmosphere changes.
 void PretiltMethod::reserve_heating(const HeatingPlan& plan, const RayPass& pass,
@@ -35,7 +35,9 @@ void PretiltMethod::reserve_heating(const HeatingPlan& plan, const RayPass& pass
   const Index per_layer = pass.most_arrays_in_layer(plan.most_slabs(options.quadrature));
   constexpr Index kBoundaryStops = 4;
   relay_.reserve(per_layer * layers.size() + kBoundaryStops, /*round_trips=*/true);
-  if (totals.wants_mean_intensity) deposits_.mean_intensity.allocate(domain_.window());
+  if (totals.wants_mean_intensity && deposits_.mean_intensity.box() != domain_.window()) {
+    deposits_.mean_intensity = domain_.planes_on_window();
+  }
 }
 
 // Routes are numbered by direction, and within it by the rays' place in their columns.
