@@ -58,6 +58,7 @@ Shares::Shares(const std::vector<Range>& own, Index loan, Range all,
     return std::clamp<Index>(layer - all.begin, 0, all.size()) * directions_;
   };
   std::vector<Cutter::Freedom> freedoms;
+  freedoms.reserve(own.size() + 1);
   for (const Range level : own) {
     freedoms.push_back(
         {cut_below(level.begin - loan), cut_below(level.begin), cut_below(level.begin + loan)});
