@@ -13,6 +13,7 @@ struct Totals {
   double extra_top_flux = 0;       // summed over columns, beyond what the maps hold
   double extra_bottom_flux = 0;
   bool first_band = true;
+  bool last_band = true;
   bool wants_mean_intensity = false;
   bool finite = true;
   Index rough_layers = 0;  // the most in any band

@@ -72,10 +72,11 @@ void Solver::solve_bands(const std::vector<BandSource>& bands, Method& method) {
   Workspace& work = *workspace_;
   for (Index band = 0; band < std::ssize(bands); ++band) {
     report_share(band, std::ssize(bands));
+    work.totals.last_band = band + 1 == std::ssize(bands);
     work.load(bands[band], options_);
     if (bindings_.find(PRETILT_TOTAL_SOURCE) != nullptr) add_source(work);
     method.add_heating(work.medium, options_, work.totals, [&] {
-      if (band + 1 < std::ssize(bands)) work.load_early(bands[band + 1]);
+      if (!work.totals.last_band) work.load_early(bands[band + 1]);
     });
     work.totals.first_band = false;
   }

@@ -19,10 +19,9 @@ Conductances conductances(const Grid& grid, const SecondMoments& moments, Index 
 
 }  // namespace
 
-void Collector::add_deep_layers(const SecondMoments& moments) const {
+void Collector::add_deep_layers(const SecondMoments& moments, Range deep) const {
   const Grid& grid = domain_.grid;
   const Index end = plan_.ray_layers().begin;
-  const Range deep = grid.block.z.within({0, end});
   std::vector<Diffused> sums(deep.size());
   parallel_for(domain_.threads, deep, [&](Index k) {
     Conductances faces = conductances(grid, moments, k);

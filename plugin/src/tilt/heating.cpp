@@ -90,9 +90,13 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
   if (totals.first_band) {
     domain_.team.together([&] { reserve_heating(plan, pass, options, totals); });
   }
-  // The lower levels do this while the upper ones prepare their thin layers.
+  // The lower levels diffuse while the upper ones prepare their thin layers, and again while those
+  // collect their deposits. By then the logs are gone, unless this is the last band.
   const Collector collector(domain_, medium, plan, totals);
-  collector.add_deep_layers(second_moments(options.quadrature));
+  const SecondMoments moments = second_moments(options.quadrature);
+  const Range deep = collector.deep_layers();
+  const Range late{deep.begin, deep.begin + (totals.last_band ? deep.size() / 3 : 0)};
+  collector.add_deep_layers(moments, {late.end, deep.end});
   const Quadrature quadrature = sorted_by_lean(options.quadrature);
   const Shares shares(domain_.split.z.parts, domain_.layers_on_loan(), plan.ray_layers(),
                       plan.costs(quadrature));
@@ -121,6 +125,7 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
                       domain_.threads);
   }
   collector.add_deposits(deposits_, deposited);
+  collector.add_deep_layers(moments, late);
   totals.rough_layers = std::max(totals.rough_layers, plan.rough_layers());
 }
 
