@@ -19,13 +19,13 @@ class BundleOrder {
       : routes_(routes), across_(tiling.x.tiles_per_rank()), tiles_(tiling.tiles_per_rank()) {}
 
   Index bundles() const { return routes_.count * tiles_; }
-  // Makes the next few routes, and returns the numbers of their bundles.
-  Range advance() {
+  // Makes the next few routes, whose bundles become the current ones.
+  void advance() {
     constexpr Index kRoutesTogether = 16;
     const Index first = current_.end / tiles_;
     group_.resize(std::min(kRoutesTogether, routes_.count - first));
     for (Index i = 0; i < std::ssize(group_); ++i) group_[i] = routes_.make(first + i);
-    return current_ = {current_.end, current_.end + tiles_ * std::ssize(group_)};
+    current_ = {current_.end, current_.end + tiles_ * std::ssize(group_)};
   }
   Range current() const { return current_; }
   void start(Bundle& bundle, Index number) const {

@@ -7,7 +7,8 @@ namespace {
 
 constexpr double kSteepMu = 0.6;
 
-// The times of slabs, as measured, against a smooth one in the middle of its layer.
+// The times of slabs against a smooth one in the middle of its layer, estimated from profiles.
+// They only steer how levels of ranks share the layers.
 constexpr double kBlendedCost = 1.6;  // a smooth one that is interpolated in z too
 constexpr double kRoughCost = 1.5;
 constexpr double kThinCost = 0.87;
