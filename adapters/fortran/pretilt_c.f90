@@ -126,6 +126,11 @@ module pretilt_c
       integer(c_int64_t), value :: count
     end function
 
+    integer(c_int32_t) function pretilt_inspect(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end function
+
     integer(c_int32_t) function c_get_number(solver, name, value) bind(c, name="pretilt_get_number")
       import
       type(c_ptr), value :: solver

@@ -158,6 +158,7 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
   bind(PRETILT_HEATING, grid, fresh ? grid.Qtot : nullptr);
   bind(PRETILT_MEAN_INTENSITY, grid, cubes ? grid.Jtot : nullptr);
   bind(PRETILT_TOTAL_SOURCE, grid, cubes ? grid.Stot : nullptr);
+  if (!has_heating_) print_findings();
   check(pretilt_compute_heating(solver_));
   has_heating_ = true;
   if (fresh) flux_top_ = number("flux_top");
@@ -217,6 +218,19 @@ void RTS::make_image(const PhysicsData& physics) {
   check(pretilt_compute_images(solver_, views.data(), static_cast<int64_t>(count)));
   std::fill(image_.begin(), image_.end(), 0);
   for (std::size_t i = 0; i < values.size(); ++i) image_[i % image_.size()] += values[i];
+}
+
+// They are advice, so neither they nor a failure to make them stop the run.
+void RTS::print_findings() {
+  const char* findings = "";
+  if (pretilt_inspect(solver_) != PRETILT_OK || !is_first_rank_ ||
+      pretilt_get_text(solver_, "findings", &findings) != PRETILT_OK) {
+    return;
+  }
+  std::istringstream lines(findings);
+  for (std::string line; std::getline(lines, line);) {
+    std::fprintf(stderr, "pretilt: warning: %s\n", line.c_str());
+  }
 }
 
 void RTS::report(const RunData& run) {

@@ -39,6 +39,7 @@ class RTS {
   void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1);
   double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
   void make_image(const PhysicsData& physics);
+  void print_findings();
   void report(const RunData& run);
   void write_views(const RunData& run);
 

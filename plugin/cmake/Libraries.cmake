@@ -1,3 +1,5 @@
+include(CheckLinkerFlag)
+
 # Builds lib<name>.so and lib<name>.a from the same objects, as pretilt::<alias> and
 # pretilt::<alias>_static. ON_CORE says that it calls libpretilt.
 function(pretilt_add_library name alias)
@@ -24,6 +26,11 @@ function(pretilt_add_library name alias)
   target_link_libraries(${name}_static INTERFACE stdc++ m)
   set(exports ${PROJECT_SOURCE_DIR}/plugin/cmake/exports.map)
   target_link_options(${name} PRIVATE LINKER:--version-script=${exports})
+  # The libraries share the script, so each lacks some of the functions that it names.
+  check_linker_flag(CXX LINKER:--undefined-version PRETILT_LINKER_ALLOWS_UNDEFINED)
+  if(PRETILT_LINKER_ALLOWS_UNDEFINED)
+    target_link_options(${name} PRIVATE LINKER:--undefined-version)
+  endif()
   # The SONAME never changes, since the ABI only grows.
   set_target_properties(${name} PROPERTIES SOVERSION 1 LINK_DEPENDS ${exports})
 endfunction()

@@ -95,11 +95,8 @@ BOOST_AUTO_TEST_CASE(bad_grids_are_refused_before_anything_is_allocated) {
   refused(grid_of(4, 4, Index{1} << 40, 1, 1, 1), PRETILT_ERROR_ARGUMENT, "1048576");
   refused(grid_of(1 << 20, 1 << 20, 4, 1, 1, 1), PRETILT_ERROR_ARGUMENT, "limit for one rank");
   refused(grid_of(4, 4, 4, 1, NAN, 1), PRETILT_ERROR_ARGUMENT, "dy");
-  pretilt_grid grid = grid_of(4, 4, 3, 1, 1, 1);
-  grid.open_y = 1;
-  refused(grid, PRETILT_ERROR_UNSUPPORTED, "not periodic in y");
   const std::array<double, 3> depths{2, 1, 0};
-  grid = grid_of(4, 4, 3, 1, 1, 1);
+  pretilt_grid grid = grid_of(4, 4, 3, 1, 1, 1);
   grid.z = depths.data();
   refused(grid, PRETILT_ERROR_ARGUMENT, "z[1]");
   grid.struct_size = 0;

@@ -60,7 +60,7 @@ typedef struct pretilt_grid {
   double dx, dy, dz;      /* cm; dz is not used when z or z_faces is given */
   const double* z;        /* optional: nz rising cell centres, cm; copied */
   const double* z_faces;  /* optional: nz + 1 rising cell faces, cm; copied */
-  int32_t open_x, open_y; /* nonzero says that a side is not periodic, which is refused */
+  int32_t open_x, open_y; /* nonzero: these sides are not periodic, so only images can be made */
   int64_t block_start[3]; /* under MPI: this rank's first cell in x, y, z, counted from 0 */
   int64_t block_size[3];  /* under MPI: this rank's cells in x, y, z; zeros mean the whole box */
 } pretilt_grid;
@@ -82,7 +82,8 @@ enum {
 };
 
 /* One image. Light travels toward the observer along (s cos phi, s sin phi, mu), with
- * s = sqrt(1 - mu^2). By default pixel (i, j) is the ray that leaves the top of column (i, j). */
+ * s = sqrt(1 - mu^2). By default pixel (i, j) is the ray that leaves the top of column (i, j).
+ * A pixel whose light would have come from beyond an open side is NaN. */
 typedef struct pretilt_view {
   uint64_t struct_size;
   double mu;                           /* 0.05 to 1 */
@@ -129,6 +130,10 @@ PRETILT_API pretilt_status pretilt_compute_heating(pretilt_solver* solver);
 /* Fills the maps of `count` views. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
                                                   int64_t count);
+
+/* Looks whether the bound atmosphere makes sense: which way is up, its units, a corona, its sides.
+ * What it finds is no error. The text "findings" then has a line for each. Collective under MPI. */
+PRETILT_API pretilt_status pretilt_inspect(pretilt_solver* solver);
 
 /* Results and facts by name, such as "flux_top" and "options". docs/api.md lists them.
  * Text, and the grid's z and z_faces, are valid until the next call on `solver` that sets,

@@ -78,6 +78,10 @@ pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view
   return guarded(solver, [&](Solver& self) { self.compute_images(views, count); });
 }
 
+pretilt_status pretilt_inspect(pretilt_solver* solver) {
+  return guarded(solver, [](Solver& self) { self.inspect(); });
+}
+
 pretilt_status pretilt_get_number(pretilt_solver* solver, const char* name, double* value) {
   return guarded(solver, [&](Solver& self) {
     required(value, "value") = self.number(&required(name, "name"));

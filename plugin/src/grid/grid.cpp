@@ -78,11 +78,9 @@ void check_shape(const Grid& grid) {
 }  // namespace
 
 Grid checked_grid(const pretilt_grid& given) {
-  if (given.open_x != 0 || given.open_y != 0) {
-    fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", given.open_x != 0 ? "x" : "y",
-         "; pretilt needs periodic sides");
-  }
   Grid grid{given.nx, given.ny, given.nz, given.dx, given.dy, {}, {}, {}};
+  grid.open_x = given.open_x != 0 && given.nx > 1;
+  grid.open_y = given.open_y != 0 && given.ny > 1;
   grid.block = {block_range(given, 0), block_range(given, 1), block_range(given, 2)};
   if (grid.block.cells() > limits::kCellsPerRank) {
     fail(PRETILT_ERROR_ARGUMENT, "the block has ", grid.block.cells(),
@@ -113,8 +111,8 @@ pretilt_grid public_grid(const Grid& grid) {
           grid.unit(),
           grid.centres.data(),
           grid.faces.data(),
-          0,
-          0,
+          grid.open_x ? 1 : 0,
+          grid.open_y ? 1 : 0,
           {block.x.begin, block.y.begin, block.z.begin},
           {block.x.size(), block.y.size(), block.z.size()}};
 }

@@ -14,6 +14,7 @@ struct Grid {
   std::vector<double> centres;
   std::vector<double> faces;
   Box block;
+  bool open_x = false, open_y = false;  // these sides are not periodic
 
   // Also for the ghost layers -1 and nz, which mirror the end layers in the box's faces.
   double centre(Index k) const {

@@ -68,7 +68,9 @@ GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) cons
                 (electrons + donor.saha * (1 + doubled));
     }
     (charge > electrons ? low : high) = electrons;
-    state = {electrons, atoms, nuclei * density_per_nuclei_};
+    const double molecules = atoms * atoms / dissociation_;
+    state = {electrons, atoms, nuclei * density_per_nuclei_,
+             electrons + nuclei * (1 + others_) - molecules};
   }
   return state;
 }

@@ -34,6 +34,7 @@ struct GasState {
   double electron_pressure;
   double hydrogen_pressure;  // of neutral atoms
   double density;            // g/cm^3
+  double pressure;           // of all particles
 };
 
 // The gas at one temperature.

@@ -105,6 +105,7 @@ Options read_options(const Setting& root) {
   options.elements = read_elements(root);
   if (const auto given = root.find("transition_region")) {
     options.transition_region = read_transition_region(*given);
+    options.transition_region_is_set = true;
   }
   if (const auto given = root.find("optical_depth_band")) {
     options.optical_depth_band = given->band();

@@ -27,6 +27,7 @@ struct Options {
   std::string opacity_table;
   std::vector<Element> elements;
   std::optional<TransitionRegion> transition_region;
+  bool transition_region_is_set = false;  // also if it is set to false
   std::optional<int> optical_depth_band;
   bool diffusive_bottom = true;
   bool diffusion_shortcut = true;

@@ -10,15 +10,11 @@ bool host_gives_medium(const Bindings& bindings) {
   return bindings.bands(PRETILT_EXTINCTION) + bindings.bands(PRETILT_SOURCE) > 0;
 }
 
-GasArrays gas_for(const OpacityTable& table, const Bindings& bindings, const Options& options) {
-  const auto field = [&](int name, GasFields not_in) {
-    return table.fields == not_in ? nullptr : &bindings.require(name);
-  };
-  const GasArrays gas{&bindings.require(PRETILT_TEMPERATURE),
-                      field(PRETILT_PRESSURE, GasFields::kDensity),
-                      field(PRETILT_DENSITY, GasFields::kPressure)};
-  if (options.transition_region && gas.pressure == nullptr) {
-    fail(PRETILT_ERROR_STATE, "the option \"transition_region\" needs the pressure to be bound");
+GasArrays bound_gas(const Bindings& bindings) {
+  const GasArrays gas{&bindings.require(PRETILT_TEMPERATURE), bindings.find(PRETILT_PRESSURE),
+                      bindings.find(PRETILT_DENSITY)};
+  if (gas.pressure == nullptr && gas.density == nullptr) {
+    fail(PRETILT_ERROR_STATE, "the pressure or the density is needed, but neither is bound");
   }
   return gas;
 }
@@ -37,10 +33,12 @@ void Opacities::update(const Options& options) {
   if (options.elements != elements_) {
     elements_ = options.elements;
     continuum_.reset();
+    gas_law_.reset();
   }
 }
 
-void Opacities::trim() {
+void Opacities::begin(int threads) {
+  derived_.begin(threads);
   constexpr std::size_t kMostKept = 256;
   if (built_in_.size() > kMostKept) built_in_.erase(built_in_.upper_bound(0), built_in_.end());
 }
@@ -56,16 +54,33 @@ bool Opacities::has_reference_band(const Bindings& bindings) const {
   return !host_gives_medium(bindings) && (!file_ || file_->reference);
 }
 
-const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindings) {
-  const bool has_pressure = bindings.find(PRETILT_PRESSURE) != nullptr;
-  const bool has_density = bindings.find(PRETILT_DENSITY) != nullptr;
-  if (!has_pressure && !has_density) {
-    fail(PRETILT_ERROR_STATE,
-         "the built-in opacity needs the temperature, and the pressure or the density, bound");
+const GasLaw* Opacities::gas_law(const Bindings& bindings) {
+  const GasArrays gas = bound_gas(bindings);
+  if (gas.pressure != nullptr && gas.density != nullptr) return nullptr;
+  const GasFields known = gas.pressure != nullptr ? GasFields::kPressure : GasFields::kDensity;
+  if (!gas_law_ || gas_law_->known() != known) gas_law_.emplace(elements_, known);
+  return &*gas_law_;
+}
+
+GasArrays Opacities::gas_for(const OpacityTable& table, const Bindings& bindings) {
+  GasArrays gas = bound_gas(bindings);
+  if (table.fields != GasFields::kPressureAndDensity) return gas;
+  if (gas.pressure == nullptr) {
+    gas.pressure = &derived_.from(*gas.temperature, *gas.density, *gas_law(bindings));
+  } else if (gas.density == nullptr) {
+    gas.density = &derived_.from(*gas.temperature, *gas.pressure, *gas_law(bindings));
   }
-  const GasFields fields = !has_density   ? GasFields::kPressure
-                           : has_pressure ? GasFields::kPressureAndDensity
-                                          : GasFields::kDensity;
+  return gas;
+}
+
+const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindings,
+                                        const Options& options) {
+  const GasArrays gas = bound_gas(bindings);
+  // The transition region is cut by the pressure, even if that must be derived.
+  const bool by_pressure = gas.pressure != nullptr || options.transition_region;
+  const GasFields fields = gas.density == nullptr ? GasFields::kPressure
+                           : by_pressure          ? GasFields::kPressureAndDensity
+                                                  : GasFields::kDensity;
   if (!continuum_ || continuum_->fields() != fields) {
     built_in_.clear();
     continuum_.emplace(elements_, fields);
@@ -81,9 +96,9 @@ BandSource Opacities::source_of(BandChoice choice, const Bindings& bindings,
                                 const Options& options) {
   BandSource result;
   if (choice.wavelength != 0) {
-    result.table = &built_in(choice.wavelength, bindings);
+    result.table = &built_in(choice.wavelength, bindings, options);
     result.band = result.table->bands.data();
-    result.gas = gas_for(*result.table, bindings, options);
+    result.gas = gas_for(*result.table, bindings);
     return result;
   }
   const bool reference = choice.band == PRETILT_BAND_REFERENCE;
@@ -109,9 +124,19 @@ BandSource Opacities::source_of(BandChoice choice, const Bindings& bindings,
     result.source = &bindings.require(PRETILT_SOURCE, choice.band);
     return result;
   }
-  result.table = file_ ? &*file_ : &built_in(0, bindings);
+  result.table = file_ ? &*file_ : &built_in(0, bindings, options);
   result.band = reference ? &*result.table->reference : &result.table->bands[choice.band];
-  result.gas = gas_for(*result.table, bindings, options);
+  result.gas = gas_for(*result.table, bindings);
+  return result;
+}
+
+BandSource Opacities::source_to_inspect(const Bindings& bindings, const Options& options) {
+  if (host_gives_medium(bindings)) return source_of({0}, bindings, options);
+  BandSource result;
+  result.table = file_ ? &*file_ : &built_in(500, bindings, options);
+  result.band = result.table->reference ? &*result.table->reference : result.table->bands.data();
+  result.gas = bound_gas(bindings);
+  result.bottom_intensity = bindings.find(PRETILT_BOTTOM_INTENSITY);
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include "medium/gas.hpp"
 #include "opacity/continuum.hpp"
 #include "solver/bindings.hpp"
+#include "solver/derived_field.hpp"
 
 namespace pretilt {
 
@@ -34,17 +35,23 @@ class Opacities {
  public:
   // Reads the table that the options name, if it is another. On an error nothing changes.
   void update(const Options& options);
-  // Forgets the tables of single wavelengths once there are many. Not during a computation.
-  void trim();
+  // Starts a computation. It forgets the last one's gas, and the tables of single wavelengths once
+  // there are many.
+  void begin(int threads);
 
   int bands(const Bindings& bindings) const;
   bool has_reference_band(const Bindings& bindings) const;
   // Throws if the band does not exist, or an array that it needs is not bound.
   BandSource source_of(BandChoice choice, const Bindings& bindings, const Options& options);
+  // The same for 500 nm, or else the first band, with no array but the host's own in its gas.
+  BandSource source_to_inspect(const Bindings& bindings, const Options& options);
+  // Gives the one of pressure and density that is not bound. Null if both are.
+  const GasLaw* gas_law(const Bindings& bindings);
   double fingerprint() const { return file_fingerprint_; }
 
  private:
-  const OpacityTable& built_in(double wavelength, const Bindings& bindings);
+  const OpacityTable& built_in(double wavelength, const Bindings& bindings, const Options& options);
+  GasArrays gas_for(const OpacityTable& table, const Bindings& bindings);
 
   std::string path_;
   std::optional<OpacityTable> file_;
@@ -52,6 +59,8 @@ class Opacities {
   std::vector<Element> elements_;
   std::optional<Continuum> continuum_;
   std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
+  std::optional<GasLaw> gas_law_;
+  DerivedField derived_;
 };
 
 }  // namespace pretilt

@@ -1,3 +1,4 @@
+#include "solver/open_sides.hpp"
 #include "solver/solver.hpp"
 #include "solver/view_request.hpp"
 #include "team/gather.hpp"
@@ -30,14 +31,15 @@ void write_map(Workspace& work, const Planes& map, bool gather,
 void Solver::compute_images(const pretilt_view* views, Index count) {
   std::vector<ViewRequest> requests;
   std::map<BandChoice, BandSource> bands;
-  Workspace& work = begin([&](Fingerprint& fingerprint) {
+  const auto check_request = [&](Fingerprint& fingerprint) {
     requests = read_views(views, count, grid(), team_.rank());
     for (const auto& [view, band, gather, intensity, surface_height] : requests) {
       bands[band] = opacities_.source_of(band, bindings_, options_);
       fingerprint.add({view.direction.x, view.direction.y, view.direction.mu, view.height,
                        view.surface_tau, band.wavelength, 1.0 * band.band, gather ? 1.0 : 0.0});
     }
-  });
+  };
+  Workspace& work = begin(check_request, Sides::kMayBeOpen);
 
   Method* method = nullptr;
   Method* tracer = nullptr;  // where a line of sight turns opaque does not depend on the method
@@ -57,6 +59,7 @@ void Solver::compute_images(const pretilt_view* views, Index count) {
         tracer->make_image(work.medium, requests[i].view, work.images[i]);
       }
       method->make_image(work.medium, requests[i].view, work.images[i]);
+      mark_light_from_outside(work, *tracer, requests[i].view, work.images[i]);
     }
   }
 

@@ -49,15 +49,16 @@ void Solver::bind(int field, int band, const pretilt_array* array) {
 }
 
 // Checks the request on every rank, and that all ranks were asked for the same thing. Otherwise
-// they would wait for messages that never come.
-Workspace& Solver::begin(const std::function<void(Fingerprint&)>& check_request) {
-  team_.reset_traffic();
+// they would wait for messages that never come. Returns the most threads on any rank.
+int Solver::agree_on_request(const RequestCheck& check_request) {
   Fingerprint request;
   Fingerprint box;
   team_.together([&] {
     box.add(grid().columns()).add(static_cast<double>(grid().nx)).add(grid().dx).add(grid().dy);
-    box.add(grid().centres).add(grid().faces);
-    opacities_.trim();
+    box.add(grid().centres)
+        .add(grid().faces)
+        .add((grid().open_x ? 1 : 0) + (grid().open_y ? 2 : 0));
+    opacities_.begin(threads());
     bindings_.add_to(request);
     check_request(request);
   });
@@ -78,12 +79,20 @@ Workspace& Solver::begin(const std::function<void(Fingerprint&)>& check_request)
       fail(PRETILT_ERROR_COMMUNICATION, "the ranks were given different ", shared[i].first);
     }
   }
-  if (extremes[1] != 0) {
-    workspace_.reset();
-    workspace_ = Workspace::make(grid(), team_);
+  if (extremes[1] != 0) workspace_.reset();  // ranks make theirs together
+  return static_cast<int>(extremes[0]);
+}
+
+Workspace& Solver::begin(const RequestCheck& check_request, Sides sides) {
+  team_.reset_traffic();
+  const int most_threads = agree_on_request(check_request);
+  if (sides == Sides::kMustBePeriodic && (grid().open_x || grid().open_y)) {
+    fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", grid().open_x ? "x" : "y",
+         "; the heating needs periodic sides");
   }
+  if (!workspace_) workspace_ = Workspace::make(grid(), team_);
   workspace_->domain.threads = threads();
-  workspace_->domain.most_threads = static_cast<int>(extremes[0]);
+  workspace_->domain.most_threads = most_threads;
   workspace_->domain.kernels = options_.kernels;
   return *workspace_;
 }
@@ -113,6 +122,11 @@ double Solver::number(std::string_view name) const {
       {"bytes_sent", count(team_.traffic().bytes)},
       {"reductions", count(team_.traffic().reductions)}};
   std::vector<std::string_view> names;
+  for (const auto& [known, value] : inspection_.value_or(inspect::Inspection()).numbers()) {
+    if (known == name && inspection_) return value;
+    if (known == name) fail(PRETILT_ERROR_STATE, name, " is known after pretilt_inspect");
+    names.push_back(known);
+  }
   for (const auto& [known, value] : numbers) {
     if (known == name && value) return *value;
     if (known == name) fail(PRETILT_ERROR_STATE, name, " is known once heating has been computed");
@@ -123,9 +137,13 @@ double Solver::number(std::string_view name) const {
 }
 
 const std::string& Solver::text(std::string_view name) {
+  if (name == "findings") {
+    if (!inspection_) fail(PRETILT_ERROR_STATE, "the findings are known after pretilt_inspect");
+    return inspection_->findings;
+  }
   if (name != "options" && name != "simd") {
     fail(PRETILT_ERROR_ARGUMENT, "no text is called \"", excerpt(name), "\"",
-         suggestion(name, {"options", "simd"}));
+         suggestion(name, {"options", "simd", "findings"}));
   }
   text_ = name == "simd" ? options_.kernels->name : options_.json;
   return text_;

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "inspect/inspection.hpp"
 #include "solver/workspace.hpp"
 
 namespace pretilt {
@@ -20,6 +21,7 @@ class Solver {
   // Collective. The host's arrays are written last, when nothing can fail any more.
   void compute_heating();
   void compute_images(const pretilt_view* views, Index count);
+  void inspect();
 
   const Grid& grid() const;
   int threads() const;
@@ -36,7 +38,11 @@ class Solver {
     double even_flux_top = 0;  // the part that no ray carried, which the map spreads evenly
   };
 
-  Workspace& begin(const std::function<void(Fingerprint&)>& check_request);
+  enum class Sides { kMustBePeriodic, kMayBeOpen };
+  using RequestCheck = std::function<void(Fingerprint&)>;
+
+  int agree_on_request(const RequestCheck& check_request);
+  Workspace& begin(const RequestCheck& check_request, Sides sides = Sides::kMustBePeriodic);
   void report_share(Index part, Index parts);
   void solve_bands(const std::vector<BandSource>& bands, Method& method);
   Findings sum_heating_findings(bool with_fluxes);
@@ -50,6 +56,7 @@ class Solver {
   pretilt_progress progress_ = nullptr;
   void* progress_user_ = nullptr;
   Findings findings_;
+  std::optional<inspect::Inspection> inspection_;
   std::string text_;
 };
 
