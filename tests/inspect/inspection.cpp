@@ -119,6 +119,10 @@ BOOST_AUTO_TEST_CASE(sides_that_do_not_join_up) {
   const Rig with_ghosts =
       rearranged(Star().in(Star().grid()), Star().grid(28, 24),
                  [](auto& f, Index i, Index j, Index k) { return f((i + 4) % 24, j, k); });
+  BOOST_TEST(kinds(rearranged(Star().in(Star().grid()), Star().grid(54, 24),
+                              [](auto& f, Index i, Index j, Index k) {
+                                return f((i + 4) % 24, j, k);
+                              })) == "seam-in-x");
   BOOST_TEST(findings_of(with_ghosts).starts_with("ghosts-in-x: the last 4 cells"));
 }
 

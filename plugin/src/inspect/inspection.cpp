@@ -143,10 +143,10 @@ class Inspector {
            " km; it seems to be a placeholder, or in another unit than the heights");
     }
     if (is_open || !has_seam(lines)) return;
-    if (const Index repeated = repeated_cells(lines); repeated > 0) {
-      note(concat("ghosts-in-", name), "the last ", repeated, " cells along ", name,
-           " repeat the first, so the box is not periodic as it stands; they seem to be ghost "
-           "cells");
+    if (const Index ghosts = ghost_cells(lines); ghosts > 0) {
+      note(concat("ghosts-in-", name), "the last ", 2 * ghosts, " cells along ", name,
+           " repeat the first, so the box is not periodic as it stands; it seems to have ", ghosts,
+           " ghost cells at each end");
     } else {
       note(concat("seam-in-", name), "the two sides in ", name,
            " do not join up, so the box is not periodic; light that crosses them is wrong");

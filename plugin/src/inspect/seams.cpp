@@ -58,13 +58,15 @@ bool has_seam(const Lines& lines) {
          kink_votes[0] > kClearLead * *std::max_element(&kink_votes[2], &kink_votes[n - 1]);
 }
 
-Index repeated_cells(const Lines& lines) {
-  const Index n = std::ssize(lines.front());
-  for (Index count = std::min<Index>(n / 2, 16); count > 0; --count) {
+// A pattern that repeats further, or by an odd number of cells, is a part of a tiled box.
+Index ghost_cells(const Lines& lines) {
+  constexpr Index kMostGhosts = 8;
+  for (Index count = std::ssize(lines.front()) - 1; count > 0; --count) {
     const auto repeats = [&](const Line& line) {
       return std::equal(line.end() - count, line.end(), line.begin());
     };
-    if (std::all_of(lines.begin(), lines.end(), repeats)) return count;
+    if (!std::all_of(lines.begin(), lines.end(), repeats)) continue;
+    return count % 2 == 0 && count <= 2 * kMostGhosts ? count / 2 : 0;
   }
   return 0;
 }

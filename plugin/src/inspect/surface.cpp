@@ -47,9 +47,14 @@ class Depths {
     }
     return temperature_at(depth) / std::max(coolest, 1.0);
   }
-  // The temperature at the bottom over that at this depth.
+  // The temperature at the bottom over the coolest that lies below this depth.
   double climb_below(double depth) const {
-    return column_[0].temperature / std::max(temperature_at(depth), 1.0);
+    double coolest = column_[0].temperature;
+    for (Index k = layer_at(depth); k > 0; --k) coolest = std::min(coolest, column_[k].temperature);
+    return column_[0].temperature / std::max(coolest, 1.0);
+  }
+  double climb_between(double shallow, double deep) const {
+    return temperature_at(deep) / std::max(temperature_at(shallow), 1.0);
   }
 
  private:
@@ -87,14 +92,14 @@ Surface find_surface(const Lines& given, const Atmosphere& atmosphere, const Gri
     return median_over(columns, [&](const Line& column) { return measure(Depths(column, grid)); });
   };
   const double total = median([](const Depths& column) { return column.total(); });
-  // The Sun climbs by 1.45 to optical depth 1 and by 1.75 to 3. A grey star has 1.3 and 1.55.
+  // The Sun climbs by 1.3 down to optical depth 0.3, and by 1.5 from there to 10.
   return {total, total < 1 ? NAN : median([](const Depths& column) { return column.height_at(1); }),
           atmosphere.is_gas()
               ? median_over(columns, [&](const Line& column) { return gravity_of(column, grid); })
               : NAN,
-          median([](const Depths& column) { return column.climb_to(1); }) > 1.85,
-          median([](const Depths& column) { return column.climb_to(3); }) < 1.25 &&
-              median([](const Depths& column) { return column.climb_below(3); }) > 1.5};
+          median([](const Depths& column) { return column.climb_to(0.3); }) > 1.8,
+          median([](const Depths& column) { return column.climb_between(0.3, 10); }) < 1.25 &&
+              median([](const Depths& column) { return column.climb_below(10); }) > 1.5};
 }
 
 }  // namespace pretilt::inspect

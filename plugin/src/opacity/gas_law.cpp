@@ -1,53 +1,49 @@
 #include "opacity/gas_law.hpp"
 
-#include <cmath>
+#include <bit>
 
 namespace pretilt {
-namespace {
 
-// In log10. Beyond these ends the gas is all molecules or all ions, so the weight stays as it is.
-constexpr double kCoolestLogGas = 3.2;
-constexpr double kLogTemperatureStep = 0.01;
-constexpr Index kGasTemperatures = 241;
-constexpr double kLogKnownStep = 0.25;
-constexpr Index kKnownValues = 57;
+// A float's bits rise with its logarithm, so they find the nodes without a call for each cell.
+float GasLaw::Octaves::node(Index i) const {
+  return std::bit_cast<float>(std::bit_cast<std::uint32_t>(first) +
+                              (static_cast<std::uint32_t>(i) << shift));
+}
 
-constexpr double kGasConstant = cgs::kBoltzmann / cgs::kAtomicMass;
+std::pair<Index, double> GasLaw::Octaves::locate(double value) const {
+  const Index step = Index{1} << shift;
+  const Index bits =
+      std::clamp<Index>(Index{std::bit_cast<std::uint32_t>(static_cast<float>(value))} -
+                            std::bit_cast<std::uint32_t>(first),
+                        0, (nodes - 1) * step - 1);
+  return {bits >> shift, static_cast<double>(bits & (step - 1)) / static_cast<double>(step)};
+}
 
-}  // namespace
-
+// Beyond these ends the gas is all molecules or all ions, so its molecular weight stays as it is.
 GasLaw::GasLaw(const std::vector<Element>& elements, GasFields known)
-    : known_(known), least_log_known_(known == GasFields::kDensity ? -16 : -4) {
-  for (Index i = 0; i < kGasTemperatures; ++i) {
-    const double temperature =
-        std::pow(10.0, kCoolestLogGas + kLogTemperatureStep * static_cast<double>(i));
+    : known_(known),
+      temperatures_{1536, 18, 257},  // 32 to an octave, up to 393,000 K
+      known_values_{known == GasFields::kDensity ? 0x1p-53F : 0x1p-13F, 22, 95} {  // 2 to an octave
+  for (Index i = 0; i < temperatures_.nodes; ++i) {
+    const double temperature = temperatures_.node(i);
     const Isotherm gas(elements, temperature);
-    for (Index j = 0; j < kKnownValues; ++j) {
-      const double value =
-          std::pow(10.0, least_log_known_ + kLogKnownStep * static_cast<double>(j));
-      const GasState state =
-          known == GasFields::kDensity ? gas.at_density(value) : gas.at_pressure(value);
-      weights_.push_back(kGasConstant * state.density * temperature / state.pressure);
+    for (Index j = 0; j < known_values_.nodes; ++j) {
+      const GasState state = known == GasFields::kDensity ? gas.at_density(known_values_.node(j))
+                                                          : gas.at_pressure(known_values_.node(j));
+      gas_constants_.push_back(state.pressure / (state.density * temperature));
     }
   }
 }
 
 double GasLaw::other(double temperature, double known_value) const {
   if (temperature == 0 || known_value == 0) return 0;
-  const auto locate = [](double value, double first, double step, Index nodes) {
-    const double index = std::clamp((std::log10(static_cast<float>(value)) - first) / step, 0.0,
-                                    static_cast<double>(nodes - 1));
-    const Index node = std::min(static_cast<Index>(index), nodes - 2);
-    return std::pair(node, index - static_cast<double>(node));
-  };
-  const auto [i, hotter] =
-      locate(temperature, kCoolestLogGas, kLogTemperatureStep, kGasTemperatures);
-  const auto [j, denser] = locate(known_value, least_log_known_, kLogKnownStep, kKnownValues);
-  const double* const cool = &weights_[i * kKnownValues + j];
-  const double* const hot = cool + kKnownValues;
-  const double weight = (1 - hotter) * (cool[0] + denser * (cool[1] - cool[0])) +
-                        hotter * (hot[0] + denser * (hot[1] - hot[0]));
-  const double pressure_per_density = kGasConstant * temperature / weight;
+  const auto [i, hotter] = temperatures_.locate(temperature);
+  const auto [j, denser] = known_values_.locate(known_value);
+  const double* const cool = &gas_constants_[i * known_values_.nodes + j];
+  const double* const hot = cool + known_values_.nodes;
+  const double pressure_per_density =
+      temperature * ((1 - hotter) * (cool[0] + denser * (cool[1] - cool[0])) +
+                     hotter * (hot[0] + denser * (hot[1] - hot[0])));
   return known_ == GasFields::kDensity ? known_value * pressure_per_density
                                        : known_value / pressure_per_density;
 }

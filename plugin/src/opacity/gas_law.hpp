@@ -17,9 +17,20 @@ class GasLaw {
   double other(double temperature, double known_value) const;
 
  private:
+  // Nodes whose float32 bits differ by 2^shift.
+  struct Octaves {
+    float first;
+    int shift;
+    Index nodes;
+
+    float node(Index i) const;
+    // The lower node, and the share of the upper one.
+    std::pair<Index, double> locate(double value) const;
+  };
+
   GasFields known_;
-  double least_log_known_;       // log10
-  std::vector<double> weights_;  // per particle, in atomic mass units; [temperature][known]
+  Octaves temperatures_, known_values_;
+  std::vector<double> gas_constants_;  // P / (rho T), erg/g/K; [temperature][known]
 };
 
 }  // namespace pretilt
