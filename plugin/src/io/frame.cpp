@@ -1,11 +1,25 @@
 #include "io/frame.hpp"
 
 #include <cmath>
-#include <numeric>
 
 #include "base/error.hpp"
 
 namespace pretilt::io {
+namespace {
+
+template <class Measure>
+double mean_of_known(const Map& map, const Measure& measure) {
+  double sum = 0;
+  double count = 0;
+  for (const float value : map.values) {
+    if (std::isnan(value)) continue;
+    sum += measure(value);
+    ++count;
+  }
+  return sum / std::max(count, 1.0);
+}
+
+}  // namespace
 
 double ViewSpec::nominal_wavelength() const {
   return wavelength != 0 ? wavelength : band == PRETILT_BAND_REFERENCE ? 500 : 0;
@@ -19,15 +33,14 @@ std::string ViewSpec::label() const {
 }
 
 double Map::mean() const {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+  return mean_of_known(*this, [](double value) { return value; });
 }
 
 // Wide enough for granulation even if the first frame is still smooth.
 GreyScale grey_scale_for(const Map& intensity) {
   const double mean = intensity.mean();
-  double variance = 0;
-  for (const float value : intensity.values) variance += (value - mean) * (value - mean);
-  const double rms = std::sqrt(variance / static_cast<double>(intensity.values.size()));
+  const double rms = std::sqrt(
+      mean_of_known(intensity, [&](double value) { return (value - mean) * (value - mean); }));
   const double reach = std::max({3 * rms, 0.25 * mean, 1e-30});
   return {std::max(mean - reach, 0.0), mean + reach};
 }

@@ -37,9 +37,11 @@ struct ViewSpec {
 // A periodic or cut-out map, with x fastest and row 0 at the lowest y.
 struct Map {
   Index nx = 0, ny = 0;
-  double dx = 0, dy = 0;  // cm
-  std::vector<float> values;
+  double dx = 0, dy = 0;                // cm
+  std::vector<float> values;            // NaN where the light would have come from outside
+  bool open_x = false, open_y = false;  // beyond these sides nothing is known
 
+  // Of the values that are not NaN; 0 if there are none.
   double mean() const;
 };
 

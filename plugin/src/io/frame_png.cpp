@@ -55,8 +55,11 @@ void draw_map(Canvas& canvas, Index left, Index top, const Panel& panel, const M
     const Index j = (panel.height - 1 - row) * map.ny / panel.height;
     for (Index column = 0; column < panel.width; ++column) {
       const float value = map.values[j * map.nx + column * map.nx / panel.width];
+      // Stripes cannot be mistaken for any intensity.
       const double level =
-          std::clamp((value - scale.black) / (scale.white - scale.black), 0.0, 1.0);
+          std::isnan(value)
+              ? ((row + column) / 4 % 2 == 0 ? 0.1 : 0.3)
+              : std::clamp((value - scale.black) / (scale.white - scale.black), 0.0, 1.0);
       canvas.fill({left + column, left + column + 1}, {top + row, top + row + 1},
                   static_cast<std::uint8_t>(std::lround(255 * level)));
     }

@@ -66,8 +66,13 @@ std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& view
   std::map<std::string, std::vector<Picture*>> by_method;
   host.together([&] {
     const pretilt_grid grid = host.grid();
-    const Map blank{grid.nx, grid.ny, grid.dx, grid.dy,
-                    std::vector<float>(gathers ? grid.nx * grid.ny : 0)};
+    const Map blank{grid.nx,
+                    grid.ny,
+                    grid.dx,
+                    grid.dy,
+                    std::vector<float>(gathers ? grid.nx * grid.ny : 0),
+                    grid.open_x != 0,
+                    grid.open_y != 0};
     for (std::size_t i = 0; i < views.size(); ++i) {
       ViewSpec view = views[i];
       if (view.method.empty()) view.method = methods.own();

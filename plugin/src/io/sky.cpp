@@ -21,7 +21,13 @@ struct Stretch {
   }
 };
 
-// The mean of a periodic map, constant within its cells, over a rectangle given in cells.
+float value_at(const Map& map, Index i, Index j) {
+  const bool is_outside = (map.open_x && !Range{0, map.nx}.contains(i)) ||
+                          (map.open_y && !Range{0, map.ny}.contains(j));
+  return is_outside ? NAN : map.values[wrap(j, map.ny) * map.nx + wrap(i, map.nx)];
+}
+
+// The mean of a map, constant within its cells, over a rectangle given in cells.
 double mean_over(const Map& map, double x, double y, double width, double height) {
   const auto overlaps = [](double centre, double size, const auto& visit) {
     const double low = centre - size / 2;
@@ -34,15 +40,15 @@ double mean_over(const Map& map, double x, double y, double width, double height
   double sum = 0;
   overlaps(y, height, [&](Index j, double share_y) {
     overlaps(x, width, [&](Index i, double share_x) {
-      sum += share_x * share_y * map.values[wrap(j, map.ny) * map.nx + wrap(i, map.nx)];
+      // A sliver that rounding leaves of an unknown cell must not spoil the pixel.
+      const double value = value_at(map, i, j);
+      if (!std::isnan(value) || share_x * share_y > 1e-6) sum += share_x * share_y * value;
     });
   });
   return sum;
 }
 
-}  // namespace
-
-Map through_telescope(const Map& map, const ViewSpec& view) {
+Map periodic_through_telescope(const Map& map, const ViewSpec& view) {
   const Stretch to_sky_waves(view.phi, 1 / view.mu);
   const double cutoff =  // cycles per cm
       100 * view.telescope->aperture / (1e-7 * view.nominal_wavelength() * kAstronomicalUnit);
@@ -55,6 +61,31 @@ Map through_telescope(const Map& map, const ViewSpec& view) {
                               1.0);
     return 2 / kPi * (std::acos(f) - f * std::sqrt(1 - f * f));  // the overlap of two discs
   });
+}
+
+}  // namespace
+
+// Of a cut-out, the mean stands in for unknown light, and a pixel that gets much of that is NaN.
+Map through_telescope(const Map& map, const ViewSpec& view) {
+  if (!map.open_x && !map.open_y) return periodic_through_telescope(map, view);
+  constexpr float kMostUnknownShare = 0.05F;
+  const auto mean = static_cast<float>(map.mean());
+  // The margin keeps light from wrapping round.
+  Map light{(map.open_x ? 2 : 1) * map.nx, (map.open_y ? 2 : 1) * map.ny, map.dx, map.dy, {}};
+  Map unknown = light;
+  for (Index at = 0; at < light.nx * light.ny; ++at) {
+    const float value = value_at(map, at % light.nx, at / light.nx);
+    light.values.push_back(std::isnan(value) ? mean : value);
+    unknown.values.push_back(std::isnan(value) ? 1 : 0);
+  }
+  light = periodic_through_telescope(light, view);
+  unknown = periodic_through_telescope(unknown, view);
+  Map result = map;
+  for (Index at = 0; at < map.nx * map.ny; ++at) {
+    const Index padded = at / map.nx * light.nx + at % map.nx;
+    result.values[at] = unknown.values[padded] > kMostUnknownShare ? NAN : light.values[padded];
+  }
+  return result;
 }
 
 Map on_sky(const Map& map, const ViewSpec& view) {
