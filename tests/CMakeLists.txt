@@ -48,14 +48,16 @@ endif()
 # It compiles the parsers again, with the counters that guide the search.
 if(PRETILT_FUZZ)
   set(source ${PROJECT_SOURCE_DIR}/plugin/src)
-  set(input ${PROJECT_SOURCE_DIR}/adapters/cli/input)
-  add_executable(fuzzer fuzz/parsers.cpp ${input}/eos_table.cpp ${input}/muram_header.cpp
+  set(input ${source}/reader)
+  add_executable(fuzzer fuzz/parsers.cpp ${input}/muram/eos_table.cpp ${input}/muram/header.cpp
+    ${input}/muram/run.cpp ${input}/bifrost/mesh.cpp ${input}/model/column.cpp
+    ${input}/model/marcs.cpp ${input}/model/table.cpp ${input}/geometry.cpp ${input}/text_file.cpp
+    ${input}/read_options.cpp ${input}/units.cpp
     ${source}/base/json.cpp ${source}/base/text.cpp ${source}/io/output_options.cpp
     ${source}/opacity/muram_table.cpp ${source}/opacity/table.cpp ${source}/options/options.cpp)
   set_target_properties(fuzzer PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
-  target_include_directories(fuzzer PRIVATE ${input}/..)
   target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
-                        pretilt::io_static)
+                        pretilt::io_static pretilt::reader_static)
   target_compile_options(fuzzer PRIVATE -fsanitize=fuzzer)
   # Its copies come first, and take the place of the libraries' own.
   target_link_options(fuzzer PRIVATE -fsanitize=fuzzer LINKER:--allow-multiple-definition)

@@ -1,21 +1,11 @@
-add_library(pretilt_input OBJECT
-  input/eos_table.cpp
-  input/hdf5_atmosphere.cpp
-  input/hdf5_file.cpp
-  input/hdf5_snapshot.cpp
-  input/image_file.cpp
-  input/muram_folder.cpp
-  input/muram_header.cpp
-  input/raw_cube.cpp
-  input/rh_atmosphere.cpp
-  input/snapshot.cpp
-  input/units.cpp)
+add_library(pretilt_input OBJECT input/image_file.cpp input/snapshot.cpp)
 target_include_directories(pretilt_input PUBLIC .)
-target_link_libraries(pretilt_input PUBLIC pretilt_files)
+# Snapshots come through the reader's C functions. The static library also has its HDF5 helpers.
+target_link_libraries(pretilt_input PUBLIC pretilt_files pretilt::reader_static)
 
 add_executable(pretilt_command
-  bench.cpp blur.cpp compare.cpp deconvolve.cpp heat.cpp image.cpp job.cpp main.cpp psf.cpp
-  ranks.cpp report.cpp)
+  bench.cpp blur.cpp compare.cpp deconvolve.cpp findings.cpp heat.cpp image.cpp info.cpp job.cpp
+  load.cpp main.cpp psf.cpp ranks.cpp report.cpp)
 set_target_properties(pretilt_command PROPERTIES OUTPUT_NAME pretilt)
 # It reaches the solver through the C ABI alone, and shares libpretilt_io's file helpers.
 target_link_libraries(pretilt_command PRIVATE

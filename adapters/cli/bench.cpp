@@ -47,7 +47,7 @@ class MuramArrays {
         const Index x = (block_.x.begin + i - read.x.begin) % read.x.size();
         const Index y = (block_.y.begin + j - read.y.begin) % read.y.size();
         for (Index k = 0; k < block_.z.size(); ++k) {
-          *reinterpret_cast<double*>(column + k * array.stride_z) = cube.unit * cube.at(x, y, k);
+          *reinterpret_cast<double*>(column + k * array.stride_z) = cube.at(x, y, k);
         }
       }
     }
@@ -64,7 +64,7 @@ class MuramArrays {
 void bench(const Flags& flags, const Ranks& ranks) {
   Job job(flags, ranks);
   const io::Host& host = job.host();
-  const Snapshot& snapshot = job.open(flags.input.iteration);
+  const Snapshot& snapshot = job.open(flags.input);
   const std::vector<Index> size =
       flags.cells.empty() ? std::vector{snapshot.nz - flags.first_layer, snapshot.nx, snapshot.ny}
                           : flags.cells;
@@ -72,7 +72,7 @@ void bench(const Flags& flags, const Ranks& ranks) {
     fail(PRETILT_ERROR_ARGUMENT, "--first-layer and --cells ask for more than the snapshot's ",
          snapshot.nz, " layers");
   }
-  const Box block = job.set_grid(size[1], size[2], size[0], flags.first_layer);
+  const Box block = job.set_grid(size[1], size[2], size[0], flags.first_layer, /*periodic=*/true);
   MuramArrays arrays(host, block);
   std::vector<Cube> cubes;  // kept, so that the solver cannot hide in their freed memory
   host.together([&] {
@@ -119,6 +119,7 @@ void bench(const Flags& flags, const Ranks& ranks) {
       {"bytes_sent", whole("bytes_sent")},
       {"reductions", whole("reductions")},
       {"format_version", 1}};
+  job.warn_of_findings();  // last, so that it leaves the measured memory alone
   if (ranks.rank() == 0) print_report(report, flags.json);
 }
 

@@ -5,6 +5,7 @@
 
 namespace pretilt::cli {
 
+void info(const Flags& flags, const Ranks& ranks);
 void heat(const Flags& flags, const Ranks& ranks);
 void image(const Flags& flags, const Ranks& ranks);
 void bench(const Flags& flags, const Ranks& ranks);

@@ -28,6 +28,7 @@ struct Flags {
   ViewFlags views;
   std::string output;
   bool json = false;
+  bool as_is = false;
 
   // heat
   std::vector<std::string> also;

@@ -121,6 +121,10 @@ void heat(const Flags& flags, const Ranks& ranks) {
   });
   job.host().call(pretilt_compute_heating);
   job.warn_of_clamped_cells();
+  if (job.takes_built_in_opacity()) {
+    job.say("opacity",
+            concat("note: the opacity is ", kBuiltInOpacity, "; --opacity takes a table"));
+  }
   write_results(job, ranks, flags.output, snapshot, results);
   if (ranks.rank() != 0) return;
   std::cout << flags.output << ": flux " << job.host().number("flux_top") << " through the top and "

@@ -23,6 +23,13 @@ std::vector<std::optional<Index>> chosen_iterations(const Flags& flags) {
   return chosen;
 }
 
+// A telescope mixes columns too. Views that come from an options file may be any.
+Purpose purpose_of(const ViewFlags& views) {
+  const bool is_vertical = !views.mu.empty() && !views.aperture &&
+                           *std::min_element(views.mu.begin(), views.mu.end()) == 1;
+  return is_vertical ? Purpose::kVerticalImages : Purpose::kSlantedImages;
+}
+
 io::Path numbered(const io::Path& path, Index iteration) {
   return path.parent_path() / concat(path.stem().string(), "_", std::setfill('0'), std::setw(9),
                                      iteration, path.extension().string());
@@ -50,7 +57,7 @@ void image(const Flags& flags, const Ranks& ranks) {
   std::unique_ptr<pretilt_output, void (*)(pretilt_output*)> output(nullptr,
                                                                     pretilt_output_destroy);
   for (const std::optional<Index> iteration : iterations) {
-    const Snapshot& snapshot = job.load(iteration);
+    const Snapshot& snapshot = job.load(iteration, purpose_of(flags.views));
     if (!output) {
       job.set_options({{"output", output_options(job, flags)}});
       pretilt_output* created = nullptr;

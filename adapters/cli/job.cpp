@@ -55,20 +55,23 @@ void Job::apply_flags() const {
   set_options(options);
 }
 
-const Snapshot& Job::open(std::optional<Index> iteration) {
+const Snapshot& Job::open(const InputFlags& input) {
   host_.together([&] {
-    InputFlags input = flags_.input;
-    input.iteration = iteration;
     snapshot_.reset();
     snapshot_ = open_snapshot(input);
-    if (snapshot_->is_muram && !Json::parse(host_.text("options")).contains("transition_region")) {
-      set_options({{"transition_region", true}});
-    }
+    Json options = snapshot_->implied_options;
+    options.update(Json::parse(host_.text("options")));
+    set_options(options);
   });
   return *snapshot_;
 }
 
-Box Job::set_grid(Index nx, Index ny, Index nz, Index first_layer) {
+bool Job::takes_built_in_opacity() const {
+  return !snapshot_->has("extinction") &&
+         !Json::parse(host_.text("options")).contains("opacity_table");
+}
+
+Box Job::set_grid(Index nx, Index ny, Index nz, Index first_layer, bool periodic) {
   host_.together([&] {
     block_ = ranks_.block(flags_.solver.ranks, nx, ny, nz);
     const pretilt_grid grid{sizeof grid,
@@ -80,28 +83,13 @@ Box Job::set_grid(Index nx, Index ny, Index nz, Index first_layer) {
                             snapshot_->dz,
                             snapshot_->z.empty() ? nullptr : &snapshot_->z[first_layer],
                             nullptr,
-                            0,
-                            0,
+                            snapshot_->open_x && !periodic ? 1 : 0,
+                            snapshot_->open_y && !periodic ? 1 : 0,
                             {block_.x.begin, block_.y.begin, block_.z.begin},
                             {block_.x.size(), block_.y.size(), block_.z.size()}};
     host_.call(pretilt_set_grid, &grid);
   });
   return block_;
-}
-
-const Snapshot& Job::load(std::optional<Index> iteration) {
-  const Snapshot& snapshot = open(iteration);
-  set_grid(snapshot.nx, snapshot.ny, snapshot.nz);
-  host_.together([&] {
-    for (const Cube& cube : cubes_) host_.call(pretilt_bind, cube.field, cube.band, nullptr);
-    cubes_.clear();
-    cubes_ = snapshot.read(block_);
-    for (Cube& cube : cubes_) {
-      const pretilt_array array = cube.array();
-      host_.call(pretilt_bind, cube.field, cube.band, &array);
-    }
-  });
-  return snapshot;
 }
 
 Json Job::views_json() const {

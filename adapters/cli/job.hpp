@@ -1,12 +1,21 @@
 #pragma once
 
+#include <set>
+
 #include "base/json.hpp"
+#include "findings.hpp"
 #include "flags.hpp"
 #include "io/frame.hpp"
 #include "progress.hpp"
 #include "ranks.hpp"
 
 namespace pretilt::cli {
+
+// What a snapshot is loaded for. That decides which of its faults matter.
+enum class Purpose { kPeriodicBox, kSlantedImages, kVerticalImages, kReport };
+
+inline constexpr const char* kBuiltInOpacity =
+    "the built-in continuum; it has no lines, so the flux is about 30 % too high";
 
 // A solver, set up from the flags. Its methods are collective.
 class Job {
@@ -17,23 +26,35 @@ class Job {
   void set_options(const Json& options) const;
 
   // Opens a snapshot, and sets the options that its format implies.
-  const Snapshot& open(std::optional<Index> iteration);
+  const Snapshot& open(const InputFlags& input);
   // Sets a grid of this size with the snapshot's spacing, and returns this rank's block.
-  Box set_grid(Index nx, Index ny, Index nz, Index first_layer = 0);
-  // Opens a snapshot, reads this rank's block and binds it.
-  const Snapshot& load(std::optional<Index> iteration);
+  Box set_grid(Index nx, Index ny, Index nz, Index first_layer = 0, bool periodic = false);
+  // Opens a snapshot, reads this rank's block and binds it. Then it acts on the findings.
+  const Snapshot& load(std::optional<Index> iteration, Purpose purpose = Purpose::kPeriodicBox);
   const Box& block() const { return block_; }
+  // What is left of them after the repairs, and what those were, by kind.
+  const std::vector<Finding>& findings() const { return findings_; }
+  const std::map<std::string, std::string>& repairs() const { return repairs_; }
+  bool takes_built_in_opacity() const;
 
   // The views that the flags ask for, as the option output.views lists them.
   Json views_json() const;
   std::vector<io::ViewSpec> views() const;
   // Refuses, before any work, an output that could not be written.
   void check_output() const;
-  // On standard error.
+  // These go to standard error. Each topic is spoken of once.
+  void say(const std::string& topic, const std::string& text);
   void warn_of_clamped_cells() const;
+  // For a box that was put together without `load`, and whose sides need not join up.
+  void warn_of_findings();
 
  private:
   void apply_flags() const;
+  void bind(const InputFlags& input);
+  // Says what was done, or nothing if the finding has no repair that is beyond doubt.
+  std::string repair(const Finding& finding, InputFlags& input, Purpose purpose);
+  void check_sides(Purpose purpose) const;
+  void say_notes();
 
   const Flags& flags_;
   const Ranks& ranks_;
@@ -43,6 +64,9 @@ class Job {
   std::unique_ptr<Snapshot> snapshot_;
   Box block_;
   std::vector<Cube> cubes_;
+  std::vector<Finding> findings_;
+  std::map<std::string, std::string> repairs_;
+  std::set<std::string> said_;
 };
 
 }  // namespace pretilt::cli

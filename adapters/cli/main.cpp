@@ -39,19 +39,35 @@ void add_spacing(CLI::App& app, InputFlags& input) {
       ->expected(3);
 }
 
-CLI::Option* add_input(CLI::App& app, InputFlags& input) {
+CLI::Option* add_input(CLI::App& app, Flags& flags) {
+  InputFlags& input = flags.input;
   app.option_defaults()->group("Reading INPUT");
   app.add_option("--iteration", input.iteration, "Which one, if INPUT holds several")
       ->transform(kDecimal);
-  app.add_option("--eos", input.eos_table, "MURaM's equation-of-state table, for a restart dump");
+  app.add_option("--eos", input.eos_table,
+                 "MURaM's equation-of-state table, or Bifrost's tabparam.in");
   app.add_option("--axes", input.axes, "The stored axis order, slowest first, such as zyx");
   app.add_flag("--z-down", input.z_down, "The stored z points down");
-  app.add_flag("--float64", input.float64, "MURaM's cubes are in double precision");
+  app.add_flag("--float64", input.float64, "Bare cubes are in double precision");
+  app.add_flag("--turn-over", input.turn_over, "The box is upside down, after all else");
   add_spacing(app, input);
+  app.add_option("--dx", input.dx, "In cm, in place of the input's");
+  app.add_option("--dy", input.dy, "The same");
+  app.add_option("--dz", input.dz, "The same; it makes the layers even");
+  app.add_option("--ghosts", input.ghosts, "N or NX NY NZ: cells to trim from each end")
+      ->expected(1, 3)
+      ->check(CLI::NonNegativeNumber);
+  app.add_option("--sides", input.sides, "periodic, open, open-x or open-y");
+  app.add_option("--columns", input.columns, "Those of a text model in order, such as z[km],T,-,P")
+      ->delimiter(',')
+      ->allow_extra_args(false);
   add_pairs(app, "--dataset", input.datasets, "An HDF5 dataset's name, such as temperature=/tg");
   add_pairs(app, "--unit", input.units, "A stored unit in cgs, such as pressure=10 or length=1e8");
+  add_pairs(app, "--log", input.logarithms, "A stored logarithm, such as density=ln or =log10");
+  app.add_flag("--as-is", flags.as_is, "Neither repair nor refuse a box that looks wrong");
   app.option_defaults()->group("Options");
-  return app.add_option("INPUT", input.path, "A MURaM output folder or an HDF5 file")->required();
+  return app.add_option("INPUT", input.path, "A snapshot or a model: a file, or a run's folder")
+      ->required();
 }
 
 void add_solver(CLI::App& app, SolverFlags& solver) {
@@ -64,7 +80,7 @@ void add_solver(CLI::App& app, SolverFlags& solver) {
   app.add_flag_function(
       "--transition-region,!--no-transition-region",
       [&solver](std::int64_t count) { solver.transition_region = count > 0; },
-      "Make hot, rarefied cells transparent; on for MURaM input");
+      "Make hot, rarefied cells transparent; on for a star with a corona");
   app.add_option("--threads", solver.threads, "For each rank");
   app.add_option("--simd", solver.simd, "auto, avx512, avx2, sse4, neon or scalar");
   app.add_option("--ranks", solver.ranks, "PZ PX PY: how mpirun's ranks split the box")
@@ -95,11 +111,17 @@ CLI::Option* add_output(CLI::App& app, Flags& flags) {
 
 void add_json(CLI::App& app, Flags& flags) { app.add_flag("--json", flags.json, "Report as JSON"); }
 
+void define_info(CLI::App& app, Flags& flags) {
+  add_json(app, flags);
+  add_input(app, flags);
+  add_solver(app, flags.solver);
+}
+
 void define_heat(CLI::App& app, Flags& flags) {
   add_output(app, flags)->description("OUT.h5")->required();
   app.add_option("--also", flags.also, "More results")
       ->check(CLI::IsMember({"mean_intensity", "optical_depth", "flux_map"}));
-  add_input(app, flags.input);
+  add_input(app, flags);
   add_solver(app, flags.solver);
 }
 
@@ -117,7 +139,7 @@ void define_image(CLI::App& app, Flags& flags) {
   app.add_flag("--surface-height", flags.surface_height, "With FITS: also write OUT.height.fits");
   app.add_option("--grey-scale", flags.grey_scale, "With PNG: the BLACK and WHITE intensities")
       ->expected(2);
-  add_input(app, flags.input);
+  add_input(app, flags);
   app.add_option("--iterations", flags.iterations, "FIRST LAST: one file for each in this range")
       ->expected(2)
       ->transform(kDecimal)
@@ -134,7 +156,7 @@ void define_bench(CLI::App& app, Flags& flags) {
       ->expected(3);
   app.add_option("--first-layer", flags.first_layer, "Leave out the layers below this one")
       ->check(CLI::NonNegativeNumber);
-  add_input(app, flags.input);
+  add_input(app, flags);
   add_solver(app, flags.solver);
 }
 
@@ -146,7 +168,7 @@ void define_psf(CLI::App& app, Flags& flags) {
     app.get_option(single)->expected(1)->allow_extra_args(false);
   }
   app.add_flag("--foreshorten", flags.foreshorten, "Give the widths as seen on the sky");
-  add_input(app, flags.input)->required(false);
+  add_input(app, flags)->required(false);
   add_solver(app, flags.solver);
 }
 
@@ -159,7 +181,7 @@ void define_compare(CLI::App& app, Flags& flags) {
   app.add_option("--against", flags.against, "The sharp image's method")
       ->capture_default_str()
       ->check(CLI::IsMember({"pretilt-linear", "pretilt"}));
-  add_input(app, flags.input);
+  add_input(app, flags);
   add_solver(app, flags.solver);
 }
 
@@ -184,7 +206,8 @@ struct Command {
   void (*run)(const Flags&, const Ranks&);
 };
 
-constexpr std::array<Command, 6> kCommands{{
+constexpr std::array<Command, 7> kCommands{{
+    {"info", "Say what is understood of a snapshot", define_info, info},
     {"heat", "Compute a snapshot's radiative heating", define_heat, heat},
     {"image", "Make images of a snapshot", define_image, image},
     {"bench", "Time the heating call", define_bench, bench},

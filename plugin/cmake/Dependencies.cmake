@@ -31,7 +31,10 @@ if(PRETILT_MPI)
 endif()
 pretilt_settle(PRETILT_MPI "MPI (libopenmpi-dev)" MPI_C_FOUND AND MPI_CXX_FOUND)
 
-if(PRETILT_IO)
+if(PRETILT_COMMAND AND PRETILT_READER STREQUAL "OFF" AND NOT PROJECT_IS_TOP_LEVEL)
+  set(PRETILT_READER AUTO)  # a parent project that asks for the command gets what it needs
+endif()
+if(PRETILT_IO OR PRETILT_READER)
   find_package(HDF5 COMPONENTS C HL)
   find_package(PNG)
   find_package(PkgConfig)
@@ -42,11 +45,14 @@ if(PRETILT_IO)
 endif()
 pretilt_settle(PRETILT_IO "libhdf5-dev, libpng-dev, libcfitsio-dev, libkissfft-dev and pkg-config"
                HDF5_FOUND AND PNG_FOUND AND CFITSIO_FOUND AND KISSFFT_FOUND)
+pretilt_settle(PRETILT_READER "libhdf5-dev, libcfitsio-dev and pkg-config"
+               HDF5_FOUND AND CFITSIO_FOUND)
 
 if(PRETILT_COMMAND)
   find_package(CLI11 2 QUIET)
 endif()
-pretilt_settle(PRETILT_COMMAND "libpretilt_io and libcli11-dev" PRETILT_IO AND CLI11_FOUND)
+pretilt_settle(PRETILT_COMMAND "libpretilt_io, libpretilt_reader and libcli11-dev"
+               PRETILT_IO AND PRETILT_READER AND CLI11_FOUND)
 
 if(PRETILT_TESTS)
   find_package(Boost 1.70 QUIET COMPONENTS unit_test_framework)

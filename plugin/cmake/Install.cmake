@@ -31,6 +31,10 @@ if(PRETILT_IO)
   pretilt_install_pc(pretilt_io "In-situ images for pretilt" REQUIRES pretilt
                      PRIVATE ${PRETILT_IO_LIBRARIES})
 endif()
+if(PRETILT_READER)
+  pretilt_install_pc(pretilt_reader "Readers of atmospheres for pretilt" REQUIRES pretilt
+                     PRIVATE ${PRETILT_READER_LIBRARIES} -lstdc++ -lm)
+endif()
 if(PRETILT_FORTRAN)
   pretilt_install_pc(pretilt_fortran "pretilt's Fortran module" REQUIRES pretilt
                      CFLAGS "-I\${includedir}/pretilt/fortran")

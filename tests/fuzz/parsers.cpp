@@ -1,11 +1,14 @@
 #include "parsers.hpp"
 
 #include "base/error.hpp"
-#include "input/eos_table.hpp"
-#include "input/muram_header.hpp"
 #include "io/output_options.hpp"
 #include "opacity/table.hpp"
 #include "options/options.hpp"
+#include "reader/bifrost/mesh.hpp"
+#include "reader/formats.hpp"
+#include "reader/geometry.hpp"
+#include "reader/muram/eos_table.hpp"
+#include "reader/muram/run.hpp"
 
 namespace pretilt::test {
 
@@ -21,13 +24,25 @@ bool parse_anything(std::string_view bytes) {
         parse_muram_table(rest, "input");
         return true;
       case 'h':
-        cli::parse_muram_header(rest, "input");
+        reader::parse_muram_header(rest, "input");
         return true;
       case 'l':
-        cli::parse_layout_order(rest, "input");
+        reader::parse_layout_order(rest, "input");
         return true;
       case 'e':
-        cli::EosTable(rest, "input").at(1e-7, 1e5);
+        reader::EosTable(rest, "input").at(1e-7, 1e5);
+        return true;
+      case 'p':
+        reader::muram_header_from({rest, "input", reader::Parameters::kMuram});
+        return true;
+      case 'b':
+        reader::parse_bifrost_mesh(rest, "input");
+        return true;
+      case 'm':
+        reader::work_out_geometry(reader::parse_text_model(rest, "input", {}), {}, "input");
+        return true;
+      case 'r':
+        reader::parse_read_options(rest);
         return true;
       default:
         return false;

@@ -19,6 +19,12 @@ SEEDS = {
     "table": b"t" + struct.pack("<8i5d18f", 1, 3, 2, 1, 0, 0, 0, 0, 3, 4, 6, 0, 1, *range(18)),
     "header": b"h4 5 6 32e5 3.2D+06 1e5 0 0 0 1 2 0 # note",
     "layout": b"l1 2 0",
+    "parameters": b"pNDIM = 2 | note\ngxmin = 0 0\ngxmax = 1e8 2e8\ngsize = 4 8\n",
+    "mesh": b"b" + 3 * b"2\n0 1\n0 1\n1 1\n1 1\n",
+    "columns": b"m# title\nz[km];T;log10(P)\nkm;K;Pa\n0;6000,5;4\n100;5000;3\n",
+    "marcs": b"m 2 Number of depth points\n k lgTau5 Depth T Pg\n1 0-1 5 5\n2 1 1 6 6\n"
+             b" k KappaRoss Density\n1 1 1\n2 1 1\n",
+    "reading": b'r{"axes": "tzx", "ghosts": {"z": 2}, "log": {"density": "ln"}, "dx": 1}',
     "eos": b"e" + struct.pack("<46f", 2, 2, 2, 2, 20, 30, -40, -9, 0, 1, 0, 1, 0, 0, *range(32)),
 }
 

@@ -66,6 +66,27 @@ def gas(warmth=1):
     return [a.astype("f4") for a in (temperature, pressure, pressure / (6.6e7 * temperature))]
 
 
+def named_gas():
+    return dict(zip(("temperature", "pressure", "density"), gas()))
+
+
+def write_hdf5(path, datasets, spacing=SPACING, units={}):
+    """`spacing` is (dz, dy, dx), with None for one that is left out."""
+    with h5py.File(path, "w") as file:
+        file.update(datasets)
+        file.attrs.update({name: step for name, step in zip(("dz", "dy", "dx"), spacing)
+                           if step is not None})
+        for name, unit in units.items():
+            file[name].attrs["units"] = unit
+    return path
+
+
+def assert_holds(snapshot, fields, spacing=SPACING, tolerance=1e-5):
+    for name, values in fields.items():
+        np.testing.assert_allclose(snapshot[name], values, rtol=tolerance, err_msg=name)
+    assert snapshot.spacing == pytest.approx(spacing, rel=1e-5)
+
+
 def write_muram(folder, iteration="000200", fields=None, order="yxz", dtype="<f4", header="Header",
                 names=("eosT", "eosP", "result_prim_0"), extra=""):
     """`order` lists the stored axes from the slowest."""

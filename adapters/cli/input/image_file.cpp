@@ -9,10 +9,12 @@
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
-#include "input/hdf5_file.hpp"
+#include "reader/hdf5/file.hpp"
 
 namespace pretilt::cli {
 namespace {
+
+using reader::Hdf5File;
 
 constexpr Index kMostPixels = Index{1} << 28;
 
@@ -52,6 +54,7 @@ void read_view(const Hdf5File& file, const std::string& dataset, Index i, io::Pi
 }
 
 io::Frame read_hdf5(const std::string& path, const std::string& dataset) {
+  const io::QuietHdf5 quiet;
   const Hdf5File file(path);
   const std::vector<Index> shape = file.shape(dataset);
   if (shape.size() != 2 && shape.size() != 3) {

@@ -1,96 +1,99 @@
 #include "input/snapshot.hpp"
 
-#include <filesystem>
-
-#include "base/error.hpp"
+#include "io/host.hpp"
 
 namespace pretilt::cli {
 namespace {
 
-Range along(const Box& block, char axis) {
-  return axis == 'x' ? block.x : axis == 'y' ? block.y : block.z;
+std::shared_ptr<pretilt_reader> new_reader() {
+  pretilt_reader* reader = nullptr;
+  if (pretilt_reader_create(&reader) != PRETILT_OK) throw std::bad_alloc();
+  return {reader, pretilt_reader_destroy};
 }
 
-bool is_folder(const InputFlags& flags) {
-  std::error_code error;
-  const auto status = std::filesystem::status(flags.path, error);
-  if (error) fail(PRETILT_ERROR_FILE, "cannot read ", flags.path, ": ", error.message());
-  return is_directory(status);
+template <class Function, class... Arguments>
+void call_reader(const std::shared_ptr<pretilt_reader>& reader, Function function,
+                 Arguments... arguments) {
+  const pretilt_status status = function(reader.get(), arguments...);
+  if (status != PRETILT_OK) throw Error(status, pretilt_reader_message(reader.get()));
 }
 
-std::string listed(const std::vector<Index>& iterations) {
-  if (iterations.size() > 8) {
-    return concat(iterations.size(), " from ", iterations.front(), " to ", iterations.back());
+std::string reader_options(const InputFlags& flags) {
+  Json options{{"z_down", flags.z_down},   {"turn_over", flags.turn_over},
+               {"float64", flags.float64}, {"dataset", flags.datasets},
+               {"unit", flags.units},      {"log", flags.logarithms}};
+  if (flags.iteration) options["iteration"] = *flags.iteration;
+  for (const auto& [key, text] :
+       {std::pair("eos", flags.eos_table), {"axes", flags.axes}, {"sides", flags.sides}}) {
+    if (!text.empty()) options[key] = text;
   }
-  std::string text;
-  for (const Index iteration : iterations) text += concat(text.empty() ? "" : ", ", iteration);
-  return text;
+  if (!flags.columns.empty()) options["columns"] = flags.columns;
+  if (flags.ghosts.size() == 2) fail(PRETILT_ERROR_ARGUMENT, "--ghosts needs one value, or three");
+  for (std::size_t axis = 0; const std::optional<double> given : {flags.dx, flags.dy, flags.dz}) {
+    const std::string name(1, "xyz"[axis]);
+    if (!flags.spacing.empty()) options["d" + name] = flags.spacing[axis];
+    if (given) options["d" + name] = *given;
+    if (!flags.ghosts.empty()) options["ghosts"][name] = flags.ghosts[axis % flags.ghosts.size()];
+    ++axis;
+  }
+  return options.dump();
 }
 
 }  // namespace
 
-pretilt_array Cube::array() {
-  constexpr Index kBytes = sizeof(float);
-  return {sizeof(pretilt_array),
-          &values[first],
-          PRETILT_FLOAT32,
-          kBytes * strides[0],
-          kBytes * strides[1],
-          kBytes * strides[2],
-          unit};
+pretilt_array Cube::array() { return io::packed_array(values.data(), nx, ny); }
+
+Snapshot::Snapshot(const InputFlags& flags) : reader_(new_reader()) {
+  call_reader(reader_, pretilt_reader_open, flags.path.c_str(), reader_options(flags).c_str());
+  pretilt_grid grid{};
+  grid.struct_size = sizeof grid;
+  call_reader(reader_, pretilt_reader_get_grid, &grid);
+  std::tie(nx, ny, nz, dx, dy, dz) = std::tie(grid.nx, grid.ny, grid.nz, grid.dx, grid.dy, grid.dz);
+  if (grid.z != nullptr) z.assign(grid.z, grid.z + nz);
+  open_x = grid.open_x != 0;
+  open_y = grid.open_y != 0;
+  const char* text = nullptr;
+  call_reader(reader_, pretilt_reader_get_text, "options", &text);
+  implied_options = Json::parse(text);
+  call_reader(reader_, pretilt_reader_get_text, "description", &text);
+  description = nlohmann::ordered_json::parse(text);
+  iteration = description.at("iteration");
+  time = description.at("time");
 }
 
-Storage::Storage(std::string order, bool z_down) : axes(std::move(order)), z_down(z_down) {
-  if (axes.size() != 3 || !std::is_permutation(axes.begin(), axes.end(), "xyz")) {
-    fail(PRETILT_ERROR_ARGUMENT, "--axes is \"", axes,
-         "\"; it must list x, y and z once each, the slowest first, as in zyx");
-  }
+Cube Snapshot::read(const std::string& name, int field, int band, const Box& block) const {
+  Cube cube{field, band, block.x.size(), block.y.size(), std::vector<float>(block.cells())};
+  const std::array start{block.x.begin, block.y.begin, block.z.begin};
+  const std::array size{block.x.size(), block.y.size(), block.z.size()};
+  const pretilt_array target = cube.array();
+  call_reader(reader_, pretilt_reader_read, name.c_str(), band, start.data(), size.data(), &target);
+  return cube;
 }
 
-std::array<Range, 3> Storage::ranges(const Box& block, Index nz) const {
-  Box stored = block;
-  if (z_down) stored.z = {nz - block.z.end, nz - block.z.begin};
-  return {along(stored, axes[0]), along(stored, axes[1]), along(stored, axes[2])};
-}
-
-Cube Storage::cube(int field, const Box& block) const {
-  Cube result{field, 0, std::vector<float>(block.cells())};
-  Index stride = 1;
-  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
-    result.strides[*axis - 'x'] = stride;
-    stride *= along(block, *axis).size();
+std::vector<Cube> Snapshot::read(const Box& block) const {
+  std::vector<Cube> cubes;
+  for (const auto& [name, field] : {std::pair("temperature", PRETILT_TEMPERATURE),
+                                    {"pressure", PRETILT_PRESSURE},
+                                    {"density", PRETILT_DENSITY},
+                                    {"extinction", PRETILT_EXTINCTION},
+                                    {"source", PRETILT_SOURCE}}) {
+    const int bands = has(name) ? description.at("fields").at(name).at("bands").get<int>() : 0;
+    for (int band = 0; band < bands; ++band) cubes.push_back(read(name, field, band, block));
   }
-  if (z_down) {
-    result.first = (block.z.size() - 1) * result.strides[2];
-    result.strides[2] = -result.strides[2];
-  }
-  return result;
+  return cubes;
 }
 
 std::vector<Index> list_iterations(const InputFlags& flags) {
-  return is_folder(flags) ? muram_iterations(flags) : hdf5_iterations(flags);
+  const auto reader = new_reader();
+  const Index* iterations = nullptr;
+  Index count = 0;
+  call_reader(reader, pretilt_reader_list, flags.path.c_str(), reader_options(flags).c_str(),
+              &iterations, &count);
+  return {iterations, iterations + count};
 }
 
 std::unique_ptr<Snapshot> open_snapshot(const InputFlags& flags) {
-  const std::vector<Index> iterations = list_iterations(flags);
-  if (!flags.iteration && iterations.size() > 1) {
-    fail(PRETILT_ERROR_ARGUMENT, flags.path, " holds several iterations (", listed(iterations),
-         "); choose one with --iteration");
-  }
-  const Index iteration = flags.iteration.value_or(iterations.front());
-  if (std::find(iterations.begin(), iterations.end(), iteration) == iterations.end()) {
-    fail(PRETILT_ERROR_FILE, flags.path, " has no iteration ", iteration, "; it holds ",
-         listed(iterations));
-  }
-  auto snapshot = is_folder(flags) ? open_muram(flags, iteration) : open_hdf5(flags, iteration);
-  snapshot->iteration = iteration;
-  if (!flags.spacing.empty()) {
-    snapshot->dx = flags.spacing[0];
-    snapshot->dy = flags.spacing[1];
-    snapshot->dz = flags.spacing[2];
-    snapshot->z.clear();
-  }
-  return snapshot;
+  return std::make_unique<Snapshot>(flags);
 }
 
 }  // namespace pretilt::cli

@@ -1,14 +1,11 @@
+// libpretilt_reader for the command: its flags as options, and its failures as exceptions.
 #pragma once
 
-#include <array>
 #include <map>
 #include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
-#include "base/index.hpp"
-#include "pretilt/pretilt.h"
+#include "base/json.hpp"
+#include "pretilt/pretilt_reader.h"
 
 namespace pretilt::cli {
 
@@ -16,64 +13,54 @@ namespace pretilt::cli {
 struct InputFlags {
   std::string path;
   std::optional<Index> iteration;
-  std::string eos_table;
-  std::string axes;  // as stored, from the slowest to the fastest
+  std::string eos_table, axes, sides;
   bool z_down = false;
+  bool turn_over = false;
   bool float64 = false;
   std::vector<double> spacing;  // dx, dy, dz in cm
-  std::map<std::string, std::string> datasets;
+  std::optional<double> dx, dy, dz;
+  std::vector<Index> ghosts;
+  std::vector<std::string> columns;
+  std::map<std::string, std::string> datasets, logarithms;
   std::map<std::string, double> units;
 };
 
-// One field on a rank's block, in the file's own axis order.
+// One field on a rank's block, in cgs, with x fastest.
 struct Cube {
   int field = 0;
   int band = 0;
+  Index nx = 0, ny = 0;
   std::vector<float> values;
-  Index first = 0;                 // the cell with the lowest x, y and z
-  std::array<Index, 3> strides{};  // in values, along x, y, z
-  double unit = 1;
 
-  float at(Index x, Index y, Index z) const {
-    return values[first + x * strides[0] + y * strides[1] + z * strides[2]];
-  }
+  float at(Index x, Index y, Index z) const { return values[(z * ny + y) * nx + x]; }
   pretilt_array array();
-};
-
-// How a file's three axes lie in ours.
-struct Storage {
-  std::string axes;  // from the slowest to the fastest
-  bool z_down = false;
-
-  // Refuses anything but an order of x, y and z.
-  Storage(std::string order, bool z_down);
-  // Our block's range along each of the file's axes, the slowest first.
-  std::array<Range, 3> ranges(const Box& block, Index nz) const;
-  // An empty cube that holds those ranges, packed.
-  Cube cube(int field, const Box& block) const;
 };
 
 // One state of a simulation. Opening it reads only its geometry.
 class Snapshot {
  public:
-  virtual ~Snapshot() = default;
-  virtual std::vector<Cube> read(const Box& block) const = 0;
+  explicit Snapshot(const InputFlags& flags);
+
+  // Whichever of the solver's gas and medium the file has.
+  std::vector<Cube> read(const Box& block) const;
+  bool has(const std::string& name) const { return description.at("fields").contains(name); }
+  // A field by the reader's name for it, such as "heat_capacity", to be bound as `field`.
+  Cube read(const std::string& name, int field, int band, const Box& block) const;
 
   Index nx = 0, ny = 0, nz = 0;
   double dx = 0, dy = 0, dz = 0;
   std::vector<double> z;  // rising, if the file gives heights
+  bool open_x = false, open_y = false;
   Index iteration = 0;
   double time = 0;
-  bool is_muram = false;
+  nlohmann::ordered_json description;  // docs/reader.md lists its keys
+  Json implied_options;                // the solver's
+
+ private:
+  std::shared_ptr<pretilt_reader> reader_;
 };
 
 std::vector<Index> list_iterations(const InputFlags& flags);
 std::unique_ptr<Snapshot> open_snapshot(const InputFlags& flags);
-
-// By format.
-std::vector<Index> muram_iterations(const InputFlags& flags);
-std::unique_ptr<Snapshot> open_muram(const InputFlags& flags, Index iteration);
-std::vector<Index> hdf5_iterations(const InputFlags& flags);
-std::unique_ptr<Snapshot> open_hdf5(const InputFlags& flags, Index iteration);
 
 }  // namespace pretilt::cli

@@ -34,10 +34,6 @@ Handle create_dataset(hid_t parent, const char* name, const std::vector<hsize_t>
 
 }  // namespace
 
-void check_hdf5(std::int64_t result, const std::string& action) {
-  if (result < 0) fail(PRETILT_ERROR_FILE, "HDF5 could not ", action);
-}
-
 void set_attribute(hid_t object, const char* name, const std::string& text) {
   const Handle type(H5Tcopy(H5T_C_S1), "make a string type");
   H5Tset_size(type, H5T_VARIABLE);

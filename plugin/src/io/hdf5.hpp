@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/error.hpp"
 #include "base/index.hpp"
 
 namespace pretilt::io {
@@ -28,7 +29,9 @@ class QuietHdf5 {
 };
 
 // Throws for a negative result. `action` completes "HDF5 could not ...".
-void check_hdf5(std::int64_t result, const std::string& action);
+inline void check_hdf5(std::int64_t result, const std::string& action) {
+  if (result < 0) fail(PRETILT_ERROR_FILE, "HDF5 could not ", action);
+}
 
 class Handle {
  public:

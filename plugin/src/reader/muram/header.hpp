@@ -6,7 +6,7 @@
 
 #include "base/index.hpp"
 
-namespace pretilt::cli {
+namespace pretilt::reader {
 
 // Which of a file's axes, counted from the fastest, are x, y and z.
 using AxisOrder = std::array<int, 3>;
@@ -21,4 +21,4 @@ struct MuramHeader {
 MuramHeader parse_muram_header(std::string_view bytes, const std::string& name);
 AxisOrder parse_layout_order(std::string_view bytes, const std::string& name);
 
-}  // namespace pretilt::cli
+}  // namespace pretilt::reader

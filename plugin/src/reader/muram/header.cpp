@@ -1,45 +1,14 @@
-#include "input/muram_header.hpp"
+#include "reader/muram/header.hpp"
 
-#include <charconv>
 #include <cmath>
 #include <vector>
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
-#include "base/text.hpp"
+#include "reader/text_file.hpp"
 
-namespace pretilt::cli {
+namespace pretilt::reader {
 namespace {
-
-double parse_number(std::string word, const std::string& name, std::size_t position) {
-  const std::string original = word;
-  if (word.ends_with(',')) word.pop_back();
-  if (word.starts_with('+')) word.erase(0, 1);
-  std::replace_if(
-      word.begin(), word.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc() || end != word.data() + word.size()) {
-    fail(PRETILT_ERROR_FILE, name, ": value ", position + 1, " is \"", excerpt(original),
-         "\", which is not a number",
-         word.find_first_of(",;") != std::string::npos
-             ? "; use spaces between numbers, and a point for decimals"
-             : "");
-  }
-  return value;
-}
-
-// Numbers between white space. "#" starts a comment.
-std::vector<double> parse_numbers(std::string_view bytes, const std::string& name) {
-  std::istringstream lines(decode_text(bytes, name));
-  std::vector<double> numbers;
-  for (std::string line; std::getline(lines, line);) {
-    std::istringstream words(line.substr(0, line.find_first_of("#\x1A")));
-    for (std::string word; words >> word;)
-      numbers.push_back(parse_number(word, name, numbers.size()));
-  }
-  return numbers;
-}
 
 AxisOrder axis_order(const double* values, const std::string& name) {
   constexpr std::array<double, 3> kAxes{0, 1, 2};
@@ -69,9 +38,8 @@ MuramHeader parse_muram_header(std::string_view bytes, const std::string& name) 
     }
     header.cells[axis] = static_cast<Index>(cells);
     header.spacing[axis] = numbers[3 + axis];
-    // A 2D run may give its unused axis no spacing.
-    if (cells == 1 && numbers[3 + axis] == 0) header.spacing[axis] = numbers[3];
-    if (!(header.spacing[axis] > 0 && std::isfinite(header.spacing[axis]))) {
+    // A 2D run may give its unused axis any spacing.
+    if (cells > 1 && !(header.spacing[axis] > 0 && std::isfinite(header.spacing[axis]))) {
       fail(PRETILT_ERROR_FILE, name, ": spacing ", axis + 1, " is ", numbers[3 + axis]);
     }
   }
@@ -87,4 +55,4 @@ AxisOrder parse_layout_order(std::string_view bytes, const std::string& name) {
   return axis_order(numbers.data(), name);
 }
 
-}  // namespace pretilt::cli
+}  // namespace pretilt::reader

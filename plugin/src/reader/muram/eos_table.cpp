@@ -1,11 +1,11 @@
-#include "input/eos_table.hpp"
+#include "reader/muram/eos_table.hpp"
 
 #include <cmath>
 
 #include "base/bytes.hpp"
 #include "base/error.hpp"
 
-namespace pretilt::cli {
+namespace pretilt::reader {
 namespace {
 
 constexpr Index kHeaderValues = 14;
@@ -82,4 +82,4 @@ EosTable::State EosTable::at(double density, double energy) const {
           std::lerp(ideal.pressure, look_up(ln_pressure_), share)};
 }
 
-}  // namespace pretilt::cli
+}  // namespace pretilt::reader

@@ -5,7 +5,7 @@
 
 #include "base/index.hpp"
 
-namespace pretilt::cli {
+namespace pretilt::reader {
 
 // MURaM's equation-of-state table, looked up as MURaM does. docs/files.md gives the layout.
 class EosTable {
@@ -29,4 +29,4 @@ class EosTable {
   std::vector<float> ln_pressure_, ln_temperature_;  // [density][energy]
 };
 
-}  // namespace pretilt::cli
+}  // namespace pretilt::reader

@@ -1,19 +1,45 @@
-#include "input/hdf5_file.hpp"
+#include "reader/hdf5/file.hpp"
 
 #include <hdf5_hl.h>
+
+#include <array>
+#include <cstring>
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
 
-namespace pretilt::cli {
+namespace pretilt::reader {
 
 using io::check_hdf5;
 using io::Handle;
 
-Hdf5File::Hdf5File(std::string path)
-    : name_(std::move(path)),
-      file_(H5Fopen(name_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT),
-            concat("open ", name_, ": it is missing, cut short, or not HDF5 or netCDF-4")) {}
+namespace {
+
+Handle open_to_read(const std::string& path) {
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
+  if (file >= 0) return {file, ""};
+  // A writer shows in the system's lock, or else in a mark that it leaves in the file.
+  bool is_locked = false;
+  const auto look = [](unsigned, const H5E_error2_t* error, void* found) -> herr_t {
+    for (const char* words : {"unable to lock", "already open for write"}) {
+      if (std::strstr(error->desc, words) != nullptr) *static_cast<bool*>(found) = true;
+    }
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, look, &is_locked);
+  if (is_locked) {
+    fail(PRETILT_ERROR_FILE, path,
+         " is locked: another program has it open for writing. Close it there. If none has, set "
+         "HDF5_USE_FILE_LOCKING=FALSE on a file system without locks, or run h5clear -s after a "
+         "crash");
+  }
+  fail(PRETILT_ERROR_FILE, "HDF5 could not open ", path,
+       ": it is missing, cut short, or not HDF5 or netCDF-4");
+}
+
+}  // namespace
+
+Hdf5File::Hdf5File(std::string path) : name_(std::move(path)), file_(open_to_read(name_)) {}
 
 bool Hdf5File::has(const std::string& path) const {
   return H5LTpath_valid(file_, path.c_str(), true) > 0;
@@ -34,6 +60,25 @@ std::vector<Index> Hdf5File::shape(const std::string& path) const {
          " values; it must have 1 to ", limits::kCellsPerAxis);
   }
   return {sizes.begin(), sizes.end()};
+}
+
+std::vector<std::string> Hdf5File::axis_names(const std::string& path) const {
+  const Handle data = dataset(path);
+  std::vector<std::string> names(shape(path).size());
+  for (unsigned axis = 0; axis < names.size(); ++axis) {
+    using Name = std::array<char, 256>;
+    Name name{};
+    const auto take_name = [](hid_t, unsigned, hid_t scale, void* into) -> herr_t {
+      H5Iget_name(scale, static_cast<Name*>(into)->data(), sizeof(Name));
+      return 1;
+    };
+    if (H5DSget_label(data, axis, name.data(), name.size()) <= 0) {
+      H5DSiterate_scales(data, axis, nullptr, take_name, &name);
+    }
+    const std::string whole = name.data();
+    names[axis] = whole.substr(whole.rfind('/') + 1);
+  }
+  return names;
 }
 
 void Hdf5File::read(const std::string& path, const std::vector<Range>& ranges,
@@ -105,4 +150,4 @@ std::optional<std::string> Hdf5File::text_attribute(const std::string& path,
   return text.substr(0, text.find('\0'));
 }
 
-}  // namespace pretilt::cli
+}  // namespace pretilt::reader

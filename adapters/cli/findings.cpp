@@ -1,0 +1,69 @@
+#include "findings.hpp"
+
+#include <cmath>
+
+namespace pretilt::cli {
+namespace {
+
+std::string other_axes(const Snapshot& snapshot, char vertical) {
+  std::string axes = snapshot.description.at("stored_axes");
+  std::swap(axes[axes.find(vertical)], axes[axes.find('z')]);
+  return concat("Give the stored order from the slowest, perhaps --axes ", axes,
+                snapshot.description.at("format") == "MURaM" ? ", or put it in layout.order" : "");
+}
+
+std::string other_length_unit(const Snapshot& snapshot, const io::Host& host) {
+  constexpr double kSolarGravity = 2.74e4;  // cm/s^2
+  const double unit = snapshot.description.at("length_unit").get<double>() *
+                      std::pow(10, std::round(std::log10(host.number("gravity") / kSolarGravity)));
+  return concat("Give the stored unit in cm",
+                unit > 0 ? concat("; for the Sun that would be --unit length=", unit)
+                         : " with --unit length=CM");
+}
+
+std::string remedy_for(const Finding& finding, const Snapshot& snapshot, const io::Host& host) {
+  const std::string& kind = finding.kind;
+  if (kind == "upside-down") return "--turn-over mends that, and so does --z-down";
+  if (kind.starts_with("vertical-is-")) return other_axes(snapshot, kind.back());
+  if (kind == "lengths") return other_length_unit(snapshot, host);
+  if (kind == "widths") return "Give the spacings in cm with --dx and --dy";
+  if (kind == "cold") return "See --log temperature=log10 and --unit temperature=KELVIN";
+  if (kind == "gas-law") {
+    return "Give the stored units in cgs, as --unit pressure=10 density=1e-3 does for SI; see also "
+           "--log";
+  }
+  if (kind == "optical-depth") return "See --unit";
+  if (kind == "corona") return "--transition-region sets it";
+  if (kind.starts_with("ghosts-in-")) return "--ghosts NX NY NZ trims that many from each end";
+  if (finding.is_seam()) return "With --sides open, images mark that light as NaN";
+  if (kind == "invalid" && finding.text.find("negative") != std::string::npos) {
+    return "For a stored logarithm, give --log NAME=ln or NAME=log10";
+  }
+  return "";
+}
+
+}  // namespace
+
+bool Finding::is_grave() const {
+  return kind == "upside-down" || kind == "lengths" || kind == "widths" || kind == "gas-law" ||
+         kind.starts_with("vertical-is-") || kind.starts_with("ghosts-in-");
+}
+
+std::vector<Finding> inspect(const io::Host& host) {
+  host.call(pretilt_inspect);
+  std::istringstream lines(host.text("findings"));
+  std::vector<Finding> findings;
+  for (std::string line; std::getline(lines, line);) {
+    const std::size_t colon = line.find(": ");
+    findings.push_back({line.substr(0, colon), line.substr(colon + 2)});
+  }
+  return findings;
+}
+
+std::string with_remedy(const Finding& finding, const Snapshot& snapshot, const io::Host& host) {
+  const std::string remedy = remedy_for(finding, snapshot, host);
+  if (remedy.empty()) return finding.text;
+  return concat(finding.text, finding.text.ends_with('?') ? " " : ". ", remedy);
+}
+
+}  // namespace pretilt::cli

@@ -1,0 +1,23 @@
+// What the command makes of the library's findings. docs/command.md has the table.
+#pragma once
+
+#include "input/snapshot.hpp"
+#include "io/host.hpp"
+
+namespace pretilt::cli {
+
+struct Finding {
+  std::string kind, text;
+
+  bool is_seam() const { return kind.starts_with("seam-in-"); }
+  // Whether it leaves no result worth having, in a box that looks like a star.
+  bool is_grave() const;
+};
+
+// Collective.
+std::vector<Finding> inspect(const io::Host& host);
+
+// The finding, with the flag that mends it.
+std::string with_remedy(const Finding& finding, const Snapshot& snapshot, const io::Host& host);
+
+}  // namespace pretilt::cli

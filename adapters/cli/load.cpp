@@ -1,0 +1,122 @@
+// The part of Job that reads a snapshot, and then repairs it, refuses it, or warns.
+#include <cmath>
+#include <iostream>
+
+#include "job.hpp"
+
+namespace pretilt::cli {
+
+void Job::say(const std::string& topic, const std::string& text) {
+  if (said_.insert(topic).second && ranks_.rank() == 0) std::cerr << "pretilt: " << text << '\n';
+}
+
+void Job::say_notes() {
+  for (const auto& note : snapshot_->description.at("notes")) {
+    say(note, "note: " + note.get<std::string>());
+  }
+}
+
+void Job::warn_of_findings() {
+  say_notes();
+  for (const Finding& finding : inspect(host_)) {
+    if (finding.is_seam()) continue;
+    say(finding.kind, "warning: " + with_remedy(finding, *snapshot_, host_));
+  }
+}
+
+void Job::bind(const InputFlags& input) {
+  open(input);
+  set_grid(snapshot_->nx, snapshot_->ny, snapshot_->nz);
+  host_.together([&] {
+    for (const Cube& cube : cubes_) host_.call(pretilt_bind, cube.field, cube.band, nullptr);
+    cubes_.clear();
+    cubes_ = snapshot_->read(block_);
+    for (Cube& cube : cubes_) {
+      const pretilt_array array = cube.array();
+      host_.call(pretilt_bind, cube.field, cube.band, &array);
+    }
+  });
+}
+
+std::string Job::repair(const Finding& finding, InputFlags& input, Purpose purpose) {
+  if (flags_.as_is || host_.number("looks_like_star") == 0) return "";
+  if (finding.kind == "upside-down" && input.turn_over == flags_.input.turn_over) {
+    input.turn_over = !input.turn_over;
+    bind(input);
+    return finding.text + ", so it is turned over, with its vertical velocity and field";
+  }
+  if (finding.kind == "corona") {
+    set_options({{"transition_region", true}});
+    return "the box has a transition region or corona, which is made transparent; "
+           "--no-transition-region keeps it";
+  }
+  if (!finding.is_seam() || purpose != Purpose::kSlantedImages || !input.sides.empty()) return "";
+  (finding.kind.back() == 'x' ? snapshot_->open_x : snapshot_->open_y) = true;
+  set_grid(snapshot_->nx, snapshot_->ny, snapshot_->nz);
+  const bool is_aimed = flags_.views.reference_height || std::isnan(host_.number("surface_height"));
+  return concat("the box is not periodic in ", finding.kind.back(),
+                ", so pixels whose light would come from outside are NaN",
+                is_aimed
+                    ? ""
+                    : concat("; --reference-height ",
+                             std::lround(host_.number("surface_height") / 1e5), " keeps the most"),
+                "; --sides periodic wraps the light round instead");
+}
+
+// A spacing that the file does not give matters only if the box varies along that axis.
+void Job::check_sides(Purpose purpose) const {
+  if (purpose == Purpose::kPeriodicBox && (snapshot_->open_x || snapshot_->open_y)) {
+    fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", snapshot_->open_x ? "x" : "y",
+         ", so it can only be imaged; --sides periodic treats it as if it were");
+  }
+  if (flags_.as_is || purpose == Purpose::kVerticalImages || purpose == Purpose::kReport) return;
+  for (const char axis : snapshot_->description.at("unknown_spacings").get<std::string>()) {
+    bool varies = false;
+    for (const Cube& cube : cubes_) {
+      const Index stride = axis == 'x' ? 1 : cube.nx;
+      const Index cells = axis == 'x' ? cube.nx : cube.ny;
+      for (Index i = 0; i < std::ssize(cube.values) && !varies; ++i) {
+        varies = i / stride % cells > 0 && cube.values[i] != cube.values[i - stride];
+      }
+    }
+    if (ranks_.max(varies ? 1 : 0) == 0) continue;
+    fail(PRETILT_ERROR_DATA, flags_.input.path, " varies along ", axis,
+         ", but its spacing there is missing or a placeholder. Give it in cm with --d", axis,
+         "; a very large one makes the columns independent");
+  }
+}
+
+const Snapshot& Job::load(std::optional<Index> iteration, Purpose purpose) {
+  InputFlags input = flags_.input;
+  input.iteration = iteration;
+  bind(input);
+  // A repair may uncover further findings, or do away with them.
+  for (bool repaired = true; repaired;) {
+    findings_ = inspect(host_);
+    repaired = std::any_of(findings_.begin(), findings_.end(), [&](const Finding& finding) {
+      const std::string done = repair(finding, input, purpose);
+      if (!done.empty()) repairs_.emplace(finding.kind, done);
+      return !done.empty();
+    });
+  }
+  if (purpose == Purpose::kReport) return *snapshot_;
+
+  say_notes();
+  for (const auto& [kind, done] : repairs_) say(kind, "note: " + done);
+  check_sides(purpose);
+  for (const Finding& finding : findings_) {
+    const std::string text = with_remedy(finding, *snapshot_, host_);
+    if (finding.kind == "invalid") fail(PRETILT_ERROR_DATA, text);
+    if (finding.is_grave() && host_.number("looks_like_star") != 0 && !flags_.as_is) {
+      fail(PRETILT_ERROR_DATA, input.path, ": ", text, ". If the box is meant so, add --as-is");
+    }
+    if (finding.kind == "gas-law" && flags_.as_is) set_options({{"check_units", false}});
+    if (finding.is_seam() && (purpose == Purpose::kVerticalImages || input.sides == "periodic")) {
+      continue;
+    }
+    say(finding.kind, "warning: " + text);
+  }
+  return *snapshot_;
+}
+
+}  // namespace pretilt::cli

@@ -1,0 +1,41 @@
+# libpretilt_reader. It needs no solver, so it does not link the core.
+add_library(pretilt_formats OBJECT
+  bifrost/eos_table.cpp
+  bifrost/fits_cubes.cpp
+  bifrost/mesh.cpp
+  bifrost/snapshot.cpp
+  formats.cpp
+  geometry.cpp
+  hdf5/coordinates.cpp
+  hdf5/cubes.cpp
+  hdf5/file.cpp
+  hdf5/plain.cpp
+  hdf5/rh.cpp
+  model/column.cpp
+  model/marcs.cpp
+  model/table.cpp
+  muram/eos_table.cpp
+  muram/folder.cpp
+  muram/header.cpp
+  muram/run.cpp
+  raw_cubes.cpp
+  read_options.cpp
+  reader_api.cpp
+  snapshot.cpp
+  stored.cpp
+  text_file.cpp
+  units.cpp)
+# The C functions carry their types as debug information, which tests/abi/check compares.
+set_source_files_properties(reader_api.cpp PROPERTIES COMPILE_OPTIONS -g)
+target_link_libraries(pretilt_formats PUBLIC pretilt_base hdf5::hdf5_hl hdf5::hdf5 PkgConfig::CFITSIO)
+# A parallel build of HDF5 includes mpi.h.
+if(HDF5_IS_PARALLEL AND PRETILT_MPI)
+  target_link_libraries(pretilt_formats PUBLIC MPI::MPI_CXX)
+endif()
+
+set(hdf5 ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
+list(FILTER hdf5 INCLUDE REGEX "hdf5[^/]*$")
+list(REMOVE_DUPLICATES hdf5)
+set(PRETILT_READER_LIBRARIES ${hdf5} ${CFITSIO_LINK_LIBRARIES} CACHE INTERNAL "")
+pretilt_add_library(pretilt_reader reader OBJECTS pretilt_formats pretilt_base
+                    PRIVATE ${PRETILT_READER_LIBRARIES})
