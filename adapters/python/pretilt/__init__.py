@@ -1,7 +1,10 @@
 """Radiative heating and synthetic images. Arrays are indexed [z, y, x], in cgs, with z up."""
 
-from ._abi import Field, PretiltError, Status, version
-from ._solver import Images, PsfShape, Solver, View, psf_widths
+from ._abi import Field, PretiltError, PretiltWarning, Status, version
+from ._snapshot import Snapshot, iterations
+from ._snapshot import open as open  # noqa: F401
+from ._solver import Finding, Images, PsfShape, Solver, View, psf_widths
 
-__all__ = ["Field", "Images", "PretiltError", "PsfShape", "Solver", "Status", "View",
-           "psf_widths", "version"]
+# `open` is left out, since `from pretilt import *` would hide Python's own.
+__all__ = ["Field", "Finding", "Images", "PretiltError", "PretiltWarning", "PsfShape", "Snapshot",
+           "Solver", "Status", "View", "iterations", "psf_widths", "version"]

@@ -3,6 +3,7 @@
 import ctypes
 import enum
 import functools
+import json
 import os
 from ctypes import POINTER, c_char_p, c_double, c_int32, c_int64, c_uint64, c_void_p
 from pathlib import Path
@@ -54,6 +55,10 @@ class PretiltError(Exception):
         return str(self.args[1])
 
 
+class PretiltWarning(UserWarning):
+    """The atmosphere does not look right, or something was assumed about it."""
+
+
 class Sized(ctypes.Structure):
     _fields_: Any = [("struct_size", c_uint64)]
 
@@ -63,7 +68,8 @@ class Sized(ctypes.Structure):
 
 class Grid(Sized):
     _fields_ = [("nx", c_int64), ("ny", c_int64), ("nz", c_int64),
-                ("dx", c_double), ("dy", c_double), ("dz", c_double), ("z", c_void_p)]
+                ("dx", c_double), ("dy", c_double), ("dz", c_double), ("z", c_void_p),
+                ("z_faces", c_void_p), ("open_x", c_int32), ("open_y", c_int32)]
 
 
 class Array(Sized):
@@ -97,43 +103,90 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "bind": [c_void_p, c_int32, c_int32, POINTER(Array)],
     "compute_heating": [c_void_p],
     "compute_images": [c_void_p, POINTER(View), c_int64],
+    "inspect": [c_void_p],
+    "get_text": [c_void_p, c_char_p, POINTER(c_char_p)],
     "get_number": [c_void_p, c_char_p, POINTER(c_double)],
     "psf_widths": [c_void_p, POINTER(Psf), POINTER(PsfShape)],
 }
 
+_READER_ARGUMENTS: dict[str, list[Any]] = {
+    "create": [POINTER(c_void_p)],
+    "destroy": [c_void_p],
+    "message": [c_void_p],
+    "list": [c_void_p, c_char_p, c_char_p, POINTER(POINTER(c_int64)), POINTER(c_int64)],
+    "open": [c_void_p, c_char_p, c_char_p],
+    "get_grid": [c_void_p, POINTER(Grid)],
+    "get_text": [c_void_p, c_char_p, POINTER(c_char_p)],
+    "read": [c_void_p, c_char_p, c_int32, c_void_p, c_void_p, POINTER(Array)],
+}
+
 
 @functools.lru_cache(maxsize=None)
-def library() -> ctypes.CDLL:
-    """The file that PRETILT_LIBRARY names, else the package's own copy, else the system's."""
-    bundled = Path(__file__).with_name("libpretilt.so.1")
-    loaded = ctypes.CDLL(os.environ.get("PRETILT_LIBRARY")
-                         or (str(bundled) if bundled.exists() else bundled.name))
-    for name, arguments in _ARGUMENTS.items():
-        getattr(loaded, "pretilt_" + name).argtypes = arguments
-    loaded.pretilt_destroy.restype = None
-    loaded.pretilt_message.restype = loaded.pretilt_version.restype = c_char_p
+def library(name: str = "pretilt") -> ctypes.CDLL:
+    """At or beside PRETILT_LIBRARY, else the package's own copy, else the system's."""
+    is_core = name == "pretilt"
+    bundled = Path(__file__).with_name(f"lib{name}.so.1")
+    path = str(bundled) if bundled.exists() else bundled.name
+    if chosen := os.environ.get("PRETILT_LIBRARY"):
+        path = chosen if is_core else os.path.join(os.path.dirname(chosen), bundled.name)
+    try:
+        loaded = ctypes.CDLL(path)
+    except OSError as error:
+        if is_core:
+            raise
+        raise OSError(f"{error}; to read files, install the development files of HDF5 and "
+                      "CFITSIO, and then pretilt again") from error
+    for function, arguments in (_ARGUMENTS if is_core else _READER_ARGUMENTS).items():
+        # An older library serves all that does not need its missing functions.
+        if hasattr(loaded, f"{name}_{function}"):
+            getattr(loaded, f"{name}_{function}").argtypes = arguments
+    getattr(loaded, name + "_destroy").restype = None
+    getattr(loaded, name + "_message").restype = c_char_p
     return loaded
 
 
 def version() -> str:
+    library().pretilt_version.restype = c_char_p
     return str(library().pretilt_version().decode())
 
 
-class Handle:
-    """A pretilt_solver, whose failures become exceptions."""
+def _plain(value: Any) -> Any:
+    if hasattr(value, "unit"):
+        raise TypeError(f"options take plain numbers, not the quantity {value}")
+    return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
 
-    def __init__(self) -> None:
+
+def as_json(options: dict[str, Any]) -> bytes:
+    return json.dumps(options, default=_plain).encode()
+
+
+class Handle:
+    """A pretilt_solver or a pretilt_reader, whose failures become exceptions."""
+
+    def __init__(self, name: str = "pretilt") -> None:
         self._pointer = c_void_p()
-        self._library = library()
-        if self._library.pretilt_create(ctypes.byref(self._pointer)):
-            raise MemoryError("pretilt could not create a solver")
+        self._name = name
+        self._library = library(name)
+        if self._function("create")(ctypes.byref(self._pointer)):
+            raise MemoryError(f"{name}_create failed")
 
     def __del__(self) -> None:
         if self._pointer:
-            self._library.pretilt_destroy(self._pointer)
+            self._function("destroy")(self._pointer)
+
+    def _function(self, name: str) -> Any:
+        return getattr(self._library, f"{self._name}_{name}")
+
+    def has(self, function: str) -> bool:
+        return hasattr(self._library, f"{self._name}_{function}")
 
     def call(self, name: str, *arguments: Any) -> None:
-        status = getattr(self._library, "pretilt_" + name)(self._pointer, *arguments)
+        status = self._function(name)(self._pointer, *arguments)
         if status:
-            message = self._library.pretilt_message(self._pointer).decode(errors="replace")
+            message = self._function("message")(self._pointer).decode(errors="replace")
             raise PretiltError(Status(status), message)
+
+    def text(self, name: str) -> str:
+        text = c_char_p()
+        self.call("get_text", name.encode(), text)
+        return (text.value or b"").decode(errors="replace")

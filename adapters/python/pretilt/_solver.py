@@ -2,20 +2,19 @@
 
 import ctypes
 import dataclasses
-import json
-import os
+import warnings
 from typing import Any, NamedTuple, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._abi import Field
-
-Floats = NDArray[np.floating[Any]]
+from ._abi import Field, PretiltWarning
+from ._arrays import Floats, borrow, in_our_order, split_bands
+from ._units import FIELD_UNITS, in_unit, split_unit
 
 _MAPS = (Field.BOTTOM_INTENSITY, Field.TOP_INTENSITY, Field.FLUX_MAP)
-_TYPES = {np.dtype(np.float32).str: _abi.FLOAT32, np.dtype(np.float64).str: _abi.FLOAT64}
+_INSPECTED_OPTIONS = {"opacity_table", "transition_region", "check_units"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,6 +36,13 @@ class Images(NamedTuple):
     surface_height: NDArray[np.float64]
 
 
+class Finding(NamedTuple):
+    """Something that does not look right. docs/inspection.md lists the kinds."""
+
+    kind: str
+    text: str
+
+
 class PsfShape(NamedTuple):
     """In cells."""
 
@@ -45,64 +51,77 @@ class PsfShape(NamedTuple):
     covariance: float
 
 
-def _borrow(array: Floats, shape: tuple[int, ...], name: str, unit: float = 1) -> _abi.Array:
-    if not isinstance(array, np.ndarray) or array.dtype.str not in _TYPES:
-        found = array.dtype.str if isinstance(array, np.ndarray) else type(array).__name__
-        raise TypeError(f"{name} must be a numpy array of native float32 or float64, not {found}")
-    if np.any(getattr(array, "mask", False)):
-        raise ValueError(f"{name} has masked cells, which have no value to use")
-    if array.shape != shape:
-        raise ValueError(f"{name} has shape {array.shape}, but the grid needs {shape}")
-    strides = (*reversed(array.strides), 0)[:3]
-    return _abi.Array(array.ctypes.data, _TYPES[array.dtype.str], *strides, unit)
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, (np.generic, np.ndarray)) else os.fspath(value)
+def _heights(z: Any) -> NDArray[np.float64]:
+    values, to_cgs = split_unit(z, "cm", "z")
+    heights = to_cgs * np.array(values, dtype=np.float64, ndmin=1)
+    # Labelled arrays are turned to rise, so their heights must be too.
+    return heights[::-1].copy() if hasattr(z, "dims") and heights[0] > heights[-1] else heights
 
 
 class Solver:
     """One box. Arrays are borrowed, never copied, so later changes to them are seen.
 
     `shape` is (nz, ny, nx) and `spacing` is (dz, dy, dx) in cm. For a stretched grid, `z` holds
-    the rising cell centres and dz is not used. Keywords are the JSON options.
+    the rising cell centres and dz is not used. `open_sides` holds "x", "y" or both for a cut-out.
+    Other keywords are the JSON options. Astropy quantities are converted, and xarray arrays are
+    taken by the names of their dimensions.
     """
 
     def __init__(self, shape: Sequence[int], spacing: Sequence[float],
-                 z: Optional[ArrayLike] = None, **options: Any) -> None:
+                 z: Optional[ArrayLike] = None, *, open_sides: str = "", **options: Any) -> None:
         nz, ny, nx = shape
-        dz, dy, dx = spacing
+        dz, dy, dx = (in_unit(step, "cm") for step in spacing)
+        if set(open_sides) - set("xy"):
+            raise ValueError(f'open_sides is "{open_sides}"; it may hold "x" and "y"')
         self.shape = (nz, ny, nx)
         self._handle = _abi.Handle()
-        self._bound: dict[tuple[Field, int], Floats] = {}  # keeps the arrays alive
-        centres = None if z is None else np.ascontiguousarray(z, dtype=np.float64)
+        # Keeps the arrays alive, each with its pretilt_array.
+        self._bound: dict[tuple[Field, int], tuple[Floats, bytes]] = {}
+        self._inspected = False
+        self._states = 0  # of the bindings that were computed with, since the opacity was set
+        self._warned: set[str] = set()
+        centres = None if z is None else _heights(z)
         if centres is not None and centres.shape != (nz,):
             raise ValueError(f"z has shape {centres.shape}, but the grid needs {(nz,)}")
-        self._handle.call("set_grid", _abi.Grid(nx, ny, nz, dx, dy, dz,
-                                                None if centres is None else centres.ctypes.data))
+        self._handle.call("set_grid", _abi.Grid(
+            nx, ny, nz, dx, dy, dz, None if centres is None else centres.ctypes.data,
+            open_x="x" in open_sides, open_y="y" in open_sides))
         self.set_options(**options)
 
     def set_options(self, **options: Any) -> None:
         """Sets these options and keeps the others. None restores a default."""
-        self._handle.call("set_options", json.dumps(options, default=_plain).encode())
+        self._handle.call("set_options", _abi.as_json(options))
+        if not _INSPECTED_OPTIONS.isdisjoint(options):
+            self._inspected, self._states = False, 0
 
     def bind(self, field: Field, array: Optional[Floats], band: int = 0, unit: float = 1) -> None:
         """Binds an input or an output, or unbinds it. The cgs value is the stored one * unit."""
         field = Field(field)
         if array is None:
             self._handle.call("bind", field, band, None)
-            self._bound.pop((field, band), None)
+            self._remember(field, band, None)
             return
         name = field.name.lower()
-        described = _borrow(array, self.shape[1:] if field in _MAPS else self.shape, name, unit)
-        if field >= Field.HEATING and not array.flags.writeable:
+        is_output = field >= Field.HEATING
+        axes = "yx" if field in _MAPS else "zyx"
+        values, to_cgs = split_unit(in_our_order(array, axes, name), FIELD_UNITS.get(field), name,
+                                    may_copy=not is_output)
+        described = borrow(values, self.shape[-len(axes):], name, unit * to_cgs)
+        if is_output and not values.flags.writeable:
             raise ValueError(f"{name} is an output, but the array is read-only")
         self._handle.call("bind", field, band, described)
-        self._bound[field, band] = array
+        self._remember(field, band, (values, bytes(described)))
+
+    def _remember(self, field: Field, band: int, binding: Optional[tuple[Floats, bytes]]) -> None:
+        before = self._bound.pop((field, band), None)
+        if binding is not None:
+            self._bound[field, band] = binding
+        if field < Field.HEATING and (before and before[1]) != (binding and binding[1]):
+            self._inspected = False
 
     def set_gas(self, temperature: Floats, pressure: Optional[Floats] = None,
                 density: Optional[Floats] = None) -> None:
-        """An opacity table needs all three; the built-in continuum needs two."""
+        """The temperature, and at least one of the other two."""
         self.bind(Field.TEMPERATURE, temperature)
         self.bind(Field.PRESSURE, pressure)
         self.bind(Field.DENSITY, density)
@@ -113,8 +132,7 @@ class Solver:
             for bound, band in list(self._bound):
                 if bound == field:
                     self.bind(field, None, band)
-            cubes: list[Floats] = list(values) if np.ndim(values) == 4 else [values]
-            for band, cube in enumerate(cubes):
+            for band, cube in enumerate(split_bands(values)):
                 self.bind(field, cube, band)
 
     def heating(self, out: Optional[Floats] = None) -> Floats:
@@ -122,6 +140,7 @@ class Solver:
         result = np.empty(self.shape) if out is None else out
         self.bind(Field.HEATING, result)
         self._handle.call("compute_heating")
+        self._warn_once()
         return result
 
     def images(self, *views: View) -> Images:
@@ -129,12 +148,38 @@ class Solver:
         described = (_abi.View * len(views))()
         for i, view in enumerate(views):
             band = _abi.BAND_REFERENCE if view.band == "reference" else int(view.band)
-            intensity, height = (ctypes.pointer(_borrow(m[i], self.shape[1:], "")) for m in maps)
+            intensity, height = (ctypes.pointer(borrow(m[i], self.shape[1:], "")) for m in maps)
             described[i] = _abi.View(
-                view.mu, view.phi, band, 0 if view.height is None else _abi.VIEW_AT_HEIGHT,
-                view.wavelength or 0, intensity, height, view.surface_tau, view.height or 0)
+                view.mu, in_unit(view.phi, "deg"), band,
+                0 if view.height is None else _abi.VIEW_AT_HEIGHT,
+                0 if view.wavelength is None else in_unit(view.wavelength, "nm"), intensity, height,
+                view.surface_tau, 0 if view.height is None else in_unit(view.height, "cm"))
         self._handle.call("compute_images", described, len(views))
+        self._warn_once()
         return maps
+
+    def findings(self) -> list[Finding]:
+        """Looks at the arrays as they are now, for what does not look like a star's surface."""
+        self._handle.call("inspect")
+        lines = self._handle.text("findings").splitlines()
+        return [Finding(*line.split(": ", 1)) for line in lines]
+
+    def _warn_once(self) -> None:
+        if self._inspected or not self._handle.has("inspect"):
+            return
+        self._inspected = True
+        self._states += 1
+        # A host that binds new arrays at every step must not pay for an inspection at each.
+        if self._states > 4 and self._states & (self._states - 1):
+            return
+        try:
+            found = self.findings()
+        except _abi.PretiltError:  # advice must not fail a call that has its result
+            return
+        known, self._warned = self._warned, {finding.kind for finding in found}
+        for kind, text in found:
+            if kind not in known:
+                warnings.warn(f"{kind}: {text}", PretiltWarning, stacklevel=3)
 
     def number(self, name: str) -> float:
         """A result such as "flux_top", "flux_bottom" or "clamped_cells"."""
@@ -146,7 +191,8 @@ class Solver:
 def psf_widths(mu: float, layers: float, phi: float = 0, spacing: Sequence[float] = (1, 1, 1),
                foreshortened: bool = False) -> PsfShape:
     """The blur of linear short characteristics over `layers`. `spacing` is (dz, dy, dx)."""
-    dz, dy, dx = spacing
+    dz, dy, dx = (in_unit(step, "cm") for step in spacing)
+    phi = in_unit(phi, "deg")
     shape = _abi.PsfShape()
     _abi.Handle().call("psf_widths", _abi.Psf(mu, phi, layers, dx, dy, dz, foreshortened), shape)
     return PsfShape(shape.sigma_x, shape.sigma_y, shape.covariance)
