@@ -9,12 +9,10 @@
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
-#include "reader/hdf5/file.hpp"
+#include "input/hdf5_file.hpp"
 
 namespace pretilt::cli {
 namespace {
-
-using reader::Hdf5File;
 
 constexpr Index kMostPixels = Index{1} << 28;
 
