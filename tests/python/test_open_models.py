@@ -22,6 +22,7 @@ def rows(*columns, separator=" ", form="{:.7g}"):
     ("z[km] T lnP\n" + rows(KM[::-1], T[::-1], np.log(P[::-1]), form="{:+.7E}").replace("E", "D"),
      {}),
     ("20 model.dat\n" + rows(T, KM, T, P, RHO), {"columns": ["-", "z[km]", "T", "P"]}),
+    ("Z_KM,T,P\n" + rows(KM, T, P, separator=",") + ",,\n*** the end\n", {}),
     ("z T P\n" + rows(KM, T, P), {"unit": {"length": 1e5}}),
 ])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -38,6 +39,9 @@ def test_tables_as_people_write_them(tmp_path, content, options, encoding):
     ("tau T P\n" + rows(KM, T, P), "needs columns for the height"),
     ("z T P\n1 2 3\n4 5\n", "line 3 has 2 values"),
     ("z T P\n1 2 3\n4 n/a 6\n", 'line 3: the temperature is "n/a"'),
+    ("z,T,P\n#N/A,#N/A,3\n4,5,6\n", 'line 2: the height is "#N/A"'),
+    ("z T P\n1 2 3\n****** 5 6\n", "line 3: the height"),
+    ("z[mm] T P\n1 2 3\n", "--unit length=FACTOR"),
     ("z;T;P\n1;5,777;3\n2;6,100;4\n", "a point for decimals"),
     ("z T P[atm]\n1 2 3\n", "--unit pressure=FACTOR"),
     ("z T Temp P\n1 2 3 4\n", "the second for the temperature"),

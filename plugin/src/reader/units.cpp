@@ -21,7 +21,7 @@ constexpr std::array<KnownUnit, 22> kUnits{{
     {"length", 1e2, "m meter meters metre metres"},
     {"length", 1e5, "km"},
     {"length", 1e8, "Mm"},
-    {"temperature", 1, "K kelvin Kelvin"},
+    {"temperature", 1, "K kelvin"},
     {"pressure", 1, "dyncm-2 dynecm-2 dynescm-2 ergcm-3 Ba gcm-1s-2"},
     {"pressure", 10, "Pa Nm-2 Jm-3 kgm-1s-2"},
     {"density", 1, "gcm-3"},
@@ -35,8 +35,8 @@ constexpr std::array<KnownUnit, 22> kUnits{{
     {"velocity", 1, "cms-1"},
     {"velocity", 1e2, "ms-1"},
     {"velocity", 1e5, "kms-1"},
-    {"magnetic", 1, "G gauss Gauss"},
-    {"magnetic", 1e4, "T tesla Tesla"},
+    {"magnetic", 1, "G gauss"},
+    {"magnetic", 1e4, "T tesla"},
     {"heat_capacity", 1, "ergcm-3K-1 ergK-1cm-3"},
     {"heat_capacity", 10, "Jm-3K-1 JK-1m-3"},
 }};
@@ -112,9 +112,11 @@ std::optional<Scale> scale_for_unit(const std::string& quantity, std::string uni
   const std::string spelling = normalised(unit);
   for (const KnownUnit& known : kUnits) {
     if (known.quantity != quantity) continue;
-    const std::vector<std::string> spellings = words_of(known.spellings);
-    if (std::count(spellings.begin(), spellings.end(), spelling) > 0) {
-      return Scale{known.factor, logarithm};
+    for (const std::string& other : words_of(known.spellings)) {
+      // Only the megametre is told from another unit by its case.
+      if (other == "Mm" ? spelling == other : lower_case(spelling) == lower_case(other)) {
+        return Scale{known.factor, logarithm};
+      }
     }
   }
   return std::nullopt;

@@ -40,6 +40,7 @@ Cells cells_of(const std::string& line) {
   }
   // A comma may also be a decimal one, between tabs or spaces.
   const Cells between_commas = split_at(line, ',');
+  if (between_commas.empty()) return {};
   const auto holds_two_numbers = [](const std::string& cell) {
     const Cells words = words_of(cell);
     return words.size() > 1 && number_in(words[0]) && number_in(words[1]);
@@ -50,9 +51,20 @@ Cells cells_of(const std::string& line) {
              : split_at(line, ' ');
 }
 
+// Spreadsheets and Fortran put marks in place of a number that would pass for a comment.
+bool starts_with_lost_number(const std::string& text) {
+  const std::array marks{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  const bool overflows = text.starts_with("***") &&
+                         text.find_first_not_of("*0123456789.+-eEdD \t") == std::string::npos &&
+                         text.find_first_of("0123456789") != std::string::npos;
+  return overflows ||
+         std::any_of(marks.begin(), marks.end(), [&](auto mark) { return text.starts_with(mark); });
+}
+
 // The cells of a row of data; none for a comment or an empty row.
 Cells row_of(const std::string& line) {
   const std::string text = trimmed(line);
+  if (starts_with_lost_number(text)) return cells_of(line);
   const bool is_idl_comment = text.starts_with(';') && text.find(';', 1) == std::string::npos;
   if (text.empty() || text.starts_with('*') || is_idl_comment) return {};
   return cells_of(line.substr(0, line.find_first_of("#%!")));
@@ -63,10 +75,14 @@ std::optional<double> number_with_comma(std::string cell) {
   return number_in(cell);
 }
 
-bool is_data(const Cells& row, std::size_t least) {
+// A row as wide as the headings counts even if most of it is spoilt, so that it is reported.
+bool is_data(const Cells& row, std::size_t width, bool may_be_wider) {
   const auto numbers = static_cast<std::size_t>(std::count_if(
       row.begin(), row.end(), [](const std::string& cell) { return number_with_comma(cell); }));
-  return row.size() >= least && numbers >= 2 && 2 * numbers > row.size();
+  const bool is_mostly_numbers = numbers >= 2 && 2 * numbers > row.size();
+  if (may_be_wider) return row.size() >= width && is_mostly_numbers;
+  return is_mostly_numbers ||
+         (row.size() == width && numbers > 0 && std::count(row.begin(), row.end(), "K") == 0);
 }
 
 // The line may be a comment. A unit in brackets belongs to the name before it.
@@ -126,7 +142,8 @@ TableTop find_top(const Cells& lines, const std::string& name, const Cells& give
   TableTop top{parse_headings(given)};
   for (; top.first_row < lines.size(); ++top.first_row) {
     const std::string& line = lines[top.first_row];
-    if (!top.headings.empty() && is_data(row_of(line), given.size())) return top;
+    if (!top.headings.empty() && is_data(row_of(line), top.headings.size(), !given.empty()))
+      return top;
     if (!given.empty()) continue;
     if (auto headings = parse_headings(heading_cells(line, true)); names_a_model(headings)) {
       top.headings = std::move(headings);
