@@ -1,4 +1,7 @@
 // MURaM's calls to the adapter, against the same atmosphere solved directly. Run on 12 ranks.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cstring>
 
 #include "mpi/split.hpp"
@@ -160,6 +163,26 @@ BOOST_AUTO_TEST_CASE(the_json_file_chooses_the_quadrature_and_the_views) {
   BOOST_TEST(split.error(interior(grid.Qtot), whole.set(R"({"quadrature": "a8"})").compute()) <
              1e-5);
   BOOST_TEST(std::filesystem::exists("frame_000000000.h5") == PRETILT_WITH_IO);
+}
+
+BOOST_AUTO_TEST_CASE(the_first_rank_prints_the_findings_once) {
+  for (double& pressure : whole.bound(PRETILT_PRESSURE).values) pressure /= 10;
+  copy_gas();
+  const auto rts = module();
+  const std::string log = folder.path("stderr.log");
+  const int terminal = dup(STDERR_FILENO);
+  const int file = creat(log.c_str(), S_IRUSR | S_IWUSR);
+  dup2(file, STDERR_FILENO);
+  for (int step = 0; step < 2; ++step) rts->wrapper(1, grid, run, physics);
+  dup2(terminal, STDERR_FILENO);
+  close(file);
+  close(terminal);
+  std::ifstream lines(log);
+  int printed = 0;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("pretilt: warning: gas-law")) ++printed;
+  }
+  BOOST_TEST(printed == (split.rank == 0 ? 1 : 0));
 }
 
 BOOST_AUTO_TEST_CASE(scattering_is_refused) {
