@@ -66,6 +66,9 @@ void psf(const Flags& flags, const Ranks& ranks) {
   Job job(flags, ranks);
   Report report;
   if (!flags.layers.empty()) {
+    if (flags.input.dx || flags.input.dy || flags.input.dz) {
+      fail(PRETILT_ERROR_ARGUMENT, "with --layers, give the cells' shape as --spacing DX DY DZ");
+    }
     const std::vector<double> spacing =
         flags.input.spacing.empty() ? std::vector(3, 1.0) : flags.input.spacing;
     io::Picture picture{

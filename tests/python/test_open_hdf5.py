@@ -92,6 +92,18 @@ def test_wrong_coordinates(tmp_path, coordinates, words):
                                 NO_SPACING))
 
 
+def test_opening_repairs_a_star_and_warns_of_the_rest(tmp_path):
+    fields = named_gas()
+    fields["temperature"][-1], fields["pressure"][-1], fields["density"][-1] = 1e5, 1, 7e-14
+    path = write_hdf5(tmp_path / "a.h5", {name: a[::-1, :, :9] for name, a in fields.items()})
+    with pytest.warns(pretilt.PretiltWarning) as caught:
+        snapshot = pretilt.open(path)
+    for words, warning in zip(("turned over", "transparent", "seam-in-x"), caught, strict=True):
+        assert words in str(warning.message)
+    assert_holds(snapshot, {name: a[..., :9] for name, a in fields.items()})
+    assert not snapshot.solver().heating()[-1].any()
+
+
 STRETCHED = Z + Z**2 / 1e9
 
 

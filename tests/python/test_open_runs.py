@@ -44,6 +44,14 @@ def test_a_restart_with_only_its_parameters(tmp_path, dimensions):
         assert (snapshot.time, snapshot.options) == (31.5, {"transition_region": True})
 
 
+def test_cubes_that_have_lost_their_header_are_read_only_when_named(tmp_path, muram):
+    write_muram(muram, "000100", fields=gas(warmth=1.01))
+    (muram / "Header.000100").unlink()
+    (tmp_path / "parameters.dat").write_text("NDIM = 3\ngxmax = 1e8 9.6e7 8.4e7\ngsize = 20 16 12")
+    assert pretilt.open(muram).iteration == 200
+    assert_holds(pretilt.open(muram, iteration=100), {"temperature": gas(warmth=1.01)[0]})
+
+
 def write_bifrost(folder, aux=" ixy1 p qjoule tg ", ghosts=0, dtype="<f4"):
     """The gas rises at 2 km/s. Its field is 1121 G times the x or the depth in Mm, along each."""
     def stored(*cubes):

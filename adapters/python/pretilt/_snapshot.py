@@ -82,29 +82,30 @@ class Snapshot(Mapping[str, Cube]):
         return solver
 
 
-def _faults_of_a_star(snapshot: Snapshot) -> set[str]:
+def _inspect(snapshot: Snapshot) -> tuple[dict[str, str], bool]:
+    """The findings by kind, and whether it looks like a star."""
     solver = snapshot.solver()
-    kinds = {finding.kind for finding in solver.findings()}
-    return kinds if solver.number("looks_like_star") else set()
+    return dict(solver.findings()), bool(solver.number("looks_like_star"))
 
 
 def open(path: PathLike, *, as_is: bool = False, **options: Any) -> Snapshot:
     """Opens a file or a run's folder. Keywords are the reader's options, such as `iteration`.
 
     Unless `as_is` is set, a star that is upside down is turned over, and its corona is made
-    transparent. What is repaired or assumed is raised as a warning.
+    transparent. What is assumed, repaired or still looks wrong is raised as a warning.
     """
     snapshot = Snapshot(path, **options)
     repairs = []
-    faults = set() if as_is else _faults_of_a_star(snapshot)
-    if "upside-down" in faults:
+    findings, is_star = ({}, False) if as_is else _inspect(snapshot)
+    if is_star and "upside-down" in findings:
         snapshot = Snapshot(path, **{**options, "turn_over": not options.get("turn_over")})
         repairs.append("the box is upside down, so it is turned over")
-        faults = _faults_of_a_star(snapshot)
-    if "corona" in faults:
+        findings, is_star = _inspect(snapshot)
+    if findings.pop("corona", None):
         snapshot.options["transition_region"] = True
         repairs.append("the box has a transition region or corona, which is made transparent")
-    for note in snapshot.description["notes"] + repairs:
+    left = [f"{kind}: {text}" for kind, text in findings.items()]
+    for note in snapshot.description["notes"] + repairs + left:
         warnings.warn(f"{os.fspath(path)}: {note}", PretiltWarning, stacklevel=2)
     return snapshot
 

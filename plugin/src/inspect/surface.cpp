@@ -83,8 +83,8 @@ class Depths {
 
 }  // namespace
 
-Surface find_surface(const Lines& given, const Atmosphere& atmosphere, const Grid& grid) {
-  Lines columns = given;
+Surface find_surface(const Lines& sampled, const Atmosphere& atmosphere, const Grid& grid) {
+  Lines columns = sampled;
   for (Line& column : columns) {
     for (CellSample& cell : column) cell.extinction = atmosphere.extinction_of(cell);
   }

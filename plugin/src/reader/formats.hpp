@@ -6,7 +6,7 @@
 namespace pretilt::reader {
 
 // Tells the format from the names in a folder, or from a file's name and first bytes.
-Series find_series(const std::string& path, const ReadOptions& options);
+Series find_series(const std::string& given, const ReadOptions& options);
 
 // A format of several files. `chosen` is the name of one of them in the folder, or else empty.
 // Nothing if these are not that format's.

@@ -43,6 +43,11 @@ Stored describe_plain(const Hdf5Cubes& cubes, const ReadOptions& options, Index 
     fail(PRETILT_ERROR_FILE, cubes.file().name(), R"( has no dataset "pressure" or "density"; )",
          "name yours with --dataset density=NAME");
   }
+  if (stored.find("extinction") != nullptr && stored.find("source") == nullptr) {
+    fail(PRETILT_ERROR_FILE, cubes.file().name(),
+         R"( has no dataset "source" for its extinction; )",
+         "name yours with --dataset source=NAME");
+  }
   return stored;
 }
 

@@ -75,7 +75,7 @@ Stored model_from(const std::vector<Column>& columns, const std::string& name,
     const std::string origin = concat("the column \"", heading.text, "\"");
     const Scale scale =
         options.scale_of(is_vertical(heading) ? "length" : heading.field, {1, heading.logarithm},
-                         heading.unit, name + ": " + origin);
+                         heading.unit, concat(name, ": ", origin));
     StoredAxis& z = stored.axes[2];
     if (is_vertical(heading) ? !z.coordinates.empty() : stored.find(heading.field) != nullptr) {
       fail(PRETILT_ERROR_FILE, name, ": ", origin, " is the second for the ", heading.field,

@@ -15,21 +15,23 @@
 namespace pretilt::reader {
 namespace {
 
-// For each iteration, the file that tells most about it. Cubes stand in where no header does.
+// For each iteration, the file that tells most about it. MURaM removes the header of an old restart
+// and leaves its other cubes, so beside headers those count only if they are `asked` for.
 std::map<Index, std::string> find_dumps(const std::filesystem::path& folder,
-                                        const std::string& chosen) {
-  const std::filesystem::path wanted = chosen;
+                                        const std::filesystem::path& chosen,
+                                        std::optional<Index> asked) {
   const std::vector<std::string> names = names_in(folder);
   std::map<Index, std::string> dumps;
+  bool has_headers = false;
   for (const std::string_view stem : {"Header", "Header_Sub", "result_prim_0", "eosT"}) {
-    // Without parameters.dat, cubes that lack a header cannot be read.
-    if (stem == "result_prim_0" && !dumps.empty() && find_muram_parameters(folder).empty()) break;
+    const bool is_header = stem.starts_with("Header");
     for (const std::filesystem::path name : names) {
       if (name.stem() != stem || !name.has_extension()) continue;
-      if (!chosen.empty() && name.extension() != wanted.extension()) continue;
-      if (const auto iteration = count_in(name.extension().string().substr(1))) {
-        dumps.emplace(*iteration, folder / name);
-      }
+      if (!chosen.empty() && name.extension() != chosen.extension()) continue;
+      const auto iteration = count_in(name.extension().string().substr(1));
+      if (!iteration || (!is_header && has_headers && iteration != asked)) continue;
+      dumps.emplace(*iteration, folder / name);
+      has_headers = has_headers || is_header;
     }
   }
   return dumps;
@@ -193,12 +195,13 @@ std::optional<Series> muram_series(const std::string& folder, const std::string&
   const bool names_a_dump = chosen.starts_with("Header") || chosen.starts_with("result_prim_") ||
                             chosen.starts_with("eos") || chosen.starts_with("subdomain_");
   if (!chosen.empty() && !names_a_dump && chosen != "parameters.dat") return std::nullopt;
-  std::map<Index, std::string> dumps = find_dumps(folder, names_a_dump ? chosen : "");
+  std::map<Index, std::string> dumps =
+      find_dumps(folder, names_a_dump ? chosen : "", options.iteration);
   // A run's own folder says where its cubes are.
   if (const std::string path = std::filesystem::path(folder) / "parameters.dat";
       dumps.empty() && !names_a_dump && file_exists(path)) {
     const std::string cubes = muram_path(read_parameters(path, Parameters::kMuram), "path_3d");
-    if (!cubes.empty()) dumps = find_dumps(cubes, "");
+    if (!cubes.empty()) dumps = find_dumps(cubes, "", options.iteration);
     if (dumps.empty()) {
       fail(PRETILT_ERROR_FILE, "there is no Header.NNNNNN or result_prim_0.NNNNNN beside ", path,
            " or in its path_3D; name the folder that holds the cubes");
