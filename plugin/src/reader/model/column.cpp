@@ -26,13 +26,16 @@ std::string field_called(const std::string& name) {
     std::erase_if(text, [](char letter) { return letter == '_' || letter == ' '; });
     return lower_case(text);
   };
-  for (const char* known : kColumnNames) {
-    const std::vector<std::string> names = words_of(known);
-    for (const std::string& other : names) {
-      if (plain(other) == plain(name)) return names.front();
+  static const auto kFields = [&] {
+    std::map<std::string, std::string> fields;
+    for (const char* known : kColumnNames) {
+      const std::vector<std::string> names = words_of(known);
+      for (const std::string& other : names) fields[plain(other)] = names.front();
     }
-  }
-  return "";
+    return fields;
+  }();
+  const auto found = kFields.find(plain(name));
+  return found == kFields.end() ? "" : found->second;
 }
 
 bool is_vertical(const Heading& heading) {
