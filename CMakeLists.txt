@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(pretilt VERSION 0.1.2 LANGUAGES C CXX
+project(pretilt VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Radiative heating and synthetic images for solar and stellar MHD codes")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/plugin/cmake)
@@ -9,7 +9,6 @@ include(Dependencies)
 include(Libraries)
 
 add_subdirectory(plugin)
-include(Inspection)
 if(PRETILT_READER)
   add_subdirectory(plugin/src/reader)
 endif()
@@ -20,7 +19,5 @@ endif()
 if(PRETILT_TESTS)
   enable_testing()
   add_subdirectory(tests)
-  add_subdirectory(tests/inspect)
-  add_subdirectory(tests/reader)
 endif()
 include(Install)

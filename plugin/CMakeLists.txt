@@ -26,48 +26,59 @@ add_library(pretilt_core OBJECT
   src/grid/host_array.cpp
   src/grid/layout.cpp
   src/grid/spline.cpp
+  src/inspect/inspection.cpp
+  src/inspect/sample.cpp
+  src/inspect/seams.cpp
+  src/inspect/strata.cpp
+  src/inspect/surface.cpp
   src/medium/gas.cpp
   src/medium/host_medium.cpp
-  src/medium/medium.cpp
-  src/medium/method.cpp
+  src/medium/log_planes.cpp
   src/medium/optical_depth.cpp
   src/opacity/continuum.cpp
+  src/opacity/gas_law.cpp
   src/opacity/ionisation.cpp
   src/opacity/muram_table.cpp
   src/opacity/table.cpp
   src/options/options.cpp
   src/quadrature/quadrature.cpp
+  src/rays/heating_walk.cpp
+  src/rays/route.cpp
+  src/rays/sight_walk.cpp
+  src/rays/tile.cpp
+  src/scheme/accuracy.cpp
+  src/scheme/collect.cpp
+  src/scheme/floor_flux.cpp
+  src/scheme/heating_plan.cpp
+  src/scheme/image_plan.cpp
+  src/scheme/plain_method.cpp
+  src/scheme/spline_medium.cpp
   src/shortchar/classic_method.cpp
   src/shortchar/sweep.cpp
   src/solver/band_source.cpp
   src/solver/bindings.cpp
   src/solver/compute_heating.cpp
   src/solver/compute_images.cpp
+  src/solver/derived_field.cpp
+  src/solver/inspect.cpp
+  src/solver/open_sides.cpp
   src/solver/solver.cpp
   src/solver/view_request.cpp
   src/solver/workspace.cpp
+  src/sweep/half_sweep.cpp
+  src/sweep/heating.cpp
+  src/sweep/image.cpp
+  src/sweep/shares.cpp
+  src/sweep/sweep_alone.cpp
+  src/sweep/sweep_in_batches.cpp
+  src/sweep/tile_exchange.cpp
   src/team/decomposition.cpp
   src/team/domain.cpp
   src/team/gather.cpp
   src/team/halo.cpp
-  src/team/parcel.cpp
+  src/team/message.cpp
   src/team/team.cpp
-  src/team/tiling.cpp
-  src/tilt/ascent.cpp
-  src/tilt/bundle.cpp
-  src/tilt/collect.cpp
-  src/tilt/descent.cpp
-  src/tilt/heating.cpp
-  src/tilt/heating_plan.cpp
-  src/tilt/image.cpp
-  src/tilt/image_plan.cpp
-  src/tilt/journey.cpp
-  src/tilt/ray_pass.cpp
-  src/tilt/relay.cpp
-  src/tilt/route.cpp
-  src/tilt/shares.cpp
-  src/tilt/sweep_alone.cpp
-  src/tilt/sweep_in_batches.cpp)
+  src/team/tiling.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
 pretilt_add_library(pretilt pretilt OBJECTS pretilt_kernels pretilt_core pretilt_base
                     PRIVATE ${OpenMP_CXX_LIBRARIES})

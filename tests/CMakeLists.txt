@@ -20,6 +20,9 @@ endfunction()
 
 add_suites(
   blur/search_beam.cpp
+  inspect/cut_outs.cpp
+  inspect/inspection.cpp
+  inspect/two_fields.cpp
   opacity/continuum.cpp
   opacity/table.cpp
   physics/convergence.cpp
@@ -35,6 +38,11 @@ add_suites(
   solver/shares.cpp)
 if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
+endif()
+
+if(PRETILT_READER)
+  target_link_libraries(unit_tests PRIVATE pretilt::reader_static)
+  add_suites(reader/reader_calls.cpp)
 endif()
 
 if(PRETILT_COMMAND)
@@ -88,7 +96,8 @@ if(PRETILT_MPI)
   else()
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
-  add_executable(mpi_tests mpi/agreement.cpp mpi/failure.cpp mpi/main.cpp muram/adapter.cpp)
+  add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/failure.cpp
+                 mpi/main.cpp muram/adapter.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
 endif()

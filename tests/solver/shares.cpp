@@ -1,5 +1,5 @@
 // How levels of ranks share out the layers.
-#include "tilt/shares.hpp"
+#include "sweep/shares.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <random>
@@ -18,12 +18,12 @@ BOOST_AUTO_TEST_CASE(every_direction_crosses_the_same_levels_and_every_layer_onc
     }
     const Index first = below(own.back().end);
     const Range all{first, first + 1 + below(own.back().end - first)};
-    const Index loan = below(7);
+    const Index borrowed = below(7);
     const Index directions = 1 + below(5);
     std::vector<double> costs(all.size() * directions);
     for (double& cost : costs) cost = 0.1 * static_cast<double>(1 + below(50));
 
-    const Shares shares(own, loan, all, costs);
+    const Shares shares(own, borrowed, all, costs);
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     for (Index direction = 0; direction < directions; ++direction) {
       Index reached = all.begin;
@@ -33,8 +33,8 @@ BOOST_AUTO_TEST_CASE(every_direction_crosses_the_same_levels_and_every_layer_onc
         BOOST_TEST_REQUIRE(layers.empty() == for_any.empty());
         if (layers.empty()) continue;
         BOOST_TEST_REQUIRE(layers.begin == reached);
-        BOOST_TEST_REQUIRE((layers.within(for_any).within(own[level].widened(loan)) == layers));
-        BOOST_TEST_REQUIRE((for_any.within(own[level].widened(loan)) == for_any));
+        BOOST_TEST_REQUIRE((layers.within(for_any).within(own[level].widened(borrowed)) == layers));
+        BOOST_TEST_REQUIRE((for_any.within(own[level].widened(borrowed)) == for_any));
         reached = layers.end;
       }
       BOOST_TEST_REQUIRE(reached == all.end);

@@ -30,21 +30,19 @@ void solve(int n, Matrix a, Matrix& b) {
   }
 }
 
-}  // namespace
-
-Spline::Spline(std::span<const double> nodes) : taps_(static_cast<int>(nodes.size())) {
-  std::copy(nodes.begin(), nodes.end(), nodes_.begin());
-  const int n = taps_;
-  if (n < 3) return;
+// Writes the weight of each of three or more nodes at x.
+void cubic_spline(std::span<const double> nodes, double x, float* weights) {
+  const int n = static_cast<int>(nodes.size());
   const auto step = [&](int i) { return nodes[i + 1] - nodes[i]; };
   Matrix equations{};
+  Matrix curvature{};                // row i: the weights that give the second derivative at node i
   for (int i = 1; i < n - 1; ++i) {  // the slope is continuous at inner nodes
     equations[i][i - 1] = step(i - 1) / 6;
     equations[i][i] = (step(i - 1) + step(i)) / 3;
     equations[i][i + 1] = step(i) / 6;
-    curvature_[i][i - 1] = 1 / step(i - 1);
-    curvature_[i][i] = -1 / step(i - 1) - 1 / step(i);
-    curvature_[i][i + 1] = 1 / step(i);
+    curvature[i][i - 1] = 1 / step(i - 1);
+    curvature[i][i] = -1 / step(i - 1) - 1 / step(i);
+    curvature[i][i + 1] = 1 / step(i);
   }
   for (const int end : {0, n - 1}) {
     const int i = end == 0 ? 1 : n - 2;
@@ -57,53 +55,87 @@ Spline::Spline(std::span<const double> nodes) : taps_(static_cast<int>(nodes.siz
       equations[end][i + 1] = step(i - 1);
     }
   }
-  solve(n, equations, curvature_);
-}
+  solve(n, equations, curvature);
 
-Spline Spline::uniform(int taps) {
-  std::array<double, kMostTaps> nodes{};
-  const int first = 1 - taps / 2;
-  for (int i = 0; i < taps; ++i) nodes[i] = first + i;
-  return Spline(std::span(nodes).first(taps));
-}
-
-Weights Spline::weights(double x) const {
   int i = 0;
-  while (i < taps_ - 2 && x > nodes_[i + 1]) ++i;
-  const double step = nodes_[i + 1] - nodes_[i];
-  const double after = (x - nodes_[i]) / step;
+  while (i < n - 2 && x > nodes[i + 1]) ++i;
+  const double after = (x - nodes[i]) / step(i);
   const double before = 1 - after;
-  const double bend_before = (before * before - 1) * before * step * step / 6;
-  const double bend_after = (after * after - 1) * after * step * step / 6;
-  Weights result{};
-  for (int j = 0; j < taps_; ++j) {
+  const double bend_before = (before * before - 1) * before * step(i) * step(i) / 6;
+  const double bend_after = (after * after - 1) * after * step(i) * step(i) / 6;
+  for (int j = 0; j < n; ++j) {
     const double linear = j == i ? before : j == i + 1 ? after : 0;
-    result[j] = static_cast<float>(linear + bend_before * curvature_[i][j] +
-                                   bend_after * curvature_[i + 1][j]);
+    weights[j] = static_cast<float>(linear + bend_before * curvature[i][j] +
+                                    bend_after * curvature[i + 1][j]);
   }
+}
+
+// The quadratic B-spline with knots on the faces, at the share t of the way through a cell whose
+// neighbours are so many times as thick.
+AxisWeights b_spline(Index own, double t, double below = 1, double above = 1) {
+  const double lower = (1 - t) * (1 - t) / (1 + below);
+  const double upper = t * t / (1 + above);
+  return {own - 1,
+          1,
+          {static_cast<float>(lower), static_cast<float>(1 - lower - upper),
+           static_cast<float>(upper)}};
+}
+
+}  // namespace
+
+AxisWeights slab_weights(double shift, Index own) {
+  return b_spline(own, shift - static_cast<double>(own) + 0.5);
+}
+
+AxisWeights slab_weights(const Grid& grid, double z, Index layer) {
+  const auto ratio = [&](Index k) {
+    return grid.thickness(std::clamp<Index>(k, 0, grid.nz - 1)) / grid.thickness(layer);
+  };
+  return b_spline(layer, std::min((z - grid.faces[layer]) / grid.thickness(layer), 1.0),
+                  ratio(layer - 1), ratio(layer + 1));
+}
+
+AxisWeights node_weights(double shift, Index own) {
+  constexpr std::array<double, kNodeTaps> kNodes{0, 1, 2, 3, 4, 5};
+  AxisWeights result{round_down(shift) - 2};
+  result.own = static_cast<int>(own - result.first);
+  cubic_spline(kNodes, shift - static_cast<double>(result.first), result.weights.data());
   return result;
 }
 
-LayerBlender::LayerBlender(const Grid& grid, Range layers, int taps)
-    : grid_(grid),
-      taps_(static_cast<int>(std::min<Index>(taps, layers.size()))),
-      firsts_{layers.begin, layers.end - taps_ + 1} {
-  for (Index first = firsts_.begin; first < firsts_.end; ++first) {
-    std::array<double, kMostTaps> nodes{};
-    for (int i = 0; i < taps_; ++i) nodes[i] = grid.centre(first + i) / grid.unit();
-    splines_.emplace_back(std::span(nodes).first(taps_));
+AxisWeights node_weights(const Grid& grid, double z, Index layer) {
+  AxisWeights result{layer - (z < grid.centre(layer) ? 3 : 2)};
+  result.own = static_cast<int>(layer - result.first);
+  const Range known = grid.layers().widened(1).within({result.first, result.first + kNodeTaps});
+  std::array<double, kNodeTaps> nodes{};
+  for (Index k = known.begin; k < known.end; ++k) {
+    nodes[k - known.begin] = (grid.centre(k) - z) / grid.unit();
   }
+  cubic_spline(std::span(nodes).first(known.size()), 0,
+               &result.weights[known.begin - result.first]);
+  return result;
 }
 
-LayerBlend LayerBlender::at(double z) const {
-  const Index above =
-      std::upper_bound(grid_.centres.begin(), grid_.centres.end(), z) - grid_.centres.begin();
-  const double gap = grid_.centre(above) - grid_.centre(above - 1);
-  for (const Index k : {above - 1, above}) {
-    if (std::abs(z - grid_.centre(k)) < 1e-9 * gap) return {k};
+AxisWeights fit_weights() {
+  return {-2, 2, {1.0F / 64, -12.0F / 64, 86.0F / 64, -12.0F / 64, 1.0F / 64}};
+}
+
+AxisWeights fit_weights(const Grid& grid, Index layer) {
+  std::array<double, kFitTaps> weights{0, 0, 1, 0, 0};
+  const auto one_less_b = [&](Index k, int tap) {
+    return (tap == 1 ? 1.0 : 0.0) - slab_weights(grid, grid.centre(k), k).weights[tap];
+  };
+  for (int outer = 0; outer < kSlabTaps; ++outer) {
+    weights[outer + 1] += one_less_b(layer, outer);
+    // A ghost layer misses its value by as much as the end layer does.
+    const Index k = std::clamp<Index>(layer + outer - 1, 0, grid.nz - 1);
+    for (int inner = 0; inner < kSlabTaps; ++inner) {
+      weights[k - layer + inner + 1] += one_less_b(layer, outer) * one_less_b(k, inner);
+    }
   }
-  const Index first = std::clamp(above - taps_ / 2, firsts_.begin, firsts_.end - 1);
-  return {first, taps_, splines_[first - firsts_.begin].weights(z / grid_.unit())};
+  AxisWeights result{layer - 2, 2};
+  std::copy(weights.begin(), weights.end(), result.weights.begin());
+  return result;
 }
 
 }  // namespace pretilt

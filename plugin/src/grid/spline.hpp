@@ -1,53 +1,36 @@
-// Interpolation weights. Two taps are linear. Four or more are the not-a-knot cubic spline
-// through that many nodes, which for four is Lagrange's cubic.
+// Interpolation weights. Heating samples a quadratic B-spline, whose weights are all positive.
+// Images sample the not-a-knot cubic spline through the six nearest cells.
 #pragma once
 
 #include <array>
 #include <span>
-#include <vector>
 
 #include "grid/grid.hpp"
 
 namespace pretilt {
 
+constexpr int kSlabTaps = 3;
+constexpr int kFitTaps = 5;
+constexpr int kNodeTaps = 6;
 constexpr int kMostTaps = 6;
-using Weights = std::array<float, kMostTaps>;
 
-class Spline {
- public:
-  explicit Spline(std::span<const double> nodes);
-  // On the nodes 1 - taps / 2, ..., taps / 2, so that [0, 1] is the middle interval.
-  static Spline uniform(int taps);
-
-  int taps() const { return taps_; }
-  // The weight of each node at x.
-  Weights weights(double x) const;
-
- private:
-  int taps_;
-  std::array<double, kMostTaps> nodes_{};
-  // Row i: the weights that give the second derivative at node i.
-  std::array<std::array<double, kMostTaps>, kMostTaps> curvature_{};
-};
-
-// A height as a weighted sum of `count` layers from `first` up. Ghost layers count.
-struct LayerBlend {
+// The weights of consecutive cells along one axis.
+struct AxisWeights {
   Index first = 0;
-  int count = 1;
-  Weights weights{1};
+  int own = 0;  // the tap of the cell that holds the point
+  std::array<float, kMostTaps> weights{};
 };
 
-// Interpolation in z, for heights whose layers lie within a given range.
-class LayerBlender {
- public:
-  LayerBlender(const Grid& grid, Range layers, int taps);
-  LayerBlend at(double z) const;
+// At `shift` cells from the centre of cell 0 of a uniform axis, in the cell `own`.
+AxisWeights slab_weights(double shift, Index own);
+AxisWeights node_weights(double shift, Index own);
+// At the height z in this layer. Taps beyond the ghost layers have no weight.
+AxisWeights slab_weights(const Grid& grid, double z, Index layer);
+AxisWeights node_weights(const Grid& grid, double z, Index layer);
 
- private:
-  const Grid& grid_;
-  int taps_;
-  Range firsts_;
-  std::vector<Spline> splines_;  // by first layer
-};
+// From the cells' values to the B-spline's coefficient in cell 0, or in this layer. If B evaluates
+// the spline at the centres, they are 1 + (1 - B) + (1 - B)^2: two steps toward its inverse.
+AxisWeights fit_weights();
+AxisWeights fit_weights(const Grid& grid, Index layer);
 
 }  // namespace pretilt

@@ -7,18 +7,9 @@
 #include <span>
 
 #include "grid/host_array.hpp"
+#include "kernels/limits.hpp"
 
 namespace pretilt {
-
-// A cell at or below this log extinction is transparent: it neither absorbs nor emits.
-constexpr float kLogTransparent = -70;
-constexpr float kTransparent = 0x1p-69F;  // the same for an extinction, with room for rounding
-// A larger step in either log between neighbours is a discontinuity: a cubic would overshoot it
-// by more than a factor of 2.3. Photospheres reach 8.
-constexpr float kRoughJump = 19;
-// These keep every product in the solver within float32.
-constexpr float kLogOpaque = 40;
-constexpr float kLogSourceRange = 50;
 
 // The fractional index along a table's axis is the sum of slope * max(0, x - knot), where x is
 // log(value) - exponent. Taking out the exponent keeps the digits of x.
@@ -64,8 +55,6 @@ struct BandTable {
 struct MediumPatch {
   const float* log_extinction;
   const float* log_source;
-  const float* extinction;  // these two only where `linearise` has filled them
-  const float* emission;
   Index width, rows, pitch, plane_size;
 };
 
@@ -74,12 +63,10 @@ struct Target {
   Index pitch;
 };
 
+// The extremes of a layer's logs.
 struct LayerSurvey {
-  float least, most;  // log extinction
-  float dimmest;      // log source
-  float brightest;    // log emission
-  float jump;         // largest step in either log between neighbours, the layer above included
-  float steepness;    // largest step to the layer above, where cells turn from thick to thin
+  float least, most;         // extinction
+  float dimmest, brightest;  // source
 };
 
 // Flux through a face = conductance * difference in source / extinction on the face, divided by
@@ -88,19 +75,19 @@ struct Conductances {
   float x, y, below, above;
 };
 
-// Sums over a layer.
-struct Diffused {
-  double heating = 0;
-  double from_below = 0;  // the part that comes through the lower faces
+// The three lowest faces between layers. A box with fewer repeats its highest.
+struct LowestFaces {
+  Index layer_below[3];
+  float distance[3];  // between the centres on either side
+  float reach;        // (second face - floor) / (third face - second face)
+  float box_height;
 };
 
-// What `collect` makes of a plane of values v.
-enum class Harvest {
-  kValue,            // v
-  kPositiveValue,    // max(v, 0)
-  kTimesExtinction,  // chi * v
-  kExchange,         // chi * v - emission
-  kSource            // S, or 0 where transparent; v is not used
+// An output of the kernels that sum over bands: scale * value, plus the old total if `add`.
+struct Sum {
+  Target total;
+  float scale;
+  bool add;
 };
 
 struct CellKernels {
@@ -112,16 +99,17 @@ struct CellKernels {
                   Sheet log_source);
   // Replaces values by log(value) - exponent, kept from `least` to `most`. Zero gives `least`.
   void (*take_logs)(Sheet values, Index width, Index rows, int exponent, float least, float most);
-  // Extinction and emission from their logs: at the centres, or as means over the cells.
-  void (*linearise)(const MediumPatch& medium, bool cell_means, float* extinction, float* emission);
-  // A step in plane_size of 0 means that there is no layer above.
-  LayerSurvey (*survey)(const MediumPatch& medium, float log_thin, float log_thick);
-  // total = scale * heating in the diffusion limit, plus the old total if `add`.
-  Diffused (*diffuse)(const MediumPatch& medium, const Conductances& conductances, float scale,
-                      bool add, Target total);
-  // total = scale * harvest, plus the old total if `add`. Returns the sum of what it added.
-  double (*collect)(Harvest harvest, const MediumPatch& medium, const float* values, float scale,
-                    bool add, Target total);
+  LayerSurvey (*survey)(const MediumPatch& medium);
+  // The heating in the diffusion limit. These two return the sum of what they added.
+  double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, const Sum& sum);
+  // The values lie as the medium's do.
+  double (*collect)(const MediumPatch& medium, const float* values, const Sum& sum);
+  // S, or 0 where transparent, plus `curvature` times its second differences.
+  void (*collect_source)(const MediumPatch& medium, float curvature, const Sum& sum);
+  // From the lowest layer's patch: share * -dS/dtau on the floor. `share` comes in as the optical
+  // depth of each column, and goes out as how much of the diffusion flux enters it.
+  void (*floor_gradient)(const MediumPatch& medium, const LowestFaces& faces, float* share,
+                         float* gradient);
   // depth = depth_above + optical distance to the layer above. `path` is the distance.
   void (*deepen)(const MediumPatch& medium, float path, const float* depth_above, Target depth);
 };

@@ -1,63 +1,38 @@
-// Interpolation from a tile of rays back onto the cells: the transpose of tilt_plane.
+// Between each ray and one cell.
 
-// The values come from value_at(i), which is called once for each place i in a tile's array.
-template <int Taps, class ValueAt>
-HWY_INLINE void spread(const Spreading& spreading, const ValueAt& value_at) {
-  const Footprint footprint = spreading.footprint;
-  const Index cell_rows = footprint.rows + Taps - 1;
-
-  // Along y, into rows with zeros between them.
-  constexpr Index kMargin = 2 * kLine;
-  constexpr Index kPitch = kMargin + kMostTileWidth;
-  HWY_ALIGN_MAX float patch[kPitch * (kMostTileRows + Taps - 1) + kMargin];
-  float* const rays = patch + kMargin;
-  const Index columns = round_up(footprint.lead + footprint.rays_per_row + Taps - 1, kLanes);
-  const auto clear = [&](Index column) PRETILT_INLINE {
-    for (Index row = 0; row < cell_rows; ++row) store(all(0), rays + row * kPitch + column);
-  };
-  for (Index i = 0; i < footprint.lead + Taps - 1; i += kLanes) clear(-kLanes - i);
-  for (Index i = footprint.width; i < columns - footprint.lead; i += kLanes) clear(i);
-  Weights reversed{};
-  std::reverse_copy(spreading.stencil.y.begin(), spreading.stencil.y.begin() + Taps,
-                    reversed.begin());
-  const TapWeights<Taps> along_y(reversed, spreading.weight);
-  for (Index column = 0; column < footprint.width; column += kLanes) {
+// Calls visit(place in a tile's arrays, the rays' cells, the lanes that are no padding).
+template <class Visit>
+HWY_INLINE void for_each_ray(const Cells& cells, const Visit& visit) {
+  const Footprint footprint = cells.footprint;
+  const Index ahead = cells.ahead;
+  for (Index column = 0; column < footprint.rays_per_row; column += kLanes) {
     const auto real = first_lanes(footprint.rays_per_row - column);
     const Index first = first_ray(footprint, column);
-    RowFilter<Taps> rows(along_y);
-    for_each_row(
-        footprint.rows,
-        [&](Index row) PRETILT_INLINE {
-          return rows.push(IfThenElseZero(real, value_at(first + row * kLine)));
-        },
-        kUnchanged,
-        [&](Index row, Vec value) PRETILT_INLINE { store(value, rays + row * kPitch + column); });
-    for (Index m = 0; m < Taps - 1; ++m) {
-      store(rows.push(all(0)), rays + (footprint.rows + m) * kPitch + column);
+    float* const plane = cells.plane + footprint.column_start[footprint.lead + column];
+    for (Index row = 0; row < footprint.rows; ++row) {
+      float* const cell = in_register(plane + footprint.row_start[row]);
+      prefetch(cell + ahead);
+      visit(first + row * kLine, cell, real);
     }
-  }
-
-  // Along x, onto whole lines of the plane.
-  const TapWeights<Taps> along_x(spreading.stencil.x);
-  for (Index column = 0; column < columns; column += kLanes) {
-    float* const first = spreading.plane + footprint.column_start[column];
-    for_each_row(
-        cell_rows,
-        [&](Index row) PRETILT_INLINE {
-          const float* const nearest = rays + row * kPitch + column - footprint.lead;
-          return along_x.apply(nearest, -1);
-        },
-        kUnchanged,
-        [&](Index row, Vec value) PRETILT_INLINE {
-          float* const cells = in_register(first + footprint.row_start[row]);
-          prefetch(cells + footprint.ahead);
-          store(load(cells) + value, cells);
-        });
   }
 }
 
-void deposit(const Spreading& spreading, const float* rays) {
-  with_constant<2, 4, 6>(spreading.stencil.taps, [&](auto taps) PRETILT_INLINE {
-    spread<taps()>(spreading, [rays](Index i) PRETILT_INLINE { return load(rays + i); });
+// The values come from value_at(i), which is called once for each place i.
+template <class ValueAt>
+HWY_INLINE void deposit_values(const Cells& cells, const ValueAt& value_at) {
+  const Vec weight = all(cells.weight);
+  for_each_ray(cells, [&](Index i, float* cell, auto real) PRETILT_INLINE {
+    store(MulAdd(weight, IfThenElseZero(real, value_at(i)), load(cell)), cell);
+  });
+}
+
+void deposit(const Cells& cells, const float* rays) {
+  deposit_values(cells, [rays](Index i) PRETILT_INLINE { return load(rays + i); });
+}
+
+void gather(const Cells& cells, float* rays) {
+  const Vec weight = all(cells.weight);
+  for_each_ray(cells, [&](Index i, const float* cell, auto) PRETILT_INLINE {
+    store(MulAdd(weight, load(cell), load(rays + i)), rays + i);
   });
 }

@@ -35,7 +35,7 @@ namespace {
 // Between the host, cells and rays.
 #include "kernels/deposit-inl.hpp"
 #include "kernels/host-inl.hpp"
-#include "kernels/tilt-inl.hpp"
+#include "kernels/interpolate-inl.hpp"
 // The physics.
 #include "kernels/ladder-inl.hpp"
 #include "kernels/layer-inl.hpp"
@@ -48,11 +48,11 @@ constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
                                    : HWY_TARGET == HWY_NEON ? "neon"
                                                             : "scalar";
 
-constexpr Kernels kKernels{
-    kName,
-    {read, locate, look_up, take_logs, linearise, survey, diffuse, collect, deepen},
-    {sample, deposit, enter_smooth, enter_rough, climb_smooth, climb_rough, climb_thin, begin_thin,
-     end_thin, leave, descend, descend_thin, relate, resolve, see_smooth, see_rough, see_through}};
+constexpr Kernels kKernels{kName,
+                           {read, locate, look_up, take_logs, survey, diffuse, collect,
+                            collect_source, floor_gradient, deepen},
+                           {fit_spline, sample_slab, sample_node, gather, deposit, enter, climb,
+                            leave, descend, resolve, see, see_through}};
 
 }  // namespace
 }  // namespace pretilt::HWY_NAMESPACE

@@ -8,162 +8,111 @@ HWY_INLINE Vec source_from(Vec log) {
   return IfThenElseZero(log > all(-kLogSourceRange), exp2(log));
 }
 
-// 24 log(cosh(f' ln 2 / sqrt(12))), from the rise of f over two cells: a parabola, then a line.
-HWY_INLINE Vec slope_gain(Vec rise) {
-  const Vec curved = Min(Abs(rise), all(8.5F));
-  return all(std::numbers::ln2_v<float> / 4) * curved * MulSub(all(2), Abs(rise), curved);
-}
-
-// The mean of 2^f over a cell, by Gauss's two-point rule on the parabola through its neighbours:
-// each axis adds (f'' + slope_gain) / 24 to f. In a chromosphere that can be a factor of two.
-struct CellMeans {
-  HWY_INLINE CellMeans() : extinction_gain(all(0)), source_gain(all(0)) {}
-
-  HWY_INLINE void add_axis(const MediumPatch& medium, Index i, Index step) {
-    const Vec chi = load(medium.log_extinction + i);
-    const Vec source = load(medium.log_source + i);
-    const Vec chi_up = load(medium.log_extinction + i + step) - chi;
-    const Vec chi_down = load(medium.log_extinction + i - step) - chi;
-    const Vec source_up = load(medium.log_source + i + step) - source;
-    const Vec source_down = load(medium.log_source + i - step) - source;
-    const auto smooth = Max(Max(Abs(chi_up), Abs(chi_down)),
-                            Max(Abs(source_up), Abs(source_down))) < all(kRoughJump);
-    const Vec chi_rise = chi_up - chi_down;
-    const Vec chi_gain = slope_gain(chi_rise);
-    const Vec emission_gain = slope_gain(chi_rise + source_up - source_down);
-    extinction_gain += IfThenElseZero(smooth, chi_gain + chi_up + chi_down);
-    source_gain += IfThenElseZero(smooth, emission_gain - chi_gain + source_up + source_down);
-  }
-
-  Vec extinction_gain;  // times 24
-  Vec source_gain;      // the same for emission / extinction
-};
-
-// Transparent cells keep their tiny extinction here, so that emission / extinction is defined.
-void linearise(const MediumPatch& given_medium, bool cell_means, float* extinction,
-               float* emission) {
-  const MediumPatch medium = given_medium;
-  for (Index row = 0; row < medium.rows; ++row) {
-    for (Index i = row * medium.pitch; i < row * medium.pitch + medium.width; i += kLanes) {
-      CellMeans means;
-      const auto empty = And(load(medium.log_extinction + i) <= all(kLogTransparent),
-                             load(medium.log_source + i) <= all(-kLogSourceRange));
-      if (cell_means && !AllTrue(kFloats, empty)) {
-        for (const Index step : {Index{1}, medium.pitch, medium.plane_size}) {
-          means.add_axis(medium, i, step);
-        }
-      }
-      const auto mean = [](Vec log, Vec gain, float floor) PRETILT_INLINE {
-        return MulAdd(all(1.0F / 24), IfThenElseZero(log > all(floor), gain), log);
-      };
-      const Vec chi =
-          exp2(mean(load(medium.log_extinction + i), means.extinction_gain, kLogTransparent));
-      const Vec source =
-          source_from(mean(load(medium.log_source + i), means.source_gain, -kLogSourceRange));
-      store(chi, extinction + i);
-      store(chi * source, emission + i);
-    }
-  }
-}
-
-LayerSurvey survey(const MediumPatch& medium, float log_thin, float log_thick) {
+LayerSurvey survey(const MediumPatch& medium) {
   Vec least = all(kLogOpaque);
   Vec most = all(kLogTransparent);
   Vec dimmest = all(kLogSourceRange);
-  Vec brightest = all(kLogTransparent - kLogSourceRange);
-  Vec jump = all(0);
-  Vec steepness = all(0);
+  Vec brightest = all(-kLogSourceRange);
   for (Index row = 0; row < medium.rows; ++row) {
-    const auto take_in = [&](Index i, auto real) PRETILT_INLINE {
-      const Vec chi = load(medium.log_extinction + i);
-      const Vec source = load(medium.log_source + i);
-      const auto step_to = [&](Index offset) PRETILT_INLINE {
-        return Max(AbsDiff(chi, load(medium.log_extinction + i + offset)),
-                   AbsDiff(source, load(medium.log_source + i + offset)));
+    for (Index x = 0; x < medium.width; x += kLanes) {
+      const auto cells = [&](const float* field) PRETILT_INLINE {
+        const float* const first = field + row * medium.pitch + x;
+        return IfThenElse(first_lanes(medium.width - x), load(first), all(*first));
       };
-      const Vec step_up = IfThenElseZero(real, step_to(medium.plane_size));
-      const Vec chi_above = load(medium.log_extinction + i + medium.plane_size);
-      const auto turning =
-          And(Min(chi, chi_above) < all(log_thick), Max(chi, chi_above) > all(log_thin));
-      least = Min(least, chi);
-      most = Max(most, chi);
-      dimmest = Min(dimmest, source);
-      brightest = Max(brightest, chi + source);
-      jump = Max(Max(jump, step_up), Max(step_to(1), step_to(medium.pitch)));
-      steepness = Max(steepness, IfThenElseZero(turning, step_up));
-    };
-    Index x = 0;
-    for (; x + kLanes <= medium.width; x += kLanes)
-      take_in(row * medium.pitch + x, first_lanes(kLanes));
-    // The padding holds real neighbours in this layer, but perhaps not yet in the one above.
-    if (x < medium.width) take_in(row * medium.pitch + x, first_lanes(medium.width - x));
-  }
-  return {-greatest(Neg(least)), greatest(most), -greatest(Neg(dimmest)),
-          greatest(brightest),   greatest(jump), greatest(steepness)};
-}
-
-Diffused diffuse(const MediumPatch& given_medium, const Conductances& given_conductances,
-                 float scale, bool add, Target total) {
-  const MediumPatch medium = given_medium;
-  const Conductances conductances = given_conductances;
-  Diffused sums;
-  for (Index row = 0; row < medium.rows; ++row) {
-    float* const totals = total.data + row * total.pitch;
-    Vec row_heating = all(0);
-    Vec row_from_below = all(0);
-    for (Index column = 0; column < medium.width; column += kLanes) {
-      const Index i = row * medium.pitch + column;
-      const Vec log_chi = load(medium.log_extinction + i);
-      const Vec source = exp2(load(medium.log_source + i));
-      // The extinction on a face is the geometric mean of its two cells'.
-      const auto inflow = [&](Index offset) PRETILT_INLINE {
-        return (exp2(load(medium.log_source + i + offset)) - source) *
-               exp2(all(-0.5F) * (log_chi + load(medium.log_extinction + i + offset)));
-      };
-      const Vec below = all(conductances.below) * inflow(-medium.plane_size);
-      Vec heating = MulAdd(all(conductances.above), inflow(medium.plane_size), below);
-      heating = MulAdd(all(conductances.x), inflow(-1) + inflow(1), heating);
-      heating = MulAdd(all(conductances.y), inflow(-medium.pitch) + inflow(medium.pitch), heating);
-      heating *= all(scale);
-      store(add ? load(totals + column) + heating : heating, totals + column);
-      const auto real = first_lanes(medium.width - column);
-      row_heating += IfThenElseZero(real, heating);
-      row_from_below += IfThenElseZero(real, below);
+      least = Min(least, cells(medium.log_extinction));
+      most = Max(most, cells(medium.log_extinction));
+      dimmest = Min(dimmest, cells(medium.log_source));
+      brightest = Max(brightest, cells(medium.log_source));
     }
-    sums.heating += GetLane(SumOfLanes(kFloats, row_heating));
-    sums.from_below += double{scale} * GetLane(SumOfLanes(kFloats, row_from_below));
   }
-  return sums;
+  return {-greatest(Neg(least)), greatest(most), -greatest(Neg(dimmest)), greatest(brightest)};
 }
 
-HWY_INLINE Vec harvest_at(Harvest harvest, const MediumPatch& medium, const float* values,
-                          Index i) {
-  if (harvest == Harvest::kValue) return load(values + i);
-  if (harvest == Harvest::kPositiveValue) return Max(load(values + i), all(0));
-  if (harvest == Harvest::kSource) {
-    return IfThenElseZero(load(medium.log_extinction + i) > all(kLogTransparent),
-                          source_from(load(medium.log_source + i)));
-  }
-  const Vec chi = load(medium.extinction + i);
-  const Vec emission = harvest == Harvest::kExchange ? load(medium.emission + i) : all(0);
-  return IfThenElseZero(chi > all(kTransparent), MulSub(chi, load(values + i), emission));
-}
-
-double collect(Harvest harvest, const MediumPatch& given_medium, const float* values, float scale,
-               bool add, Target total) {
-  const MediumPatch medium = given_medium;
-  double sum = 0;
+// Adds value_at(i) for each place i in the patch, and returns the sum of what it added.
+template <class ValueAt>
+HWY_INLINE double add_up(const MediumPatch& medium, Sum sum, const ValueAt& value_at) {
+  double layer_sum = 0;
   for (Index row = 0; row < medium.rows; ++row) {
-    float* const totals = total.data + row * total.pitch;
+    float* const totals = sum.total.data + row * sum.total.pitch;
     Vec row_sum = all(0);
-    for (Index i = 0; i < medium.width; i += kLanes) {
-      const Vec share = all(scale) * harvest_at(harvest, medium, values, row * medium.pitch + i);
-      store(add ? load(totals + i) + share : share, totals + i);
-      row_sum += IfThenElseZero(first_lanes(medium.width - i), share);
+    for (Index x = 0; x < medium.width; x += kLanes) {
+      const Vec part = all(sum.scale) * value_at(row * medium.pitch + x);
+      store(sum.add ? load(totals + x) + part : part, totals + x);
+      row_sum += IfThenElseZero(first_lanes(medium.width - x), part);
     }
-    sum += GetLane(SumOfLanes(kFloats, row_sum));
+    layer_sum += GetLane(SumOfLanes(kFloats, row_sum));
   }
-  return sum;
+  return layer_sum;
+}
+
+double diffuse(const MediumPatch& given_medium, const Conductances& given_faces, const Sum& sum) {
+  const MediumPatch medium = given_medium;
+  const Conductances faces = given_faces;
+  return add_up(medium, sum, [&](Index i) PRETILT_INLINE {
+    const Vec log_chi = load(medium.log_extinction + i);
+    const Vec source = exp2(load(medium.log_source + i));
+    // The extinction on a face is the geometric mean of its two cells'.
+    const auto inflow = [&](Index offset) PRETILT_INLINE {
+      return (exp2(load(medium.log_source + i + offset)) - source) *
+             exp2(all(-0.5F) * (log_chi + load(medium.log_extinction + i + offset)));
+    };
+    Vec heating = all(faces.below) * inflow(-medium.plane_size);
+    heating = MulAdd(all(faces.above), inflow(medium.plane_size), heating);
+    heating = MulAdd(all(faces.x), inflow(-1) + inflow(1), heating);
+    return MulAdd(all(faces.y), inflow(-medium.pitch) + inflow(medium.pitch), heating);
+  });
+}
+
+double collect(const MediumPatch& given_medium, const float* values, const Sum& sum) {
+  const MediumPatch medium = given_medium;
+  return add_up(medium, sum, [&](Index i) PRETILT_INLINE { return load(values + i); });
+}
+
+void collect_source(const MediumPatch& given_medium, float curvature, const Sum& sum) {
+  const MediumPatch medium = given_medium;
+  add_up(medium, sum, [&](Index i) PRETILT_INLINE {
+    const float* const log = medium.log_source + i;
+    const Vec own = source_from(load(log));
+    Vec source = own;
+    if (curvature > 0) {
+      for (const Index step : {Index{1}, medium.pitch, medium.plane_size}) {
+        const Vec around = exp2(load(log - step)) + exp2(load(log + step));
+        source = MulAdd(all(curvature), around - own - own, source);
+      }
+    }
+    return IfThenElseZero(load(medium.log_extinction + i) > all(kLogTransparent), source);
+  });
+}
+
+// The flux is extrapolated from the faces above the second layer, so a hotter lowest cell draws no
+// more. It is at most what one of the two lowest cells passes on, so no energy piles up in them.
+void floor_gradient(const MediumPatch& medium, const LowestFaces& faces, float* share,
+                    float* gradient) {
+  for (Index row = 0; row < medium.rows; ++row) {
+    for (Index i = row * medium.pitch; i < row * medium.pitch + medium.width; i += kLanes) {
+      const auto on_face = [&](int face) PRETILT_INLINE {
+        const Index lower = i + faces.layer_below[face] * medium.plane_size;
+        const Vec chi[2] = {load(medium.log_extinction + lower),
+                            load(medium.log_extinction + lower + medium.plane_size)};
+        const Vec below = exp2(load(medium.log_source + lower));
+        const Vec above = exp2(load(medium.log_source + lower + medium.plane_size));
+        const Vec dtau = all(faces.distance[face] / 2) * (exp2(chi[0]) + exp2(chi[1]));
+        const Vec most = all(0.5F) * Min(below, above) * trust(chi[0], chi[1], kLogTransparent);
+        return Min(Max((below - above) / dtau, Neg(most)), most);
+      };
+      const Vec face[3] = {on_face(0), on_face(1), on_face(2)};
+      const Vec extrapolated = MulAdd(all(faces.reach), face[1] - face[2], face[1]);
+      const Vec least =
+          Max(Min(Min(face[0], face[1]), all(0)), all(-0.5F) * exp2(load(medium.log_source + i)));
+      const Vec most = Max(Max(face[0], face[1]), all(0));
+      // A thin floor under a thick cloud is still thin.
+      const Vec depth =
+          Min(load(share + i), all(faces.box_height) * exp2(load(medium.log_extinction + i)));
+      const Vec thick = clamp(all(0.5F) * (depth - all(1)), 0, 1);
+      store(thick, share + i);
+      store(thick * Min(Max(extrapolated, least), most), gradient + i);
+    }
+  }
 }
 
 void deepen(const MediumPatch& given_medium, float path, const float* depth_above, Target depth) {

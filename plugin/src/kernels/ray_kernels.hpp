@@ -7,6 +7,7 @@
 
 #include "grid/planes.hpp"
 #include "grid/spline.hpp"
+#include "kernels/limits.hpp"
 
 namespace pretilt {
 
@@ -14,10 +15,10 @@ constexpr Index kMostTileWidth = 64;
 constexpr Index kMostTileRows = 32;
 constexpr Index kMostTileRays = 768;
 
-// The same sub-cell position for every ray of a plane: the weights of the cells around it.
+// All rays of a plane sit at the same place in their cells, and so share their weights.
 struct Stencil {
-  int taps;
-  Weights x, y;
+  AxisWeights x, y, z;
+  std::array<Index, kMostTaps> planes;  // floats from the layer that holds the rays to each tap's
 };
 
 // The cells of a plane that a tile's stencils cover. They start on a whole line of the window,
@@ -29,70 +30,54 @@ struct Footprint {
   Index lines;
   const Index* column_start;  // kLine + kMostTaps cells from each are contiguous
   const Index* row_start;
-  Index ahead = 0;  // floats to the cells that the next stop will need, which are fetched meanwhile
 };
 
-// Where and how a tile of rays reads two fields: the two logs, or extinction and emission.
+// Where and how a tile of rays reads the medium.
 struct Sampling {
   Footprint footprint;
   const Stencil& stencil;
-  const LayerBlend& blend;
-  const float* absorbing;  // the first plane of the blend
-  const float* emitting;
-  Index plane_size;
-  float factor;
+  const float* log_extinction;  // the layer that holds the rays
+  const float* log_source;
+  bool rough;  // false promises that no neighbours are across a break
+  // Other planes' starts, shifted. What lies there as the rays' cells do is fetched meanwhile.
+  std::array<const float*, 2> ahead;
 };
 
-// Where and how it adds its values to a plane.
-struct Spreading {
+// The medium on a tile of rays.
+struct RayGas {
+  float* root;  // square root of the optical thickness of a given path
+  float* source;
+};
+
+// The one cell of a plane that each ray reads or adds to.
+struct Cells {
   Footprint footprint;
-  const Stencil& stencil;
-  float weight;
   float* plane;
+  float weight;
+  Index ahead = 0;  // floats to cells that will be needed soon, which are fetched meanwhile
 };
 
 // The ladder's state above its latest slab, where the mean intensity u and the flux v obey
-// u = source + excess - resistance * v. docs/method.md derives it.
+// u = mean - resistance * v. docs/method.md derives it.
 struct Ladder {
+  float* mean;
   float* resistance;
-  float* excess;
-  float* source;
-  float* root;  // square root of the slab's optical thickness
+  float* root;    // square root of the slab's optical thickness
+  float* source;  // on the floor, and later in the highest slab
   Index rays;
 };
 
-// What a slab keeps for the way down. With v on its upper face, it takes the energy
-// gain - gain_slope * v from the ray.
+// What a slab keeps for the way down: a value that is offset - slope * v, with v on its upper face.
 struct Rung {
-  float* gain;
-  float* gain_slope;
-};
-
-// A copy of the ladder's relation, for slabs whose u and u - S are wanted.
-// On the way down those replace `mean` and `excess`.
-struct Relation {
-  float* mean;
-  float* excess;
-  float* resistance;
-};
-
-// What a thin slab keeps. With u in it, offset + slope * u is u in the thin slab below. From the
-// lowest of a run, it is v on the lower face.
-struct ThinRung {
   float* offset;
   float* slope;
 };
 
-struct Slab {
-  float path;  // its length along the ray
-  float link;  // the distance from the centre of the slab below / sqrt(product of their paths)
-};
-
-struct Entry {
-  Slab slab;
-  bool given;             // the entering intensity is in Ladder::excess
-  float diffusion_share;  // 0: the source enters. 1: with the diffusion flux added.
-  bool thin;              // the first slab is climbed by climb_thin
+// What lies under the first slab.
+enum class Below {
+  kThickGas,   // in which u = S
+  kIntensity,  // Ladder::mean holds what enters
+  kSource      // it holds the gradient of CellKernels::floor_gradient, and `resistance` the share
 };
 
 // A line of sight, from the observer down to its latest node.
@@ -115,37 +100,31 @@ struct SightStep {
 constexpr float kOpaqueDepth = 16;
 
 struct RayKernels {
-  void (*sample)(const Sampling& sampling, float* absorbing, float* emitting);
-  void (*deposit)(const Spreading& spreading, const float* rays);
+  // The medium's logs, from five taps, as the coefficients of its quadratic B-spline.
+  void (*fit_spline)(const Sampling& cells, float* log_extinction, float* log_source);
+  // From three taps of that spline, for a slab.
+  void (*sample_slab)(const Sampling& spline, float path, const RayGas& gas);
+  // From six taps of the cells, for a line of sight. The path is 1.
+  void (*sample_node)(const Sampling& cells, const RayGas& gas);
+  // These add weight * cells to the rays, and weight * rays to the cells.
+  void (*gather)(const Cells& cells, float* rays);
+  void (*deposit)(const Cells& cells, const float* rays);
 
-  // Ladder::root and Ladder::source hold the two logs, one slab below the first.
-  void (*enter_smooth)(const Ladder& ladder, const Entry& entry, const float* log_extinction,
-                       const float* log_source);
-  void (*enter_rough)(const Ladder& ladder, bool given, const float* extinction,
-                      const float* emission);
-  void (*climb_smooth)(const Ladder& ladder, Slab slab, const Sampling& logs, const Rung& rung);
-  void (*climb_rough)(const Ladder& ladder, Slab slab, const float* extinction,
-                      const float* emission, const Rung& rung);
-  // The sampling's factor is the slab's path.
-  void (*climb_thin)(const Ladder& ladder, const Sampling& slab, bool lowest, const ThinRung& rung);
-  // Between these two, `excess` includes the source, and `root` holds the optical thickness.
-  // path_ratio is the last slab's path over the next one's, or 0 unless the last is smooth.
-  void (*begin_thin)(const Ladder& ladder, const float* next_thickness, float path_ratio);
-  void (*end_thin)(const Ladder& ladder);
-  // The flux through the top. Either input may be null: the last slab's source, and darkness.
-  void (*leave)(const Ladder& ladder, const float* log_face_source, const float* entering,
-                float* flux);
-  // These two deposit their results at once, or else leave them in the rung's first array.
-  void (*descend)(const Rung& rung, Index rays, float* flux, const Spreading* gains);
-  void (*descend_thin)(const ThinRung& rung, Index rays, float* carried, const Spreading* means);
-  void (*relate)(const Ladder& ladder, const Relation& relation);
-  void (*resolve)(const Relation& relation, Index rays, const float* flux);
+  // The first slab.
+  void (*enter)(const Ladder& ladder, Below below, float mu, const RayGas& slab, const Rung& gain);
+  // Samples and climbs each further one. `path` is its length along the ray, and `link` the
+  // distance from the centre of the slab below / sqrt(product of their paths).
+  void (*climb)(const Ladder& ladder, const Sampling& spline, float path, float link,
+                const Rung& gain);
+  // Replaces Ladder::mean by the flux through the top. `entering` may be null.
+  void (*leave)(const Ladder& ladder, const float* face_source, const float* entering);
+  // Takes the flux through a slab. It deposits the gain, or else leaves it in the rung's offset.
+  void (*descend)(const Rung& gain, Index rays, float* flux, const Cells* cells);
+  // Leaves the mean intensity in the rung's offset.
+  void (*resolve)(const Rung& mean, Index rays, const float* flux);
 
-  // Both return true when every line of sight is closed.
-  bool (*see_smooth)(const Sight& sight, const SightStep& step, const float* log_extinction,
-                     const float* log_source);
-  bool (*see_rough)(const Sight& sight, const SightStep& step, const float* extinction,
-                    const float* emission);
+  // Returns true when every line of sight is closed.
+  bool (*see)(const Sight& sight, const SightStep& step, const RayGas& gas);
   // Adds what enters from behind.
   void (*see_through)(const Sight& sight, const float* entering);
 };

@@ -31,41 +31,35 @@ HWY_INLINE auto advance(const Sight& sight, const SightStep& step, Index i, Vec 
   return new_depth < all(kOpaqueDepth);
 }
 
-// The samples are at the step's far end. Simpson's rule, with the geometric mean in the middle.
-bool see_smooth(const Sight& given_sight, const SightStep& given_step, const float* log_extinction,
-                const float* log_source) {
+// The gas is that at the step's far end. The extinction is exponential in between: Simpson's
+// rule, with the geometric mean in the middle. Where it changes by far more than any step can
+// resolve, it jumps halfway, and only the denser end shines.
+bool see(const Sight& given_sight, const SightStep& given_step, const RayGas& given_gas) {
   const Sight sight = given_sight;
   const SightStep step = given_step;
+  const RayGas gas = given_gas;
   auto any_open = first_lanes(0);
   for (Index i = 0; i < sight.rays; i += kLanes) {
-    const Vec root = exp2(all(0.5F) * load(log_extinction + i));
-    const Vec source = exp2(load(log_source + i));
+    const Vec root = load(gas.root + i);
+    const Vec source = load(gas.source + i);
     if (step.path > 0) {
       const Vec near_root = load(sight.root + i);
-      const Vec dtau =
-          all(step.path / 6) * MulAdd(near_root, MulAdd(all(4), root, near_root), root * root);
-      any_open = Or(any_open, advance(sight, step, i, dtau, load(sight.source + i), source));
+      const Vec near = load(sight.source + i);
+      const Vec denser = Max(root, near_root);
+      const Vec jump =
+          Max(all(1) - all(kSteepestRootRatio) * Min(root, near_root) / denser, all(0));
+      const Vec ends = MulAdd(near_root, near_root, root * root);
+      const Vec dtau = all(step.path / 6) *
+                       MulAdd(MulAdd(all(2), jump, all(1)), ends, all(4) * root * near_root);
+      const Vec shining = jump * IfThenElse(root > near_root, source, near);
+      const Vec smooth = all(1) - jump;
+      any_open = Or(any_open, advance(sight, step, i, dtau, MulAdd(smooth, near, shining),
+                                      MulAdd(smooth, source, shining)));
     }
     store(root, sight.root + i);
     store(source, sight.source + i);
   }
   return step.path > 0 && AllFalse(kFloats, any_open);
-}
-
-// The samples are at the step's middle, and hold for all of it.
-bool see_rough(const Sight& given_sight, const SightStep& given_step, const float* extinction,
-               const float* emission) {
-  const Sight sight = given_sight;
-  const SightStep step = given_step;
-  auto any_open = first_lanes(0);
-  for (Index i = 0; i < sight.rays; i += kLanes) {
-    const Vec chi = load(extinction + i);
-    const Vec source = load(emission + i) / chi;
-    const Vec dtau = IfThenElseZero(chi > all(kTransparent), all(step.path) * chi);
-    any_open = Or(any_open, advance(sight, step, i, dtau, source, source));
-    store(source, sight.source + i);
-  }
-  return AllFalse(kFloats, any_open);
 }
 
 void see_through(const Sight& sight, const float* entering) {

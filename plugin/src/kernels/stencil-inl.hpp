@@ -1,69 +1,101 @@
-// Weighted sums with constant weights, the pieces of interpolation in either direction.
+// Interpolation along one axis, with the same weights in every lane.
 
-template <int Taps>
-struct TapWeights {
-  HWY_INLINE explicit TapWeights(const Weights& weights, float factor = 1) {
-    for (int m = 0; m < Taps; ++m) weight[m] = all(weights[m] * factor);
-  }
-  // The weighted sum of the values at `first` and every `step` floats after it.
-  HWY_INLINE Vec apply(const float* first, Index step) const {
-    Vec sum = weight[0] * load(first);
-    for (int m = 1; m < Taps; ++m) sum = MulAdd(weight[m], load(first + m * step), sum);
-    return sum;
-  }
-  Vec weight[Taps];
+struct Sample {
+  Vec extinction, source;  // their logs
 };
 
-// A filter along y that is given each row once. It starts with rows of zeros.
-template <int Taps>
-class RowFilter {
- public:
-  HWY_INLINE explicit RowFilter(const TapWeights<Taps>& taps) : taps_(taps) {
-    for (Vec& row : earlier_) row = all(0);
+// 1 between ordinary neighbours. It fades to 0 across a break, or as either nears `lowest`.
+HWY_INLINE Vec trust(Vec a, Vec b, float lowest) {
+  return clamp(Min(all(kBreak) - AbsDiff(a, b), Min(a, b) - all(lowest)) * all(1 / kFade), 0, 1);
+}
+
+template <std::size_t Taps>
+HWY_INLINE bool may_break(const std::array<Sample, Taps>& taps) {
+  Sample least = taps[0];
+  Sample most = taps[0];
+#pragma GCC unroll 6
+  for (std::size_t m = 1; m < Taps; ++m) {
+    least = {Min(least.extinction, taps[m].extinction), Min(least.source, taps[m].source)};
+    most = {Max(most.extinction, taps[m].extinction), Max(most.source, taps[m].source)};
   }
-  // The weighted sum of the latest rows. The last weight is this row's.
-  HWY_INLINE Vec push(Vec row) {
-    Vec sum = taps_.weight[0] * earlier_[0];
-    for (int m = 1; m < Taps; ++m) {
-      earlier_[m - 1] = m < Taps - 1 ? earlier_[m] : row;
-      sum = MulAdd(taps_.weight[m], earlier_[m - 1], sum);
+  const auto near_break = [](Vec low, Vec high, float lowest) PRETILT_INLINE {
+    return low < Max(high - all(kBreak - kFade), all(lowest + kFade));
+  };
+  return !AllFalse(kFloats, Or(near_break(least.extinction, most.extinction, kLogTransparent),
+                               near_break(least.source, most.source, -kLogSourceRange)));
+}
+
+// Walking outward from the cell that holds the ray, the logs stay level beyond a break. Taps before
+// it keep their bits.
+template <int Own, std::size_t Taps>
+HWY_INLINE void level_breaks(std::array<Sample, Taps>& taps) {
+  const std::array<Sample, Taps> given = taps;
+#pragma GCC unroll 2
+  for (const int side : {-1, 1}) {
+    Sample kept{all(1), all(1)};
+    Sample lost{all(0), all(0)};
+#pragma GCC unroll 3
+    for (int m = Own + side; m >= 0 && m < int{Taps}; m += side) {
+      const Sample& inner = given[m - side];
+      const Sample& outer = given[m];
+      const Vec joined = trust(inner.extinction, outer.extinction, kLogTransparent);
+      kept.extinction *= joined;
+      kept.source *= joined * trust(inner.source, outer.source, -kLogSourceRange);
+      lost = {
+          MulAdd(all(1) - kept.extinction, outer.extinction - inner.extinction, lost.extinction),
+          MulAdd(all(1) - kept.source, outer.source - inner.source, lost.source)};
+      taps[m] = {outer.extinction - lost.extinction, outer.source - lost.source};
     }
-    return sum;
+  }
+}
+
+// An odd number of taps is centred on the ray's cell. An even number interpolates between its
+// middle two, and stays near their range.
+template <int Taps, bool Rough>
+class Filter {
+ public:
+  HWY_INLINE explicit Filter(const AxisWeights& axis) : own_(axis.own) {
+    for (int m = 0; m < Taps; ++m) weights_[m] = all(axis.weights[m]);
+  }
+
+  HWY_INLINE Sample operator()(std::array<Sample, Taps> taps) const {
+    if constexpr (Rough) {
+      if (may_break(taps)) {
+        kLow == kHigh || own_ == kLow ? level_breaks<kLow>(taps) : level_breaks<kHigh>(taps);
+      }
+    }
+    return {combine(taps, &Sample::extinction), combine(taps, &Sample::source)};
+  }
+
+  // tap(m) gives each.
+  template <class Tap>
+  HWY_INLINE Sample of(const Tap& tap) const {
+    std::array<Sample, Taps> taps;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+#pragma GCC unroll 6
+    for (int m = 0; m < Taps; ++m) taps[m] = tap(m);
+    return (*this)(taps);
   }
 
  private:
-  const TapWeights<Taps>& taps_;
-  Vec earlier_[Taps - 1];
-};
+  static constexpr int kLow = (Taps - 1) / 2;
+  static constexpr int kHigh = Taps / 2;
 
-// Calls finish(row, convert(start(row))) for every row. Each stage takes four rows in turn. That
-// gives the processor independent work, and a RowFilter's rows need not move between registers.
-template <class Start, class Convert, class Finish>
-HWY_INLINE void for_each_row(Index rows, const Start& start, const Convert& convert,
-                             const Finish& finish) {
-  Index row = 0;
-  // Where speed does not matter, five copies of the loop are not worth minutes of compiling.
-  if constexpr (kLanes > 1 && !HWY_IS_ASAN) {
-    for (; row + 4 <= rows; row += 4) {
-      const std::array started{start(row), start(row + 1), start(row + 2), start(row + 3)};
-      const std::array converted{convert(started[0]), convert(started[1]), convert(started[2]),
-                                 convert(started[3])};
-#pragma GCC unroll 4
-      for (Index m = 0; m < 4; ++m) finish(row + m, converted[m]);
-    }
+  HWY_INLINE Vec combine(const std::array<Sample, Taps>& taps, Vec Sample::*field) const {
+    Vec sum = weights_[0] * taps[0].*field;
+#pragma GCC unroll 6
+    for (int m = 1; m < Taps; ++m) sum = MulAdd(weights_[m], taps[m].*field, sum);
+    if constexpr (kLow == kHigh) return sum;
+    const Vec low = taps[kLow].*field;
+    const Vec high = taps[kHigh].*field;
+    return Min(Max(sum, Min(low, high) - all(kImageOvershoot)),
+               Max(low, high) + all(kImageOvershoot));
   }
-  for (; row < rows; ++row) finish(row, convert(start(row)));
-}
 
-constexpr auto kUnchanged = [](auto values) PRETILT_INLINE { return values; };
+  Vec weights_[Taps];
+  int own_;
+};
 
 // Where a tile's array holds the ray of this column in its first row. Later rows follow by lines.
 HWY_INLINE Index first_ray(const Footprint& footprint, Index column) {
   return column / kLine * kLine * footprint.rows + column % kLine;
-}
-
-// Calls work(n) with the count as a compile-time constant, if it is one of Counts.
-template <int... Counts, class Work>
-HWY_INLINE void with_constant(int count, const Work& work) {
-  ((count == Counts ? work(std::integral_constant<int, Counts>()) : void()), ...);
 }

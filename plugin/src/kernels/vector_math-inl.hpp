@@ -58,6 +58,11 @@ HWY_INLINE Vec exp2(Vec x) {
   return times_exp2_of_floor(MulAdd(f, power, all(1)), x);
 }
 
+// 1 / x at the powers of two, and linear in between.
+HWY_INLINE Vec polygon_reciprocal(Vec x) {
+  return BitCast(kFloats, hn::Set(kIntegers, 0x7F000000) - BitCast(kIntegers, x));
+}
+
 // log2(x) - exponent, for x >= 0. Zero counts as 2^-127.
 HWY_INLINE Vec log2(Vec x, int exponent = 0) {
   const auto bits = BitCast(kIntegers, Abs(x));
@@ -71,4 +76,22 @@ HWY_INLINE Vec log2(Vec x, int exponent = 0) {
   series = MulAdd(s2, series, all(kFactor / 3));
   series = MulAdd(s2, series, all(kFactor));
   return MulAdd(s, series, ConvertTo(kFloats, power - hn::Set(kIntegers, exponent)));
+}
+
+// Calls last(n, second(n, first(n))) for n below `count`. Each stage takes four in turn, which
+// gives the processor independent work while it waits for results.
+template <bool Hot = true, class First, class Second, class Last>
+HWY_INLINE void in_stages(Index count, const First& first, const Second& second, const Last& last) {
+  Index n = 0;
+  // Where speed does not matter, five copies of the loop are not worth the time to compile them.
+  if constexpr (Hot && kLanes > 1 && !HWY_IS_ASAN) {
+    for (; n + 4 <= count; n += 4) {
+      const std::array a{first(n), first(n + 1), first(n + 2), first(n + 3)};
+      const std::array b{second(n, a[0]), second(n + 1, a[1]), second(n + 2, a[2]),
+                         second(n + 3, a[3])};
+#pragma GCC unroll 4
+      for (Index m = 0; m < 4; ++m) last(n + m, b[m]);
+    }
+  }
+  for (; n < count; ++n) last(n, second(n, first(n)));
 }

@@ -10,8 +10,7 @@ namespace pretilt {
 struct Totals {
   Planes heating, mean_intensity;  // on the block; the first band overwrites them
   Planes top_flux, bottom_flux;    // maps on the window, not yet folded onto their owners
-  double extra_top_flux = 0;       // summed over columns, beyond what the maps hold
-  double extra_bottom_flux = 0;
+  double extra_bottom_flux = 0;    // summed over columns, beyond what the map holds
   bool first_band = true;
   bool last_band = true;
   bool wants_mean_intensity = false;
@@ -44,8 +43,5 @@ class Method {
                            const LogsAreFree& logs_are_free) = 0;
   virtual void make_image(Medium& medium, const View& view, Image& image) = 0;
 };
-
-// How much of the diffusion flux enters at the bottom: all in a thick box, none in a thin one.
-float diffusion_share(const Grid& grid, const Medium& medium, const Options& options);
 
 }  // namespace pretilt

@@ -5,8 +5,8 @@
 
 namespace pretilt {
 
-enum class MethodKind { kPretilt, kLinearShort, kCubicShort, kLinearPretilt };
-constexpr std::array<std::string_view, 4> kMethodNames{"pretilt", "sc-linear", "sc-cubic",
-                                                       "pretilt-linear"};
+enum class MethodKind { kPretilt, kLinearShort, kCubicShort, kLinearPretilt, kPlain };
+constexpr std::array<std::string_view, 5> kMethodNames{"pretilt", "sc-linear", "sc-cubic",
+                                                       "pretilt-linear", "pretilt-plain"};
 
 }  // namespace pretilt

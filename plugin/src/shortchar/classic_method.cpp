@@ -7,6 +7,18 @@ namespace {
 // (Voegler et al. 2005).
 constexpr double kBlendDepth = 0.1;
 
+// How much of the diffusion flux enters at the bottom: all in a thick box, none in a thin one.
+double diffusion_share(const Grid& grid, const Medium& medium, const Options& options) {
+  if (!options.diffusive_bottom || medium.has_bottom_intensity) return 0;
+  double depth = 0;
+  for (Index k = 0; k < grid.nz; ++k) {
+    depth += std::exp2(medium.layers()[k].least) * grid.thickness(k) / grid.unit();
+  }
+  // A thin floor under a thick cloud is still thin.
+  depth = std::min(depth, std::exp2(medium.layers()[0].least) * static_cast<double>(grid.nz));
+  return std::clamp((depth - 1) / 2, 0.0, 1.0);
+}
+
 void add_to(const Planes& total, Index layer, const Plane& plane, double factor, bool add) {
   for (Index j = 0; j < plane.ny; ++j) {
     float* const row = total.at(0, j, layer);

@@ -18,7 +18,11 @@ double sum_of(const Planes& map) {
 
 void add_source(const Workspace& work) {
   parallel_for(work.domain.threads, work.domain.grid.block.z, [&](Index k) {
-    work.medium.collect_source(k, !work.totals.first_band, work.total_source);
+    work.domain.kernels->cells.collect_source(
+        work.medium.patch(k), 0,
+        {{work.total_source.plane(k), work.total_source.pitch()},
+         static_cast<float>(work.medium.source_unit),
+         !work.totals.first_band});
   });
 }
 
@@ -28,7 +32,7 @@ void allocate_results(Workspace& work, const Bindings& bindings, bool transfer) 
   Totals& totals = work.totals;
   totals.wants_mean_intensity = bindings.find(PRETILT_MEAN_INTENSITY) != nullptr;
   totals.first_band = totals.finite = true;
-  totals.extra_top_flux = totals.extra_bottom_flux = 0;
+  totals.extra_bottom_flux = 0;
   totals.rough_layers = 0;
   if (transfer) {
     totals.heating.allocate(block);
@@ -45,16 +49,13 @@ void allocate_results(Workspace& work, const Bindings& bindings, bool transfer) 
   }
 }
 
-void write_results(Workspace& work, const Bindings& bindings, double even_flux) {
+void write_results(Workspace& work, const Bindings& bindings) {
   Domain& domain = work.domain;
   if (const HostArray* map = bindings.find(PRETILT_FLUX_MAP)) {
     const Planes& flux = work.totals.top_flux;
     const std::vector<Range> top = domain.on_every_level(domain.grid.nz - 1);
     domain.halo.fold(domain.reach(top), {&flux}, domain.threads);
     domain.halo.fetch(domain.own_columns(top), {&flux}, domain.threads);
-    for (float& value : std::span(flux.plane(domain.grid.nz - 1), flux.plane_size())) {
-      value += static_cast<float>(even_flux);
-    }
     map->moved_to({map->cells().x, map->cells().y, flux.box().z}).write(flux, domain.threads);
   }
   const auto write = [&](int field, const Planes& result) {
@@ -84,12 +85,11 @@ void Solver::solve_bands(const std::vector<BandSource>& bands, Method& method) {
 
 Solver::Findings Solver::sum_heating_findings(bool with_fluxes) {
   const Totals& totals = workspace_->totals;
-  std::array<double, 5> sums{static_cast<double>(workspace_->gas.clamped_cells()),
+  std::array<double, 4> sums{static_cast<double>(workspace_->gas.clamped_cells()),
                              totals.finite ? 0.0 : 1.0};
   if (with_fluxes) {
     sums[2] = sum_of(totals.top_flux);
     sums[3] = sum_of(totals.bottom_flux) + totals.extra_bottom_flux;
-    sums[4] = totals.extra_top_flux;
   }
   team_.sum(sums);
   if (sums[1] != 0 || !std::isfinite(sums[2] + sums[3])) {
@@ -97,8 +97,7 @@ Solver::Findings Solver::sum_heating_findings(bool with_fluxes) {
   }
   Findings findings{{}, {}, sums[0], static_cast<double>(totals.rough_layers)};
   if (with_fluxes) {
-    findings.flux_top = (sums[2] + sums[4]) / grid().columns();
-    findings.even_flux_top = sums[4] / grid().columns();
+    findings.flux_top = sums[2] / grid().columns();
     findings.flux_bottom = sums[3] / grid().columns();
   }
   return findings;
@@ -134,7 +133,7 @@ void Solver::compute_heating() {
     vertical_optical_depth(work.domain, work.medium, work.optical_depth, work.depth_from_above);
   }
   findings_ = sum_heating_findings(transfer);
-  write_results(work, bindings_, findings_.even_flux_top);
+  write_results(work, bindings_);
 }
 
 }  // namespace pretilt

@@ -35,7 +35,6 @@ class Solver {
     std::optional<double> flux_top, flux_bottom;
     double clamped_cells = 0;
     double rough_layers = 0;
-    double even_flux_top = 0;  // the part that no ray carried, which the map spreads evenly
   };
 
   enum class Sides { kMustBePeriodic, kMayBeOpen };

@@ -1,8 +1,9 @@
 #include "solver/workspace.hpp"
 
 #include "medium/host_medium.hpp"
+#include "scheme/plain_method.hpp"
 #include "shortchar/classic_method.hpp"
-#include "tilt/pretilt_method.hpp"
+#include "sweep/pretilt_method.hpp"
 
 namespace pretilt {
 
@@ -50,11 +51,13 @@ Method& Workspace::method(MethodKind kind, AccuracyLevel accuracy) {
     }
     return *pretilt_;
   }
-  if (!classic_ || kind != classic_kind_) {
-    classic_ = std::make_unique<shortchar::ClassicMethod>(domain, kind);
-    classic_kind_ = kind;
+  if (kind == MethodKind::kPlain) {
+    other_ = std::make_unique<PlainMethod>(domain, accuracy);
+  } else if (!other_ || kind != other_kind_) {
+    other_ = std::make_unique<shortchar::ClassicMethod>(domain, kind);
   }
-  return *classic_;
+  other_kind_ = kind;
+  return *other_;
 }
 
 }  // namespace pretilt

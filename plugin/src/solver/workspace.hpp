@@ -36,9 +36,9 @@ class Workspace {
   Buffer packed_map;
 
  private:
-  std::unique_ptr<Method> pretilt_, classic_;
+  std::unique_ptr<Method> pretilt_, other_;
   AccuracyLevel accuracy_ = AccuracyLevel::kDefault;
-  MethodKind classic_kind_ = MethodKind::kPretilt;
+  MethodKind other_kind_ = MethodKind::kPretilt;
 };
 
 }  // namespace pretilt

@@ -4,7 +4,7 @@ namespace pretilt {
 namespace {
 
 // A fixed depth keeps the traffic in proportion to a block's surface.
-constexpr Index kMostLayersOnLoan = 24;
+constexpr Index kMostBorrowedLayers = 24;
 
 Index thinnest(const AxisSplit& axis) {
   return std::min_element(axis.parts.begin(), axis.parts.end(),
@@ -20,7 +20,7 @@ Domain::Domain(const Grid& grid, Team& team)
       split(grid, team),
       tiling(split),
       halo(split, team),
-      layers_on_loan_(std::min(kMostLayersOnLoan, thinnest(split.z) * 3 / 4)),
+      borrowed_layers_(std::min(kMostBorrowedLayers, thinnest(split.z) * 3 / 4)),
       window_{tiling.x.window(), tiling.y.window(), window_layers(split.z.mine)} {}
 
 void Domain::reserve_messages() {
@@ -38,14 +38,19 @@ Planes Domain::planes_on_window() const {
 Range Domain::layers_around(Range layers, Index radius) const {
   if (layers.empty()) return {};
   Range around = layers.widened(radius);
-  // At the ends of the box, stencils are one-sided and ghost layers are extrapolated.
-  if (around.begin < 0) around.end = std::max<Index>(around.end, kMostTaps - 1);
-  if (around.end > grid.nz) around.begin = std::min(around.begin, grid.nz + 1 - kMostTaps);
+  // Ghost layers are extrapolated from the four layers next to them.
+  if (around.begin < 0) around.end = std::max<Index>(around.end, 4);
+  if (around.end > grid.nz) around.begin = std::min(around.begin, grid.nz - 4);
   return around.within(grid.layers().widened(1));
 }
 
+std::vector<Range> Domain::layers_around(std::vector<Range> layers_by_level, Index radius) const {
+  for (Range& layers : layers_by_level) layers = layers_around(layers, radius);
+  return layers_by_level;
+}
+
 Range Domain::window_layers(Index level) const {
-  return layers_around(split.z.parts[level], layers_on_loan_ + kMostTaps / 2);
+  return layers_around(split.z.parts[level], borrowed_layers_ + kMostTaps / 2);
 }
 
 Demand Domain::own_columns(std::vector<Range> layers) const {

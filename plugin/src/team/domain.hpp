@@ -18,9 +18,10 @@ class Domain {
   void reserve_messages();
 
   // A level of ranks may solve up to this many layers of its neighbours', to even out the work.
-  Index layers_on_loan() const { return layers_on_loan_; }
+  Index borrowed_layers() const { return borrowed_layers_; }
   // These layers, and those that interpolation in them reads. It may include ghost layers.
   Range layers_around(Range layers, Index radius) const;
+  std::vector<Range> layers_around(std::vector<Range> layers_by_level, Index radius) const;
   // All the cells that this rank may ever work on.
   const Box& window() const { return window_; }
   // A field on them. The layers that might be borrowed take no memory until they are.
@@ -52,7 +53,7 @@ class Domain {
   Demand demand(Range (AxisTiling::*columns)(Index) const, std::vector<Range> layers) const;
   Range window_layers(Index level) const;
 
-  Index layers_on_loan_;
+  Index borrowed_layers_;
   Box window_;
 };
 

@@ -47,7 +47,7 @@ Range AxisTiling::rays(Index tile, Index ranks_moved) const {
 
 Range AxisTiling::neighbourhood(Index part) const {
   const Range own = split_.parts[part];
-  return Range{own.begin, own.begin + round_up(own.size(), alignment_)}.widened(1);
+  return Range{own.begin, own.begin + round_up(own.size(), alignment_)}.widened(kFitTaps / 2);
 }
 
 Range AxisTiling::open_reach(Index part) const {
@@ -61,8 +61,8 @@ Range AxisTiling::open_reach(Index part) const {
 Range AxisTiling::reach(Index part) const {
   if (!wraps_) return open_reach(part);
   const Index own = split_.parts[part].begin;
-  return {own - alignment_,
-          own + round_up(split_.cells(), alignment_) + (alignment_ > 1 ? kMostTaps : 1)};
+  return {own - round_up(kFitTaps / 2, alignment_),
+          own + round_up(split_.cells(), alignment_) + (alignment_ > 1 ? kMostTaps : kFitTaps / 2)};
 }
 
 Tiling::Tiling(const Decomposition& split)

@@ -1,0 +1,130 @@
+#include "medium/log_planes.hpp"
+
+#include "base/parallel.hpp"
+
+namespace pretilt {
+namespace {
+
+constexpr Index kSurveyValues = sizeof(LayerSurvey) / sizeof(float);
+constexpr double kNotSurveyed = -1e30;
+
+float minmod(float a, float b) {
+  return std::max(std::min(a, b), 0.0F) + std::min(std::max(a, b), 0.0F);
+}
+
+}  // namespace
+
+LogPlanes::LogPlanes(Domain& domain)
+    : log_extinction(domain.planes_on_window()),
+      log_source(domain.planes_on_window()),
+      domain_(domain),
+      layers_(domain.grid.nz),
+      own_survey_(kSurveyValues * domain.grid.nz, kNotSurveyed) {}
+
+MediumPatch LogPlanes::patch(Index layer) const {
+  const Box& block = domain_.grid.block;
+  return {log_extinction.at(block.x.begin, block.y.begin, layer),
+          log_source.at(block.x.begin, block.y.begin, layer),
+          block.x.size(),
+          block.y.size(),
+          log_extinction.pitch(),
+          log_extinction.plane_size()};
+}
+
+std::array<Index, kMostTaps> LogPlanes::planes_of(const AxisWeights& along_z) const {
+  std::array<Index, kMostTaps> planes{};
+  for (Index m = 0; m < kMostTaps; ++m) {
+    const Index layer = std::clamp<Index>(along_z.first + m, -1, domain_.grid.nz);
+    planes[m] = (layer - along_z.first - along_z.own) * log_extinction.plane_size();
+  }
+  return planes;
+}
+
+// The step to the ghost layer continues those of the layers further in. The end layer's own value
+// only limits it, so a cell that grows hotter does not make its ghost hotter still.
+void LogPlanes::extrapolate(const Planes& field, Index ghost, float most_step, float least,
+                            float most) const {
+  const Grid& grid = domain_.grid;
+  const Index inward = ghost < 0 ? 1 : -1;
+  const auto depth = [&](Index layer) { return std::abs(grid.centre(layer) - grid.centre(ghost)); };
+  struct Gap {
+    const float *outer, *inner;
+    float scale;  // from a step across it to one across the ghost's gap
+    double middle;
+  };
+  const auto gap = [&](Index number) {
+    const Index outer = ghost + inward * std::max<Index>(std::min(number, grid.nz - 1), 1);
+    const Index inner = grid.nz > 1 ? outer + inward : outer;
+    const double length = grid.nz > 1 ? depth(inner) - depth(outer) : 1;
+    return Gap{field.plane(outer), field.plane(inner),
+               static_cast<float>(depth(ghost + inward) / length),
+               (depth(outer) + depth(inner)) / 2};
+  };
+  const Gap first = gap(1);
+  const Gap second = gap(2);
+  const Gap third = gap(3);
+  const auto reach = static_cast<float>(grid.nz < 4 ? 0
+                                                    : (second.middle - depth(ghost + inward) / 2) /
+                                                          (third.middle - second.middle));
+  float* const result = field.plane(ghost);
+  const Index cells = field.pitch() * field.box().y.size();
+#pragma omp simd
+  for (Index i = 0; i < cells; ++i) {
+    const float step1 = (first.outer[i] - first.inner[i]) * first.scale;
+    const float step2 = (second.outer[i] - second.inner[i]) * second.scale;
+    const float step3 = (third.outer[i] - third.inner[i]) * third.scale;
+    const float step = minmod(step2 + reach * (step2 - step3), 2 * minmod(step1, step2));
+    const float value = first.outer[i] + std::min(std::max(step, -most_step), most_step);
+    result[i] = std::min(std::max(value, least), most);
+  }
+}
+
+void LogPlanes::fetch(const Demand& demand, const Halo::Meanwhile& work) {
+  domain_.halo.fetch(demand, {&log_extinction, &log_source}, domain_.threads, work);
+  parallel_for(domain_.threads, {0, 4}, [&](Index job) {
+    const Index ghost = job < 2 ? -1 : domain_.grid.nz;
+    if (!demand.z[domain_.split.z.mine].contains(ghost)) return;
+    if (job % 2 == 0) {
+      extrapolate(log_extinction, ghost, kMostGhostExtinctionStep, kLogTransparent, kLogOpaque);
+    } else {
+      extrapolate(log_source, ghost, kMostGhostSourceStep, -kLogSourceRange, kLogSourceRange);
+    }
+  });
+}
+
+void LogPlanes::survey_layer(Index layer) {
+  const auto [least, most, dimmest, brightest] = domain_.kernels->cells.survey(patch(layer));
+  std::ranges::copy(std::array{-least, most, -dimmest, brightest},
+                    &own_survey_[kSurveyValues * layer]);
+}
+
+// Extremes do not depend on the order of a sum, so all decompositions make the same plan.
+void LogPlanes::share_survey() {
+  domain_.team.max(own_survey_);
+  for (Index k = 0; k < domain_.grid.nz; ++k) {
+    const auto value = [&](Index i) {
+      return static_cast<float>(own_survey_[kSurveyValues * k + i]);
+    };
+    layers_[k] = {-value(0), value(1), -value(2), value(3)};
+  }
+  std::ranges::fill(own_survey_, kNotSurveyed);
+}
+
+bool LogPlanes::may_be_rough(Index layer, int taps) const {
+  LayerSurvey all = layers_[layer];
+  const Range read = Range{layer, layer + 1}.widened(taps / 2).within(domain_.grid.layers());
+  for (Index k = read.begin; k < read.end; ++k) {
+    all = {std::min(all.least, layers_[k].least), std::max(all.most, layers_[k].most),
+           std::min(all.dimmest, layers_[k].dimmest),
+           std::max(all.brightest, layers_[k].brightest)};
+  }
+  // How far ghost layers, and then two passes of interpolation, can take the logs past those.
+  const auto may_break = [&](float least, float most, float lowest) {
+    constexpr float kBeyond = kMostGhostExtinctionStep + 2 * kImageOvershoot;
+    return least - kBeyond < lowest + kFade || most - least + 2 * kBeyond > kBreak - kFade;
+  };
+  return may_break(all.least, all.most, kLogTransparent) ||
+         may_break(all.dimmest, all.brightest, -kLogSourceRange);
+}
+
+}  // namespace pretilt

@@ -1,0 +1,117 @@
+#include "rays/heating_walk.hpp"
+
+namespace pretilt {
+
+Rung HeatingWalk::gain_of(const Tile& tile, Index stop) const {
+  return {tile.kept(stop * arrays_per_stop()), tile.kept(stop * arrays_per_stop() + 1)};
+}
+
+Rung HeatingWalk::mean_of(const Tile& tile, Index stop) const {
+  return {tile.kept(stop * arrays_per_stop() + 2), tile.kept(stop * arrays_per_stop() + 3)};
+}
+
+void HeatingWalk::rise_through(const Tile& tile, Index index) const {
+  const RouteStop& stop = tile.route().stops[index];
+  const Ladder ladder{tile.state(0), tile.state(1), tile.state(2), tile.state(3), tile.rays(stop)};
+  const Sampling spline = tile.sampling(stop);
+  TileValues root;
+  TileValues source;
+  if (stop.kind == Stop::kFloor) {
+    kernels_.sample_slab(spline, 1, {root.data(), ladder.source});
+    const bool given = plan_.below() == Below::kIntensity;
+    tile.read_face(stop, given ? medium_.bottom_intensity : floor_.gradient, ladder.mean);
+    if (!given) tile.read_face(stop, floor_.share, ladder.resistance);
+  } else if (stop.kind == Stop::kFirstSlab) {
+    kernels_.sample_slab(spline, stop.path, {root.data(), source.data()});
+    kernels_.enter(ladder, plan_.below(), static_cast<float>(tile.route().mu),
+                   {root.data(), source.data()}, gain_of(tile, index));
+  } else if (stop.kind == Stop::kSlab || stop.kind == Stop::kLastSlab) {
+    kernels_.climb(ladder, spline, stop.path, stop.link, gain_of(tile, index));
+    if (stop.kind == Stop::kLastSlab) kernels_.sample_slab(spline, 1, {root.data(), ladder.source});
+  } else if (stop.kind == Stop::kCeiling) {
+    kernels_.sample_slab(spline, 1, {root.data(), source.data()});
+    float* const entering = medium_.has_top_intensity ? root.data() : nullptr;
+    if (entering != nullptr) tile.read_face(stop, medium_.top_intensity, entering);
+    kernels_.leave(ladder, source.data(), entering);
+  }
+  if (stop.is_slab() && totals_.wants_mean_intensity) {
+    std::copy_n(ladder.mean, ladder.rays, mean_of(tile, index).offset);
+    std::copy_n(ladder.resistance, ladder.rays, mean_of(tile, index).slope);
+  }
+}
+
+void HeatingWalk::go_up(const Tile& tile, Range stops, const WaitForTurn& turn) const {
+  for (Index i = stops.begin; i < stops.end; ++i) {
+    tile.route().prefetch_stop(i + 2);
+    rise_through(tile, i);
+  }
+  if (tile.route().reaches_ceiling(stops)) descend(tile, stops, turn);
+}
+
+void HeatingWalk::go_down(const Tile& tile, Range stops, const WaitForTurn& turn) const {
+  if (!tile.route().reaches_ceiling(stops)) descend(tile, stops, turn);
+}
+
+void HeatingWalk::descend(const Tile& tile, Range stops, const WaitForTurn& turn) const {
+  float* const flux = tile.state(0);
+  for (Index i = stops.end - 1; i >= stops.begin; --i) {
+    const RouteStop& stop = tile.route().stops[i];
+    tile.route().prefetch_stop(i - 2);
+    if (stop.share == 0) continue;  // as are all below it
+    const Index rays = tile.rays(stop);
+    if (stop.is_slab() && totals_.wants_mean_intensity) {
+      kernels_.resolve(mean_of(tile, i), rays, flux);
+    }
+    if (turn) turn(stop.target());
+    if (stop.is_slab() && turn) {
+      const Cells cells = heated_cells(tile, stop);
+      kernels_.descend(gain_of(tile, i), rays, flux, &cells);
+      deposit_mean_intensity(tile, i);
+    } else if (stop.is_slab()) {
+      kernels_.descend(gain_of(tile, i), rays, flux, nullptr);
+    } else if (turn) {
+      deposit_flux(tile, stop, flux);
+    } else {
+      std::copy_n(flux, rays, gain_of(tile, i).offset);
+    }
+  }
+}
+
+void HeatingWalk::deposit_kept(const Tile& tile, Index index) const {
+  const RouteStop& stop = tile.route().stops[index];
+  if (stop.share == 0) return;
+  if (!stop.is_slab()) return deposit_flux(tile, stop, gain_of(tile, index).offset);
+  kernels_.deposit(heated_cells(tile, stop), gain_of(tile, index).offset);
+  deposit_mean_intensity(tile, index);
+}
+
+Cells HeatingWalk::heated_cells(const Tile& tile, const RouteStop& stop) const {
+  const Route& route = tile.route();
+  const double height = domain_.grid.thickness(stop.layer) / domain_.grid.unit();
+  return tile.cells(stop, stop.share * route.weight * route.mu / height,
+                    deposits_.heating.plane(stop.layer));
+}
+
+void HeatingWalk::deposit_mean_intensity(const Tile& tile, Index index) const {
+  if (!totals_.wants_mean_intensity) return;
+  const RouteStop& stop = tile.route().stops[index];
+  // The weight of the gain, times the path.
+  Cells cells = heated_cells(tile, stop);
+  cells.weight *= stop.path;
+  cells.plane = deposits_.mean_intensity.plane(stop.layer);
+  kernels_.deposit(cells, mean_of(tile, index).offset);
+}
+
+void HeatingWalk::deposit_flux(const Tile& tile, const RouteStop& stop, const float* flux) const {
+  if (stop.kind == Stop::kSeam) {
+    // What the rays carry off is lost by the layer below.
+    const Cells cells = heated_cells(tile, stop);
+    return tile.deposit_on_face(stop, -cells.weight, flux, cells.plane);
+  }
+  const Planes& map = stop.kind == Stop::kCeiling ? totals_.top_flux : totals_.bottom_flux;
+  const double weight = stop.share * tile.route().weight * tile.route().mu;
+  tile.deposit_on_face(stop, 4 * kPi * medium_.source_unit * weight, flux,
+                       map.plane(map.box().z.begin));
+}
+
+}  // namespace pretilt

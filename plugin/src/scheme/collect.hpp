@@ -1,0 +1,36 @@
+#pragma once
+
+#include "medium/method.hpp"
+#include "scheme/floor_flux.hpp"
+
+namespace pretilt {
+
+// Planes on the window, to which rays add what they found, in the solver's units.
+struct Deposits {
+  Planes heating;  // over 4 pi
+  Planes mean_intensity;
+};
+
+// Adds one band's heating and mean intensity to the totals.
+class Collector {
+ public:
+  Collector(Domain& domain, const Medium& medium, const HeatingPlan& plan, Totals& totals)
+      : domain_(domain), medium_(medium), plan_(plan), totals_(totals) {}
+
+  // The diffusion limit's share of these layers. In the rays' layers it must come first.
+  void add_diffusion(const SecondMoments& moments, const FloorFlux& floor, Range layers) const;
+  // Collective. What each level's rays have left in its layers, once it is folded onto the cells'
+  // owners. This does not read the medium's logs.
+  void add_deposits(const Deposits& deposits, const std::vector<Range>& layers_by_level) const;
+
+ private:
+  Sum sum_in(const Planes& total, Index layer, double scale, bool begun) const;
+  double heating_unit() const;
+
+  Domain& domain_;
+  const Medium& medium_;
+  const HeatingPlan& plan_;
+  Totals& totals_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "scheme/heating_plan.hpp"
+
+namespace pretilt {
+
+// The diffusion flux that enters each column from below: maps on the window, held with layer 0.
+class FloorFlux {
+ public:
+  explicit FloorFlux(Domain& domain)
+      : share(domain.map_window(0)), gradient(domain.map_window(0)), domain_(domain) {}
+
+  // Collective. The rays' levels get the maps too, if the rays reach the floor.
+  void find(const Medium& medium, const HeatingPlan& plan) const;
+
+  Planes share;     // 0 under a thin column, 1 under a thick one
+  Planes gradient;  // share * -dS/dtau
+
+ private:
+  void find_column_depths(const Medium& medium) const;
+
+  Domain& domain_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "rays/heating_walk.hpp"
+#include "scheme/spline_medium.hpp"
+#include "sweep/shares.hpp"
+#include "sweep/tile_exchange.hpp"
+
+namespace pretilt {
+
+// Interpolates the medium onto straight rays, solves along them, and gives each cell its share.
+class PretiltMethod : public Method {
+ public:
+  PretiltMethod(Domain& domain, AccuracyLevel level);
+
+  void add_heating(Medium& medium, const Options& options, Totals& totals,
+                   const LogsAreFree& logs_are_free) override;
+  void make_image(Medium& medium, const View& view, Image& image) override;
+
+ private:
+  void reserve_heating(const HeatingWalk& walk, const Options& options, const Totals& totals);
+  std::shared_ptr<Route> heating_route(const HeatingPlan& plan, const Quadrature& quadrature,
+                                       const Shares& shares, Index index) const;
+  void sweep(const HeatingPlan& plan, const HeatingWalk& walk, const Quadrature& quadrature,
+             const Shares& shares, const LogsAreFree& logs_are_free);
+
+  Domain& domain_;
+  Accuracy accuracy_;
+  SplineMedium spline_;
+  FloorFlux floor_;
+  TileExchange exchange_;
+  Deposits deposits_;
+};
+
+}  // namespace pretilt
