@@ -59,12 +59,17 @@ add_library(pretilt_core OBJECT
   src/solver/bindings.cpp
   src/solver/compute_heating.cpp
   src/solver/compute_images.cpp
+  src/solver/compute_steps.cpp
   src/solver/derived_field.cpp
   src/solver/inspect.cpp
   src/solver/open_sides.cpp
   src/solver/solver.cpp
   src/solver/view_request.cpp
   src/solver/workspace.cpp
+  src/stepping/heated_gas.cpp
+  src/stepping/mean_heating.cpp
+  src/stepping/power_iteration.cpp
+  src/stepping/stiffness.cpp
   src/sweep/half_sweep.cpp
   src/sweep/heating.cpp
   src/sweep/image.cpp

@@ -35,7 +35,8 @@ add_suites(
   solver/layouts.cpp
   solver/options.cpp
   solver/repeatability.cpp
-  solver/shares.cpp)
+  solver/shares.cpp
+  stepping/time_steps.cpp)
 if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
 endif()

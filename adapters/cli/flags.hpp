@@ -32,6 +32,7 @@ struct Flags {
 
   // heat
   std::vector<std::string> also;
+  std::optional<double> time_step;  // s
   // image
   std::vector<Index> iterations;
   bool surface_height = false;

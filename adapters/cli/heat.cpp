@@ -21,6 +21,7 @@ std::vector<Result> wanted_results(const std::vector<std::string>& also) {
   std::vector<Result> results{{"heating", PRETILT_HEATING, "erg s-1 cm-3"},
                               {"mean_intensity", PRETILT_MEAN_INTENSITY, "erg s-1 cm-2 sr-1"},
                               {"optical_depth", PRETILT_OPTICAL_DEPTH, "1"},
+                              {"relaxation_rate", PRETILT_RELAXATION_RATE, "s-1"},
                               {"flux_map", PRETILT_FLUX_MAP, "erg s-1 cm-2"}};
   std::erase_if(results, [&](const Result& result) {
     return result.field != PRETILT_HEATING &&
@@ -31,7 +32,7 @@ std::vector<Result> wanted_results(const std::vector<std::string>& also) {
 
 // Everything but the values, for which it leaves room.
 void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& snapshot,
-                    std::vector<Result>& results) {
+                    std::optional<double> time_step, std::vector<Result>& results) {
   const io::QuietHdf5 quiet;
   const io::Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT),
                         "create " + path.string());
@@ -46,7 +47,11 @@ void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& 
     io::set_attribute(object, "flux_units", "erg s-1 cm-2");
   };
   add_fluxes(file);
-  for (const char* count : {"clamped_cells", "rough_layers", "bands"}) {
+  if (time_step) {
+    io::set_attribute(file, "time_step", *time_step);
+    io::set_attribute(file, "stable_step", host.number("stable_step"));
+  }
+  for (const char* count : {"clamped_cells", "rough_layers", "bands", "inner_steps"}) {
     io::set_attribute(file, count, static_cast<Index>(host.number(count)));
   }
   for (Result& result : results) {
@@ -76,12 +81,13 @@ void write_block(const io::Descriptor& file, const Result& result, Box block, co
 
 // Rank 0 lays the file out, and then each rank writes its own block. They take turns, which is
 // safe on any file system and needs no parallel HDF5.
-void write_results(const Job& job, const Ranks& ranks, const io::Path& path,
-                   const Snapshot& snapshot, std::vector<Result>& results) {
+void write_results(const Job& job, const Ranks& ranks, const Flags& flags, const Snapshot& snapshot,
+                   std::vector<Result>& results) {
+  const io::Path path = flags.output;
   std::optional<io::Draft> draft;
   job.host().together([&] {
     if (ranks.rank() == 0)
-      write_skeleton(draft.emplace(path).path(), job.host(), snapshot, results);
+      write_skeleton(draft.emplace(path).path(), job.host(), snapshot, flags.time_step, results);
   });
   for (Result& result : results) {
     result.offset = static_cast<Index>(ranks.max(static_cast<double>(result.offset)));
@@ -112,23 +118,33 @@ void heat(const Flags& flags, const Ranks& ranks) {
   const Snapshot& snapshot = job.load(flags.input.iteration);
   const Box& block = job.block();
   std::vector<Result> results = wanted_results(flags.also);
+  Cube heat_capacity;
   job.host().together([&] {
+    if (snapshot.has("heat_capacity")) {
+      heat_capacity = snapshot.read("heat_capacity", PRETILT_HEAT_CAPACITY, 0, block);
+      const pretilt_array array = heat_capacity.array();
+      job.host().call(pretilt_bind, PRETILT_HEAT_CAPACITY, 0, &array);
+    }
     for (Result& result : results) {
       result.values.resize(block.cells() / (result.is_map() ? block.z.size() : 1));
       const auto array = io::packed_array(result.values.data(), block.x.size(), block.y.size());
       job.host().call(pretilt_bind, result.field, 0, &array);
     }
   });
-  job.host().call(pretilt_compute_heating);
+  flags.time_step ? job.host().call(pretilt_compute_mean_heating, *flags.time_step)
+                  : job.host().call(pretilt_compute_heating);
   job.warn_of_clamped_cells();
   if (job.takes_built_in_opacity()) {
     job.say("opacity",
             concat("note: the opacity is ", kBuiltInOpacity, "; --opacity takes a table"));
   }
-  write_results(job, ranks, flags.output, snapshot, results);
+  write_results(job, ranks, flags, snapshot, results);
   if (ranks.rank() != 0) return;
   std::cout << flags.output << ": flux " << job.host().number("flux_top") << " through the top and "
             << job.host().number("flux_bottom") << " through the bottom, erg/s/cm^2\n";
+  if (!flags.time_step) return;
+  std::cout << "inner steps: " << job.host().number("inner_steps") << "; one is enough up to "
+            << job.host().number("stable_step") << " s\n";
 }
 
 }  // namespace pretilt::cli

@@ -120,7 +120,9 @@ void define_info(CLI::App& app, Flags& flags) {
 void define_heat(CLI::App& app, Flags& flags) {
   add_output(app, flags)->description("OUT.h5")->required();
   app.add_option("--also", flags.also, "More results")
-      ->check(CLI::IsMember({"mean_intensity", "optical_depth", "flux_map"}));
+      ->check(CLI::IsMember({"mean_intensity", "optical_depth", "flux_map", "relaxation_rate"}));
+  app.add_option("--time-step", flags.time_step,
+                 "Give the mean heating and fluxes over so many seconds, as the gas relaxes");
   add_input(app, flags);
   add_solver(app, flags.solver);
 }

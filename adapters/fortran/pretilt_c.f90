@@ -11,8 +11,9 @@ module pretilt_c
     PRETILT_ERROR_INTERNAL = 9, &
     PRETILT_TEMPERATURE = 1, PRETILT_PRESSURE = 2, PRETILT_DENSITY = 3, PRETILT_EXTINCTION = 4, &
     PRETILT_SOURCE = 5, PRETILT_BOTTOM_INTENSITY = 6, PRETILT_TOP_INTENSITY = 7, &
+    PRETILT_HEAT_CAPACITY = 8, PRETILT_OTHER_HEATING = 9, PRETILT_ENERGY = 10, &
     PRETILT_HEATING = 32, PRETILT_MEAN_INTENSITY = 33, PRETILT_TOTAL_SOURCE = 34, &
-    PRETILT_OPTICAL_DEPTH = 35, PRETILT_FLUX_MAP = 36, &
+    PRETILT_OPTICAL_DEPTH = 35, PRETILT_FLUX_MAP = 36, PRETILT_RELAXATION_RATE = 37, &
     PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2, &
     PRETILT_BAND_REFERENCE = -1, PRETILT_VIEW_AT_HEIGHT = 1, PRETILT_VIEW_GATHER = 2, &
     PRETILT_PLANES_XY = 1, PRETILT_PLANES_YZ = 2, PRETILT_PLANES_XZ = 3
@@ -117,6 +118,25 @@ module pretilt_c
     integer(c_int32_t) function pretilt_compute_heating(solver) bind(c)
       import
       type(c_ptr), value :: solver
+    end function
+
+    integer(c_int32_t) function pretilt_compute_mean_heating(solver, time_step) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: time_step
+    end function
+
+    integer(c_int32_t) function pretilt_measure_stable_step(solver, seconds) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: seconds
+    end function
+
+    integer(c_int32_t) function pretilt_set_equation_of_state(solver, function, user) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: function
+      type(c_ptr), value :: user
     end function
 
     integer(c_int32_t) function pretilt_compute_images(solver, views, count) bind(c)

@@ -7,9 +7,10 @@ program host
   implicit none
 
   integer, parameter :: nx = 48, ny = 40, nz = 36, ghosts = 3, steps = 5
-  real(c_double), parameter :: spacing = 30d5, time_step = 0.05d0  ! cm, s
+  real(c_double), parameter :: spacing = 30d5, time_step = 2d0     ! cm, s
   real(c_double), parameter :: heat_capacity = 2.5d8               ! erg/g/K
   real(c_float), allocatable, target :: temperature(:, :, :), density(:, :, :), heating(:, :, :)
+  real(c_float), allocatable, target :: capacity(:, :, :)          ! erg/cm^3/K
   type(c_ptr) :: solver
   real(c_double) :: flux
   integer :: rank, ranks, lowest, layers, step, error
@@ -23,6 +24,8 @@ program host
   temperature = 0
   allocate (density, heating, source=temperature)
   call make_atmosphere()
+  allocate (capacity, mold=density)
+  capacity = real(heat_capacity)*density
 
   call check(pretilt_create(solver))
   call check(pretilt_mpi_attach_fortran(solver, int(MPI_COMM_WORLD, c_int64_t)))
@@ -31,17 +34,18 @@ program host
   call check(pretilt_set_options(solver, '{"quadrature": "a4", "threads": 1}'))
   call bind(PRETILT_TEMPERATURE, temperature)
   call bind(PRETILT_DENSITY, density)
+  call bind(PRETILT_HEAT_CAPACITY, capacity)
   call bind(PRETILT_HEATING, heating)
 
   do step = 1, steps
-    call check(pretilt_compute_heating(solver))
+    call check(pretilt_compute_mean_heating(solver, time_step))
     call check(pretilt_get_number(solver, "flux_top", flux))
     if (rank == 0) print "(a, i2, a, es12.5)", "step", step, ": flux", flux
-    where (density > 0) temperature = temperature + real(time_step/heat_capacity)*heating/density
+    where (density > 0) temperature = temperature + real(time_step)*heating/capacity
   end do
 
   call pretilt_destroy(solver)
-  deallocate (temperature, density, heating)
+  deallocate (temperature, density, heating, capacity)
   call MPI_Finalize(error)
 
 contains

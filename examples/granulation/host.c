@@ -24,6 +24,7 @@ static const char* const kOptions =
 #define HEAT_CAPACITY 2.5e8 /* erg/g/K, with some ionisation */
 
 static double temperature[CELLS], pattern[CELLS], pressure[CELLS], density[CELLS], heating[CELLS];
+static double heat_capacity[CELLS], flow_heating[CELLS];
 
 static void check(const pretilt_solver* solver, pretilt_status status) {
   if (status == PRETILT_OK) return;
@@ -37,10 +38,17 @@ static void bind(pretilt_solver* solver, int32_t field, double* values) {
   check(solver, pretilt_bind(solver, field, 0, &array));
 }
 
+/* pretilt is told of the other heating, so that where the two balance they stay in balance. */
+static void find_flow_heating(void) {
+  for (int i = 0; i < CELLS; ++i) {
+    heat_capacity[i] = density[i] * HEAT_CAPACITY;
+    flow_heating[i] = heat_capacity[i] * (pattern[i] - temperature[i]) / OVERTURN_TIME;
+  }
+}
+
 static void advance(void) {
   for (int i = 0; i < CELLS; ++i) {
-    temperature[i] += TIME_STEP * (heating[i] / (density[i] * HEAT_CAPACITY) +
-                                   (pattern[i] - temperature[i]) / OVERTURN_TIME);
+    temperature[i] += TIME_STEP * (heating[i] + flow_heating[i]) / heat_capacity[i];
     pressure[i] = GAS_CONSTANT * density[i] * temperature[i];
   }
 }
@@ -60,12 +68,15 @@ static void run(int steps) {
   bind(solver, PRETILT_TEMPERATURE, temperature);
   bind(solver, PRETILT_PRESSURE, pressure);
   bind(solver, PRETILT_DENSITY, density);
+  bind(solver, PRETILT_HEAT_CAPACITY, heat_capacity);
+  bind(solver, PRETILT_OTHER_HEATING, flow_heating);
   bind(solver, PRETILT_HEATING, heating);
   pretilt_output* output = NULL;
   check(solver, pretilt_output_create(solver, &output));
 
   for (int step = 0; step <= steps; ++step) {
-    check(solver, pretilt_compute_heating(solver));
+    find_flow_heating();
+    check(solver, pretilt_compute_mean_heating(solver, TIME_STEP));
     double flux = 0;
     check(solver, pretilt_get_number(solver, "flux_top", &flux));
     int32_t wrote = 0;

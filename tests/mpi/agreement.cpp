@@ -155,6 +155,29 @@ BOOST_AUTO_TEST_CASE(the_hosts_own_bands_and_entering_light_agree) {
                          grid_of(20, 18, 18, 1, 1, 1), "{}", fill);
 }
 
+BOOST_AUTO_TEST_CASE(a_floor_near_the_surface_and_a_long_step_agree) {
+  const Split split({0, 9, 20}, {0, 7, 14}, {0, 2, 9, 20});
+  const pretilt_grid grid = grid_of(20, 14, 20, 6e6, 6e6, 6e6);
+  Rig whole(grid);
+  Rig mine = split.rig(grid);
+  std::array<double, 2> limits{};
+  for (Rig* rig : {&whole, &mine}) {
+    rig->bind_sun();
+    Field& density = rig->bound(PRETILT_DENSITY);
+    density.fill([&](auto... at) { return 2e-3 * density(at...); });
+    rig->set(R"({"check_units": false, "quadrature": "gauss-1x3"})");
+    rig->bind(PRETILT_FLUX_MAP, rig->blank(true));
+    rig->host().call(pretilt_measure_stable_step, &limits[rig == &mine ? 1 : 0]);
+  }
+  BOOST_TEST(limits[1] == limits[0], boost::test_tools::tolerance(1e-3));
+  BOOST_TEST(split.error(mine.compute(), whole.compute()) < 1e-5);
+  BOOST_TEST(split.error(mine.mean_heating(12 * limits[0]), whole.mean_heating(12 * limits[0])) <
+             1e-4);
+  BOOST_TEST(whole.number("inner_steps") > 4);
+  BOOST_TEST(mine.number("inner_steps") == whole.number("inner_steps"));
+  BOOST_TEST(split.error(mine.bound(PRETILT_FLUX_MAP), whole.bound(PRETILT_FLUX_MAP)) < 1e-5);
+}
+
 BOOST_AUTO_TEST_CASE(threads_inside_the_ranks_keep_the_bits) {
   const auto check = [](const Split& split, double width) {
     if (!split.active()) return;

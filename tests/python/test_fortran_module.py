@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("gfortran"), reason="gfortran i
 
 MODULE = CHECKOUT / "adapters/fortran/pretilt_c.f90"
 SCALARS = {"int": "int32_t", "long": "int64_t", "uint64_t": "int64_t", "pretilt_status": "int32_t",
-           "pretilt_progress": "pointer"}
+           "pretilt_progress": "pointer", "pretilt_equation_of_state": "pointer"}
 
 
 def declared(text):
@@ -26,7 +26,7 @@ def declared(text):
 def interface(code):
     """Structs and functions by name, each with its members or its result and arguments."""
     code = re.sub(r"/\*.*?\*/|^\s*#.*?$", "", code, flags=re.S | re.M).replace("PRETILT_API", "")
-    code = re.sub(r"typedef void \(\*.*?;", "", code)
+    code = re.sub(r"typedef \w+ \(\*.*?;", "", code, flags=re.S)
     code = re.sub(r"\w+ \(\*(\w+)\)\(\)", r"void *\1", code)
     found = {}
     for body, name in re.findall(r"typedef struct \w+ \{(.*?)\} (\w+);", code, re.S):

@@ -85,6 +85,18 @@ Field Rig::compute(int field) {
   return result;
 }
 
+Field Rig::mean_heating(double seconds) {
+  const Field& result = bind(PRETILT_HEATING, blank());
+  host_.call(pretilt_compute_mean_heating, seconds);
+  return result;
+}
+
+Field Rig::ideal_heat_capacity() {
+  return blank().fill([&](auto... at) {
+    return 1.5 * bound(PRETILT_PRESSURE)(at...) / bound(PRETILT_TEMPERATURE)(at...);
+  });
+}
+
 Field Rig::image(pretilt_view view, Field* surface_height) {
   Field intensity = blank(true);
   Field height = blank(true);

@@ -41,6 +41,9 @@ class Rig {
 
   // Each output is filled with NaN first.
   Field compute(int field = PRETILT_HEATING);
+  Field mean_heating(double seconds);
+  // Of the bound gas, were it monatomic.
+  Field ideal_heat_capacity();
   Field image(pretilt_view view, Field* surface_height = nullptr);
   // The depth integral of -heating, averaged over the columns.
   double cooling(const Field& heating) const;

@@ -31,11 +31,15 @@ class Field(enum.IntEnum):
     SOURCE = 5
     BOTTOM_INTENSITY = 6
     TOP_INTENSITY = 7
+    HEAT_CAPACITY = 8
+    OTHER_HEATING = 9
+    ENERGY = 10
     HEATING = 32
     MEAN_INTENSITY = 33
     TOTAL_SOURCE = 34
     OPTICAL_DEPTH = 35
     FLUX_MAP = 36
+    RELAXATION_RATE = 37
 
 
 FLOAT32 = 1
@@ -94,6 +98,8 @@ class PsfShape(Sized):
                 ("sigma_x", c_double), ("sigma_y", c_double), ("covariance", c_double)]
 
 
+EquationOfState = ctypes.CFUNCTYPE(c_int32, c_int64, *[POINTER(c_double)] * 4, c_void_p)
+
 _ARGUMENTS: dict[str, list[Any]] = {
     "create": [POINTER(c_void_p)],
     "destroy": [c_void_p],
@@ -102,6 +108,9 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "set_options": [c_void_p, c_char_p],
     "bind": [c_void_p, c_int32, c_int32, POINTER(Array)],
     "compute_heating": [c_void_p],
+    "compute_mean_heating": [c_void_p, c_double],
+    "measure_stable_step": [c_void_p, POINTER(c_double)],
+    "set_equation_of_state": [c_void_p, EquationOfState, c_void_p],
     "compute_images": [c_void_p, POINTER(View), c_int64],
     "inspect": [c_void_p],
     "get_text": [c_void_p, c_char_p, POINTER(c_char_p)],

@@ -3,7 +3,7 @@
 import ctypes
 import dataclasses
 import warnings
-from typing import Any, NamedTuple, Optional, Sequence, Union
+from typing import Any, Callable, NamedTuple, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -77,6 +77,8 @@ class Solver:
         self._handle = _abi.Handle()
         # Keeps the arrays alive, each with its pretilt_array.
         self._bound: dict[tuple[Field, int], tuple[Floats, bytes]] = {}
+        self._equation_of_state: Any = None  # keeps the callback alive
+        self._raised: list[BaseException] = []  # by it
         self._inspected = False
         self._states = 0  # of the bindings that were computed with, since the opacity was set
         self._warned: set[str] = set()
@@ -135,13 +137,58 @@ class Solver:
             for band, cube in enumerate(split_bands(values)):
                 self.bind(field, cube, band)
 
-    def heating(self, out: Optional[Floats] = None) -> Floats:
-        """The heating in erg/s/cm^3. Any other bound output is filled too."""
+    def set_equation_of_state(
+            self, function: Optional[Callable[[Floats, Floats], tuple[ArrayLike, ArrayLike]]],
+            energy: Optional[Floats] = None) -> None:
+        """function(density, energy) returns temperature and pressure, all as rows in cgs.
+
+        `energy` is the gas's internal energy per volume, which is bound. None takes both away.
+        """
+        raised = self._raised
+
+        def call(count: int, *arrays: Any) -> int:
+            assert function is not None
+            density, energies, temperature, pressure = (
+                np.ctypeslib.as_array(array, (count,)) for array in arrays[:4])
+            try:
+                temperature[:], pressure[:] = function(density.copy(), energies.copy())
+            except BaseException as error:  # it cannot pass through the library
+                raised.append(error)
+                return 1
+            return 0
+
+        self.bind(Field.ENERGY, energy)
+        callback = _abi.EquationOfState() if function is None else _abi.EquationOfState(call)
+        self._handle.call("set_equation_of_state", callback, None)
+        self._equation_of_state = callback
+
+    def _compute(self, name: str, *arguments: Any) -> None:
+        try:
+            self._handle.call(name, *arguments)
+        except _abi.PretiltError:
+            if self._raised:
+                raise self._raised.pop() from None
+            raise
+
+    def heating(self, out: Optional[Floats] = None, time_step: Optional[float] = None) -> Floats:
+        """The heating in erg/s/cm^3, or its mean over so many seconds.
+
+        Any other bound output is filled too.
+        """
         result = np.empty(self.shape) if out is None else out
         self.bind(Field.HEATING, result)
-        self._handle.call("compute_heating")
+        if time_step is None:
+            self._compute("compute_heating")
+        else:
+            self._compute("compute_mean_heating", in_unit(time_step, "s"))
         self._warn_once()
         return result
+
+    def stable_step(self) -> float:
+        """The longest stable explicit step in s, less a quarter. It costs 17 heating calls."""
+        seconds = ctypes.c_double()
+        self._compute("measure_stable_step", seconds)
+        return seconds.value
 
     def images(self, *views: View) -> Images:
         maps = Images(*np.empty((2, len(views), *self.shape[1:])))

@@ -45,11 +45,15 @@ enum {
   PRETILT_SOURCE = 5,           /* in, per band: erg/s/cm^2/sr */
   PRETILT_BOTTOM_INTENSITY = 6, /* in, map, per band: what enters from below, erg/s/cm^2/sr */
   PRETILT_TOP_INTENSITY = 7,    /* in, map, per band: what enters from above, erg/s/cm^2/sr */
+  PRETILT_HEAT_CAPACITY = 8,    /* in: at constant density, erg/cm^3/K */
+  PRETILT_OTHER_HEATING = 9,    /* in: all that the host adds besides, erg/s/cm^3 */
+  PRETILT_ENERGY = 10,          /* in: internal, for the host's equation of state, erg/cm^3 */
   PRETILT_HEATING = 32,         /* out: erg/s/cm^3, positive where the gas gains energy */
   PRETILT_MEAN_INTENSITY = 33,  /* out: summed over bands, erg/s/cm^2/sr */
   PRETILT_TOTAL_SOURCE = 34,    /* out: summed over bands, erg/s/cm^2/sr */
   PRETILT_OPTICAL_DEPTH = 35,   /* out: vertical, from the top of the box */
-  PRETILT_FLUX_MAP = 36         /* out, map: net upward flux through the top, erg/s/cm^2 */
+  PRETILT_FLUX_MAP = 36,        /* out, map: net upward flux through the top, erg/s/cm^2 */
+  PRETILT_RELAXATION_RATE = 37  /* out: 1/s; an explicit step of up to 2 / rate is stable */
 };
 
 enum { PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2 };
@@ -126,6 +130,26 @@ PRETILT_API pretilt_status pretilt_describe_array(pretilt_solver* solver, const 
 
 /* Fills every bound output from the bound inputs. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_heating(pretilt_solver* solver);
+
+/* The same, but the heating and the fluxes are their means over the next `time_step` seconds, which
+ * are stable to add explicitly however stiff the radiation is. See docs/time_steps.md. Collective.
+ */
+PRETILT_API pretilt_status pretilt_compute_mean_heating(pretilt_solver* solver, double time_step);
+
+/* The longest stable explicit step, less a quarter, measured at the cost of 17 heating calls. It
+ * fills no array. The number "stable_step" is a cautious estimate that costs next to nothing.
+ * Collective. */
+PRETILT_API pretilt_status pretilt_measure_stable_step(pretilt_solver* solver, double* seconds);
+
+/* The host's temperatures and pressures for `count` pairs of density and energy per volume, in cgs.
+ * It returns 0, or else ends the computation with an error. It is called on the calling thread, and
+ * needs PRETILT_DENSITY and PRETILT_ENERGY bound. NULL takes it away. */
+typedef int32_t (*pretilt_equation_of_state)(int64_t count, const double* density,
+                                             const double* energy, double* temperature,
+                                             double* pressure, void* user);
+PRETILT_API pretilt_status pretilt_set_equation_of_state(pretilt_solver* solver,
+                                                         pretilt_equation_of_state function,
+                                                         void* user);
 
 /* Fills the maps of `count` views. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,

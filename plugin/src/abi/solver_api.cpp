@@ -69,7 +69,23 @@ pretilt_status pretilt_describe_array(pretilt_solver* solver, const char* layout
 
 pretilt_status pretilt_compute_heating(pretilt_solver* solver) {
   if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
-  return guarded(solver, [](Solver& self) { self.compute_heating(); });
+  return guarded(solver, [](Solver& self) { self.compute_heating(std::nullopt); });
+}
+
+pretilt_status pretilt_compute_mean_heating(pretilt_solver* solver, double time_step) {
+  return guarded(solver, [&](Solver& self) { self.compute_heating(time_step); });
+}
+
+pretilt_status pretilt_measure_stable_step(pretilt_solver* solver, double* seconds) {
+  return guarded(solver, [&](Solver& self) {
+    const double found = self.measure_stable_step();  // first, as the other ranks wait for it
+    required(seconds, "seconds") = found;
+  });
+}
+
+pretilt_status pretilt_set_equation_of_state(pretilt_solver* solver,
+                                             pretilt_equation_of_state function, void* user) {
+  return guarded(solver, [&](Solver& self) { self.set_equation_of_state({function, user}); });
 }
 
 pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,

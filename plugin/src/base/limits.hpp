@@ -11,6 +11,7 @@ constexpr Index kBands = 4096;
 constexpr Index kDirections = 4096;
 constexpr Index kViews = 4096;
 constexpr Index kThreads = 1024;
+constexpr Index kInnerSteps = 1000000;
 constexpr Index kGhosts = 1024;
 constexpr Index kTableAxis = 4096;
 constexpr Index kTableBytes = Index{1} << 30;

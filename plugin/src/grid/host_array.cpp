@@ -124,12 +124,12 @@ void HostArray::write(const Planes& source, int threads) const {
   });
 }
 
-void HostArray::check_values(double highest) const {
+void HostArray::check_values(double highest, double lowest) const {
   for (Index z = cells_.z.begin; z < cells_.z.end; ++z) {
     for (Index y = cells_.y.begin; y < cells_.y.end; ++y) {
       for (Index x = cells_.x.begin; x < cells_.x.end; ++x) {
         const double found = value(x, y, z);
-        if (found >= 0 && found <= highest) continue;
+        if (found >= lowest && found <= highest) continue;
         const std::string place = concat(" at cell (x, y, z) = (", x, ", ", y, ", ", z, ")");
         if (std::isnan(found)) fail(PRETILT_ERROR_DATA, name_, " is NaN", place);
         if (std::isinf(found)) fail(PRETILT_ERROR_DATA, name_, " is infinite", place);

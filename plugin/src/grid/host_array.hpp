@@ -42,8 +42,8 @@ class HostArray {
   // Fills the whole array from the same cells of `source`.
   void write(const Planes& source, int threads) const;
 
-  // Throws for the first cell that is not a number from 0 to `highest`, if there is one.
-  void check_values(double highest) const;
+  // Throws for the first cell that is not a number from `lowest` to `highest`, if there is one.
+  void check_values(double highest, double lowest = 0) const;
 
   HostArray moved_to(const Box& cells) const;
 

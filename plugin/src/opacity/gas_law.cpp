@@ -31,6 +31,7 @@ GasLaw::GasLaw(const std::vector<Element>& elements, GasFields known)
       const GasState state = known == GasFields::kDensity ? gas.at_density(known_values_.node(j))
                                                           : gas.at_pressure(known_values_.node(j));
       gas_constants_.push_back(state.pressure / (state.density * temperature));
+      energies_.push_back(state.energy / state.density);
     }
   }
 }
@@ -46,6 +47,36 @@ double GasLaw::other(double temperature, double known_value) const {
                      hotter * (hot[0] + denser * (hot[1] - hot[0])));
   return known_ == GasFields::kDensity ? known_value * pressure_per_density
                                        : known_value / pressure_per_density;
+}
+
+double GasLaw::specific_energy(Index node, std::pair<Index, double> density) const {
+  const double* const row = &energies_[node * known_values_.nodes + density.first];
+  return row[0] + density.second * (row[1] - row[0]);
+}
+
+// Below the table the energy is proportional to the temperature, and above it keeps its slope.
+double GasLaw::energy(double temperature, double density) const {
+  const auto place = known_values_.locate(density);
+  const Index i = temperatures_.locate(temperature).first;
+  const double cool = specific_energy(i, place);
+  const double node = temperatures_.node(i);
+  if (temperature < temperatures_.first) return density * cool * temperature / node;
+  return density * (cool + (specific_energy(i + 1, place) - cool) * (temperature - node) /
+                               (temperatures_.node(i + 1) - node));
+}
+
+double GasLaw::temperature(double energy, double density) const {
+  const auto place = known_values_.locate(density);
+  const double wanted = energy / density;
+  Index i = 0;
+  for (Index step = (temperatures_.nodes - 1) / 2; step > 0; step /= 2) {
+    i += specific_energy(i + step, place) <= wanted ? step : 0;
+  }
+  const double cool = specific_energy(i, place);
+  const double node = temperatures_.node(i);
+  if (wanted < cool) return node * wanted / cool;
+  return node + (temperatures_.node(i + 1) - node) * (wanted - cool) /
+                    (specific_energy(i + 1, place) - cool);
 }
 
 }  // namespace pretilt

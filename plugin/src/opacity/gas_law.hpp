@@ -15,6 +15,9 @@ class GasLaw {
   GasFields known() const { return known_; }
   // All in cgs. Neither argument may be negative or NaN.
   double other(double temperature, double known_value) const;
+  // If the density is known: the energy per volume, and its inverse. Both must be positive.
+  double energy(double temperature, double density) const;
+  double temperature(double energy, double density) const;
 
  private:
   // Nodes whose float32 bits differ by 2^shift.
@@ -28,9 +31,13 @@ class GasLaw {
     std::pair<Index, double> locate(double value) const;
   };
 
+  // The energy per gram at a node of the temperature.
+  double specific_energy(Index node, std::pair<Index, double> density) const;
+
   GasFields known_;
   Octaves temperatures_, known_values_;
   std::vector<double> gas_constants_;  // P / (rho T), erg/g/K; [temperature][known]
+  std::vector<double> energies_;       // erg/g, in the same order
 };
 
 }  // namespace pretilt

@@ -8,6 +8,11 @@
 namespace pretilt {
 namespace {
 
+// Binding energies, eV.
+constexpr double kHydrogenAtom = 13.598;
+constexpr double kHydrogenMolecule = 4.478;
+constexpr double kHeliumIon = 54.418;
+
 double saha(double temperature, double energy_ev, double partition_ratio) {
   const double kt = cgs::kBoltzmann * temperature;
   const double states =
@@ -35,12 +40,14 @@ std::vector<Element> solar_elements() {
 }
 
 Isotherm::Isotherm(const std::vector<Element>& elements, double temperature)
-    : hydrogen_saha_(saha(temperature, 13.598, 0.5)) {
+    : per_electron_volt_(cgs::kElectronVolt / (cgs::kBoltzmann * temperature)),
+      hydrogen_saha_(saha(temperature, kHydrogenAtom, 0.5)) {
   double mass = 1.008;
   for (const Element& element : elements) {
     const double number = std::pow(10.0, element.abundance - 12);
     donors_.push_back({number, saha(temperature, element.ionisation, element.partition_ratio),
-                       element.symbol == "He" ? saha(temperature, 54.418, 0.5) : 0});
+                       element.symbol == "He" ? saha(temperature, kHeliumIon, 0.5) : 0,
+                       element.ionisation});
     others_ += number;
     mass += number * element.mass;
   }
@@ -70,9 +77,25 @@ GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) cons
     (charge > electrons ? low : high) = electrons;
     const double molecules = atoms * atoms / dissociation_;
     state = {electrons, atoms, nuclei * density_per_nuclei_,
-             electrons + nuclei * (1 + others_) - molecules};
+             electrons + nuclei * (1 + others_) - molecules, 0};
   }
+  state.energy = energy_of(state);
   return state;
+}
+
+// Motion, the rotation of molecules, and what dissociation and ionisation have cost.
+double Isotherm::energy_of(const GasState& state) const {
+  const double atoms = state.hydrogen_pressure;
+  const double ions = atoms * hydrogen_saha_ / state.electron_pressure;
+  const double nuclei = state.density / density_per_nuclei_;
+  double binding = (atoms + ions) * kHydrogenMolecule / 2 + ions * kHydrogenAtom;
+  for (const Donor& donor : donors_) {
+    const double once = donor.saha / state.electron_pressure;
+    const double twice = once * donor.second_saha / state.electron_pressure;
+    binding += nuclei * donor.per_hydrogen *
+               ((once + twice) * donor.ionisation + twice * kHeliumIon) / (1 + once + twice);
+  }
+  return 1.5 * state.pressure + atoms * atoms / dissociation_ + binding * per_electron_volt_;
 }
 
 GasState Isotherm::at_pressure(double pressure) const {

@@ -35,6 +35,7 @@ struct GasState {
   double hydrogen_pressure;  // of neutral atoms
   double density;            // g/cm^3
   double pressure;           // of all particles
+  double energy;             // erg/cm^3, counted from cold molecular gas
 };
 
 // The gas at one temperature.
@@ -50,11 +51,14 @@ class Isotherm {
     double per_hydrogen;
     double saha;         // ions * electron pressure / atoms
     double second_saha;  // the same for the next stage
+    double ionisation;   // eV
   };
   template <class Atoms>
   GasState balance(double most_electrons, const Atoms& atoms_given) const;
+  double energy_of(const GasState& state) const;
 
   double density_per_nuclei_;  // density / pressure of all hydrogen nuclei, as if free
+  double per_electron_volt_;   // 1 eV / kT
   double hydrogen_saha_;
   double dissociation_;  // atoms^2 / molecules
   double others_ = 0;    // other nuclei per hydrogen nucleus

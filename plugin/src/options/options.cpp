@@ -17,8 +17,8 @@ void check_keys(const Setting& root) {
   }
   root.allow_keys({"method", "accuracy", "quadrature", "azimuth_offset", "opacity_table",
                    "abundances", "metallicity", "transition_region", "optical_depth_band", "bottom",
-                   "diffusion_shortcut", "check_units", "threads", "simd", "output",
-                   "format_version"});
+                   "diffusion_shortcut", "damp_thin_gas", "most_inner_steps", "check_units",
+                   "threads", "simd", "output", "format_version"});
 }
 
 Quadrature read_quadrature(const Setting& setting) {
@@ -115,6 +115,10 @@ Options read_options(const Setting& root) {
   }
   if (const auto given = root.find("diffusion_shortcut")) {
     options.diffusion_shortcut = given->boolean();
+  }
+  if (const auto given = root.find("damp_thin_gas")) options.damp_thin_gas = given->boolean();
+  if (const auto given = root.find("most_inner_steps")) {
+    options.most_inner_steps = given->integer(1, limits::kInnerSteps);
   }
   if (const auto given = root.find("check_units")) options.check_units = given->boolean();
   if (const auto given = root.find("threads")) {

@@ -31,6 +31,8 @@ struct Options {
   std::optional<int> optical_depth_band;
   bool diffusive_bottom = true;
   bool diffusion_shortcut = true;
+  bool damp_thin_gas = false;
+  Index most_inner_steps = 1000;
   bool check_units = true;
   bool has_output = false;
   int threads = 0;

@@ -34,6 +34,7 @@ void Opacities::update(const Options& options) {
     elements_ = options.elements;
     continuum_.reset();
     gas_law_.reset();
+    thermal_law_.reset();
   }
 }
 
@@ -63,8 +64,16 @@ const GasLaw* Opacities::gas_law(const Bindings& bindings) {
 }
 
 GasArrays Opacities::gas_for(const OpacityTable& table, const Bindings& bindings) {
+  return table.fields == GasFields::kPressureAndDensity ? whole_gas(bindings) : bound_gas(bindings);
+}
+
+const GasLaw& Opacities::thermal_law() {
+  if (!thermal_law_) thermal_law_.emplace(elements_, GasFields::kDensity);
+  return *thermal_law_;
+}
+
+GasArrays Opacities::whole_gas(const Bindings& bindings) {
   GasArrays gas = bound_gas(bindings);
-  if (table.fields != GasFields::kPressureAndDensity) return gas;
   if (gas.pressure == nullptr) {
     gas.pressure = &derived_.from(*gas.temperature, *gas.density, *gas_law(bindings));
   } else if (gas.density == nullptr) {

@@ -47,6 +47,10 @@ class Opacities {
   BandSource source_to_inspect(const Bindings& bindings, const Options& options);
   // Gives the one of pressure and density that is not bound. Null if both are.
   const GasLaw* gas_law(const Bindings& bindings);
+  // All three fields, whichever of them are bound.
+  GasArrays whole_gas(const Bindings& bindings);
+  // The built-in equation of state, over temperature and density.
+  const GasLaw& thermal_law();
   double fingerprint() const { return file_fingerprint_; }
 
  private:
@@ -59,7 +63,7 @@ class Opacities {
   std::vector<Element> elements_;
   std::optional<Continuum> continuum_;
   std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
-  std::optional<GasLaw> gas_law_;
+  std::optional<GasLaw> gas_law_, thermal_law_;
   DerivedField derived_;
 };
 

@@ -17,7 +17,7 @@ struct FieldKind {
   std::string name_in(int band) const { return per_band ? concat(name, " of band ", band) : name; }
 };
 
-constexpr std::array<FieldKind, 12> kFields{{
+constexpr std::array<FieldKind, 16> kFields{{
     {PRETILT_TEMPERATURE, "temperature", false, false},
     {PRETILT_PRESSURE, "pressure", false, false},
     {PRETILT_DENSITY, "density", false, false},
@@ -25,11 +25,15 @@ constexpr std::array<FieldKind, 12> kFields{{
     {PRETILT_SOURCE, "source", true, false},
     {PRETILT_BOTTOM_INTENSITY, "bottom intensity", true, true},
     {PRETILT_TOP_INTENSITY, "top intensity", true, true},
+    {PRETILT_HEAT_CAPACITY, "heat capacity", false, false},
+    {PRETILT_OTHER_HEATING, "other heating", false, false},
+    {PRETILT_ENERGY, "energy", false, false},
     {PRETILT_HEATING, "heating", false, false},
     {PRETILT_MEAN_INTENSITY, "mean intensity", false, false},
     {PRETILT_TOTAL_SOURCE, "total source", false, false},
     {PRETILT_OPTICAL_DEPTH, "optical depth", false, false},
     {PRETILT_FLUX_MAP, "flux map", false, true},
+    {PRETILT_RELAXATION_RATE, "relaxation rate", false, false},
 }};
 
 const FieldKind& kind_of(int field) {

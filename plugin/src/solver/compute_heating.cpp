@@ -26,27 +26,22 @@ void add_source(const Workspace& work) {
   });
 }
 
-void allocate_results(Workspace& work, const Bindings& bindings, bool transfer) {
-  const Domain& domain = work.domain;
-  const Box& block = domain.grid.block;
-  Totals& totals = work.totals;
-  totals.wants_mean_intensity = bindings.find(PRETILT_MEAN_INTENSITY) != nullptr;
-  totals.first_band = totals.finite = true;
-  totals.extra_bottom_flux = 0;
-  totals.rough_layers = 0;
-  if (transfer) {
-    totals.heating.allocate(block);
-    totals.top_flux.allocate(domain.map_window(domain.grid.nz - 1));
-    totals.top_flux.fill(domain.grid.nz - 1, 0);
-    totals.bottom_flux.allocate(domain.map_window(0));
-    totals.bottom_flux.fill(0, 0);
-  }
-  if (totals.wants_mean_intensity) totals.mean_intensity.allocate(block);
+// Of the outputs that only the state at the start of a step gives.
+void allocate_extras(Workspace& work, const Bindings& bindings) {
+  const Box& block = work.domain.grid.block;
+  work.totals.wants_mean_intensity = bindings.find(PRETILT_MEAN_INTENSITY) != nullptr;
+  if (work.totals.wants_mean_intensity) work.totals.mean_intensity.allocate(block);
   if (bindings.find(PRETILT_TOTAL_SOURCE) != nullptr) work.total_source.allocate(block);
   if (bindings.find(PRETILT_OPTICAL_DEPTH) != nullptr) {
     work.optical_depth.allocate(block);
     work.depth_from_above.allocate(map_cells(block));
   }
+}
+
+void allocate_totals(const Domain& domain, Totals& totals) {
+  totals.heating.allocate(domain.grid.block);
+  totals.top_flux.allocate(domain.map_window(domain.grid.nz - 1));
+  totals.bottom_flux.allocate(domain.map_window(0));
 }
 
 void write_results(Workspace& work, const Bindings& bindings) {
@@ -65,26 +60,35 @@ void write_results(Workspace& work, const Bindings& bindings) {
   write(PRETILT_MEAN_INTENSITY, work.totals.mean_intensity);
   write(PRETILT_TOTAL_SOURCE, work.total_source);
   write(PRETILT_OPTICAL_DEPTH, work.optical_depth);
+  write(PRETILT_RELAXATION_RATE, work.stepping.rates);
 }
 
 }  // namespace
 
-void Solver::solve_bands(const std::vector<BandSource>& bands, Method& method) {
+void Solver::solve_bands(const std::vector<BandSource>& bands, Totals& totals, Extras extras) {
   Workspace& work = *workspace_;
+  totals.first_band = totals.finite = true;
+  totals.extra_bottom_flux = 0;
+  totals.rough_layers = 0;
+  if (bands.empty()) return;
+  work.domain.report_progress = [](double) {};
+  totals.top_flux.fill(grid().nz - 1, 0);
+  totals.bottom_flux.fill(0, 0);
+  Method& method = work.method(options_.method, options_.accuracy);
   for (Index band = 0; band < std::ssize(bands); ++band) {
-    report_share(band, std::ssize(bands));
-    work.totals.last_band = band + 1 == std::ssize(bands);
+    if (extras.progress) report_share(band, std::ssize(bands));
+    totals.last_band = band + 1 == std::ssize(bands);
     work.load(bands[band], options_);
-    if (bindings_.find(PRETILT_TOTAL_SOURCE) != nullptr) add_source(work);
-    method.add_heating(work.medium, options_, work.totals, [&] {
-      if (!work.totals.last_band) work.load_early(bands[band + 1]);
+    if (extras.total_source) add_source(work);
+    if (extras.rates) work.stepping.stiffness.add_band(work.medium, options_, totals.first_band);
+    method.add_heating(work.medium, options_, totals, [&] {
+      if (!totals.last_band) work.load_early(bands[band + 1]);
     });
-    work.totals.first_band = false;
+    totals.first_band = false;
   }
 }
 
-Solver::Findings Solver::sum_heating_findings(bool with_fluxes) {
-  const Totals& totals = workspace_->totals;
+Solver::Findings Solver::sum_heating_findings(const Totals& totals, bool with_fluxes) {
   std::array<double, 4> sums{static_cast<double>(workspace_->gas.clamped_cells()),
                              totals.finite ? 0.0 : 1.0};
   if (with_fluxes) {
@@ -95,7 +99,9 @@ Solver::Findings Solver::sum_heating_findings(bool with_fluxes) {
   if (sums[1] != 0 || !std::isfinite(sums[2] + sums[3])) {
     fail(PRETILT_ERROR_DATA, "the heating or the flux is beyond float32's range; check the units");
   }
-  Findings findings{{}, {}, sums[0], static_cast<double>(totals.rough_layers)};
+  Findings findings;
+  findings.clamped_cells = sums[0];
+  findings.rough_layers = static_cast<double>(totals.rough_layers);
   if (with_fluxes) {
     findings.flux_top = sums[2] / grid().columns();
     findings.flux_bottom = sums[3] / grid().columns();
@@ -103,36 +109,68 @@ Solver::Findings Solver::sum_heating_findings(bool with_fluxes) {
   return findings;
 }
 
-void Solver::compute_heating() {
+Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) {
   const auto bound = [&](int field) { return bindings_.find(field) != nullptr; };
-  const bool transfer = bound(PRETILT_HEATING) || bound(PRETILT_MEAN_INTENSITY) ||
-                        bound(PRETILT_TOTAL_SOURCE) || bound(PRETILT_FLUX_MAP);
-  std::vector<BandSource> bands;
-  std::optional<BandSource> depth_band;
-  Workspace& work = begin([&](Fingerprint&) {
+  HeatingRequest request;
+  request.with_rates = purpose != Purpose::kHeating || bound(PRETILT_RELAXATION_RATE);
+  const bool transfer = request.with_rates || bound(PRETILT_HEATING) ||
+                        bound(PRETILT_MEAN_INTENSITY) || bound(PRETILT_TOTAL_SOURCE) ||
+                        bound(PRETILT_FLUX_MAP);
+  const bool changes_state = time_step > 0 || purpose == Purpose::kStableStep;
+  Thermodynamics laws;
+  Workspace& work = begin([&](Fingerprint& fingerprint) {
+    if (!(time_step >= 0) || std::isinf(time_step)) {
+      fail(PRETILT_ERROR_ARGUMENT, "the time step is ", time_step,
+           " s; it must be finite and not negative");
+    }
+    fingerprint.add({static_cast<double>(purpose), time_step,
+                     equation_of_state_.function == nullptr ? 0.0 : 1.0});
     if (!transfer && !bound(PRETILT_OPTICAL_DEPTH)) bindings_.require(PRETILT_HEATING);
     for (int band = 0; transfer && band < opacities_.bands(bindings_); ++band) {
-      bands.push_back(opacities_.source_of({band}, bindings_, options_));
+      request.bands.push_back(opacities_.source_of({band}, bindings_, options_));
     }
     if (bound(PRETILT_OPTICAL_DEPTH)) {
       const int usual = opacities_.has_reference_band(bindings_) ? PRETILT_BAND_REFERENCE : 0;
-      depth_band =
+      request.depth_band =
           opacities_.source_of({options_.optical_depth_band.value_or(usual)}, bindings_, options_);
     }
+    if (request.with_rates) laws = thermodynamics(request.bands.front(), changes_state);
   });
 
-  Method* method = nullptr;
   team_.together([&] {
-    method = &work.method(options_.method, options_.accuracy);
-    allocate_results(work, bindings_, transfer);
+    work.method(options_.method, options_.accuracy);
+    allocate_extras(work, bindings_);
+    if (transfer) allocate_totals(work.domain, work.totals);
+    if (changes_state) allocate_totals(work.domain, work.stepping.totals);
+    if (time_step > 0) work.stepping.mean.begin(bindings_.find(PRETILT_OTHER_HEATING));
+    if (request.with_rates) {
+      work.stepping.gas.begin(laws);
+      work.stepping.stiffness.reserve();
+    }
   });
-  work.gas.begin(bands.size() + (depth_band ? 1 : 0) > 1);
-  solve_bands(bands, *method);
-  if (depth_band) {
-    work.load_cells(*depth_band, options_);
+  work.gas.begin(request.bands.size() + (request.depth_band ? 1 : 0) > 1);
+  return request;
+}
+
+void Solver::compute_heating(std::optional<double> time_step) {
+  const double seconds = time_step.value_or(0);
+  const HeatingRequest request =
+      begin_heating(time_step ? Purpose::kMeanHeating : Purpose::kHeating, seconds);
+  Workspace& work = *workspace_;
+  solve_bands(request.bands, work.totals,
+              {.progress = true,
+               .total_source = bindings_.find(PRETILT_TOTAL_SOURCE) != nullptr,
+               .rates = request.with_rates});
+  if (request.depth_band) {
+    work.load_cells(*request.depth_band, options_);
     vertical_optical_depth(work.domain, work.medium, work.optical_depth, work.depth_from_above);
   }
-  findings_ = sum_heating_findings(transfer);
+  const double rate = request.with_rates ? settle_rates(work.totals, seconds) : 0;
+  Findings findings = sum_heating_findings(work.totals, !request.bands.empty());
+  if (request.with_rates) findings.stable_step = 2 / rate;
+  if (bindings_.find(PRETILT_RELAXATION_RATE) != nullptr) find_relaxation_rates();
+  if (seconds > 0) average_over_step(request, seconds, rate, findings);
+  findings_ = findings;
   write_results(work, bindings_);
 }
 

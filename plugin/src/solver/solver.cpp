@@ -109,6 +109,8 @@ double Solver::number(std::string_view name) const {
   const std::vector<std::pair<std::string_view, std::optional<double>>> numbers{
       {"flux_top", findings_.flux_top},
       {"flux_bottom", findings_.flux_bottom},
+      {"stable_step", findings_.stable_step},
+      {"inner_steps", findings_.inner_steps},
       {"clamped_cells", findings_.clamped_cells},
       {"rough_layers", findings_.rough_layers},
       {"bands", opacities_.bands(bindings_)},
@@ -129,7 +131,11 @@ double Solver::number(std::string_view name) const {
   }
   for (const auto& [known, value] : numbers) {
     if (known == name && value) return *value;
-    if (known == name) fail(PRETILT_ERROR_STATE, name, " is known once heating has been computed");
+    if (known == name) {
+      fail(PRETILT_ERROR_STATE, name, " is known once ",
+           name == "stable_step" ? "a mean heating or the relaxation rate" : "heating",
+           " has been computed");
+    }
     names.push_back(known);
   }
   fail(PRETILT_ERROR_ARGUMENT, "no number is called \"", excerpt(name), "\"",

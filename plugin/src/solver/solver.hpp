@@ -16,10 +16,13 @@ class Solver {
   void set_options(std::string_view json, std::string_view name);
   void set_transport(const pretilt_transport& transport);
   void set_progress(pretilt_progress report, void* user);
+  void set_equation_of_state(const HostEquationOfState& given) { equation_of_state_ = given; }
   void bind(int field, int band, const pretilt_array* array);
 
   // Collective. The host's arrays are written last, when nothing can fail any more.
-  void compute_heating();
+  // With a time step in s, the heating and the fluxes are means over it.
+  void compute_heating(std::optional<double> time_step);
+  double measure_stable_step();
   void compute_images(const pretilt_view* views, Index count);
   void inspect();
 
@@ -32,9 +35,21 @@ class Solver {
  private:
   // What the last computation found. Counts are for the whole box.
   struct Findings {
-    std::optional<double> flux_top, flux_bottom;
+    std::optional<double> flux_top, flux_bottom, stable_step;
+    double inner_steps = 1;
     double clamped_cells = 0;
     double rough_layers = 0;
+  };
+
+  enum class Purpose { kHeating, kMeanHeating, kStableStep };
+  struct HeatingRequest {
+    std::vector<BandSource> bands;  // none if only the optical depth is wanted
+    std::optional<BandSource> depth_band;
+    bool with_rates = false;
+  };
+  // What goes along with the transfer.
+  struct Extras {
+    bool progress = false, total_source = false, rates = false;
   };
 
   enum class Sides { kMustBePeriodic, kMayBeOpen };
@@ -43,8 +58,19 @@ class Solver {
   int agree_on_request(const RequestCheck& check_request);
   Workspace& begin(const RequestCheck& check_request, Sides sides = Sides::kMustBePeriodic);
   void report_share(Index part, Index parts);
-  void solve_bands(const std::vector<BandSource>& bands, Method& method);
-  Findings sum_heating_findings(bool with_fluxes);
+
+  // compute_heating.cpp
+  HeatingRequest begin_heating(Purpose purpose, double time_step);
+  void solve_bands(const std::vector<BandSource>& bands, Totals& totals, Extras extras);
+  Findings sum_heating_findings(const Totals& totals, bool with_fluxes);
+
+  // compute_steps.cpp
+  Thermodynamics thermodynamics(const BandSource& band, bool changes_state);
+  double settle_rates(const Totals& totals, double time_step);
+  void find_relaxation_rates();
+  const Totals& solve_again(const HeatingRequest& request, bool with_rates);
+  void average_over_step(const HeatingRequest& request, double time_step, double rate,
+                         Findings& findings);
 
   Team team_;
   Options options_;
@@ -54,6 +80,7 @@ class Solver {
   std::unique_ptr<Workspace> workspace_;
   pretilt_progress progress_ = nullptr;
   void* progress_user_ = nullptr;
+  HostEquationOfState equation_of_state_;
   Findings findings_;
   std::optional<inspect::Inspection> inspection_;
   std::string text_;

@@ -8,7 +8,11 @@
 namespace pretilt {
 
 Workspace::Workspace(std::unique_ptr<Domain> given)
-    : domain_owner_(std::move(given)), domain(*domain_owner_), medium(domain), gas(domain) {
+    : domain_owner_(std::move(given)),
+      domain(*domain_owner_),
+      medium(domain),
+      gas(domain),
+      stepping(domain) {
   domain.reserve_messages();
 }
 

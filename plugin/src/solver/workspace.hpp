@@ -4,8 +4,21 @@
 
 #include "medium/method.hpp"
 #include "solver/band_source.hpp"
+#include "stepping/mean_heating.hpp"
+#include "stepping/stiffness.hpp"
 
 namespace pretilt {
+
+// What time steps need. It takes no memory until they are asked for.
+struct Stepping {
+  explicit Stepping(Domain& domain) : gas(domain), stiffness(domain, gas), mean(domain, gas) {}
+
+  HeatedGas gas;
+  Stiffness stiffness;
+  MeanHeating mean;
+  Totals totals;  // of the latest inner step
+  Planes rates;
+};
 
 // The working memory for one grid and one team. It is kept from step to step.
 class Workspace {
@@ -30,6 +43,7 @@ class Workspace {
   Medium medium;
   GasReader gas;
   Totals totals;
+  Stepping stepping;
   Planes total_source, optical_depth, depth_from_above;
   std::vector<Image> images;
   Planes whole_map;
