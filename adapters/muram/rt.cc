@@ -9,6 +9,7 @@
 #include <string>
 
 #include "comm_split.H"
+#include "eos.H"
 #include "exchange.H"
 #include "pretilt/pretilt_io.h"
 #include "pretilt/pretilt_mpi.h"
@@ -38,6 +39,24 @@ bool writes_cubes(const RunData& run) {
   return run.outcad > 0 ? run.dt_rem() == 0 : run.NeedsOutput() != 0;
 }
 
+int32_t equation_of_state(int64_t count, const double* density, const double* energy,
+                          double* temperature, double* pressure, void* /*user*/) {
+  for (int64_t i = 0; i < count; ++i) {
+    temperature[i] = T_interp(energy[i] / density[i], density[i]);
+    pressure[i] = p_interp(energy[i] / density[i], density[i]);
+  }
+  return 0;
+}
+
+template <class Visit>
+void for_nodes(const GridData& grid, const Visit& visit) {
+  for (int k = grid.lbeg[2]; k <= grid.lend[2]; ++k) {
+    for (int j = grid.lbeg[1]; j <= grid.lend[1]; ++j) {
+      for (int i = grid.lbeg[0]; i <= grid.lend[0]; ++i) visit(grid.node(i, j, k));
+    }
+  }
+}
+
 }  // namespace
 
 RTS* rt_new(GridData& grid, RunData& run, PhysicsData& physics) {
@@ -51,11 +70,14 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
       first_j_(grid.lbeg[1]),
       first_k_(grid.lbeg[2]),
       image_width_(grid.lsize[1]),
-      image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]) {
+      image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]),
+      energy_per_mass_(grid.node(grid.lend[0], grid.lend[1], grid.lend[2]) + 1),
+      other_heating_(energy_per_mass_.size()) {
   check(pretilt_create(&solver_));
   check(pretilt_mpi_attach(solver_, cart_comm));
   set_grid(grid);
   set_options(run, physics);
+  check(pretilt_set_equation_of_state(solver_, equation_of_state, nullptr));
 
   const char* options = "";
   check(pretilt_get_text(solver_, "options", &options));
@@ -122,8 +144,10 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
   json.precision(17);
   json << "{\"opacity_table\": " << json_string(run.kap_name)
        << ", \"transition_region\": {\"temperature\": " << physics.rt[i_rt_tr_tem]
-       << ", \"pressure\": " << physics.rt[i_rt_tr_pre]
-       << "}"
+       << ", \"pressure\": "
+       << physics.rt[i_rt_tr_pre]
+       // MURaM would only clip the heating of its stiff transition region.
+       << "}, \"damp_thin_gas\": true"
        // MURaM runs a rank on every core.
        << (std::getenv("OMP_NUM_THREADS") == nullptr ? ", \"threads\": 1}" : "}");
   pretilt_status status = pretilt_set_options(solver_, json.str().c_str());
@@ -148,27 +172,67 @@ void RTS::bind(int field, const GridData& grid, double* values, int doubles_per_
   pretilt_bind(solver_, field, 0, values == nullptr ? nullptr : &array);
 }
 
+// How long MURaM will keep this heating, in s. It has yet to choose its step, and cuts one short
+// before each output, so the longer of the last two stands in. At the start there is none.
+double RTS::holding_time(int update_interval, const RunData& run) {
+  last_steps_[1] = last_steps_[0];
+  last_steps_[0] = run.dt;
+  const double step = std::max(last_steps_[0], last_steps_[1]);
+  const double seconds = step * (update_interval - run.iteration % update_interval);
+  return update_interval == 1 && run.dt_rem() > 0 ? std::min(seconds, run.dt_rem()) : seconds;
+}
+
+// The flow is taken to go on heating each cell as it did while the last heating held. A shock has
+// passed by then, so it may not add or take more than half the cell's energy.
+void RTS::infer_other_heating(const GridData& grid, double time, double seconds) {
+  const double elapsed = has_heating_ ? time - heated_at_ : 0;
+  const bool is_known = elapsed > 0 && seconds > 0;
+  for_nodes(grid, [&](int node) {
+    const cState& gas = grid.U[node];
+    const double most = is_known ? 0.5 * std::abs(gas.e) / seconds : 0;
+    const double other =
+        is_known ? (gas.e - gas.d * energy_per_mass_[node]) / elapsed - grid.Qtot[node] : 0;
+    other_heating_[node] = std::min(std::max(other, -most), most);
+    energy_per_mass_[node] = gas.e / gas.d;
+  });
+  heated_at_ = time;
+}
+
 double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics) {
-  const bool fresh = !has_heating_ || run.iteration % std::max(update_interval, 1) == 0;
+  const int interval = std::max(update_interval, 1);
+  const bool fresh = !has_heating_ || run.iteration % interval == 0;
+  const double seconds = holding_time(interval, run);
+  if (fresh) infer_other_heating(grid, run.time, seconds);
   const bool cubes = writes_cubes(run);
   bind(PRETILT_TEMPERATURE, grid, grid.temp);
   bind(PRETILT_PRESSURE, grid, grid.pres);
   bind(PRETILT_DENSITY, grid, &grid.U[0].d, sizeof grid.U[0] / sizeof(double));
+  bind(PRETILT_ENERGY, grid, &grid.U[0].e, sizeof grid.U[0] / sizeof(double));
+  bind(PRETILT_OTHER_HEATING, grid, other_heating_.data());
   bind(PRETILT_OPTICAL_DEPTH, grid, grid.Tau);
   bind(PRETILT_HEATING, grid, fresh ? grid.Qtot : nullptr);
   bind(PRETILT_MEAN_INTENSITY, grid, cubes ? grid.Jtot : nullptr);
   bind(PRETILT_TOTAL_SOURCE, grid, cubes ? grid.Stot : nullptr);
   if (!has_heating_) print_findings();
-  check(pretilt_compute_heating(solver_));
+  check(fresh ? pretilt_compute_mean_heating(solver_, seconds) : pretilt_compute_heating(solver_));
   has_heating_ = true;
   if (fresh) flux_top_ = number("flux_top");
+  if (fresh && number("inner_steps") != inner_steps_) {
+    inner_steps_ = number("inner_steps");
+    if (is_first_rank_) {
+      std::printf("pretilt: inner steps: %.0f from iteration %d, for %.3g s\n", inner_steps_,
+                  run.globiter, seconds);
+    }
+  }
 
-  const double fastest_rate = finish_cells(grid, physics, fresh);
+  const double radiative_step =
+      physics.rt[i_rt_cfl] / std::max(finish_cells(grid, physics, fresh), 1e-30);
+  warn_of_clipping(run, physics, radiative_step);
   exchange_single_acc(grid, grid.Tau);
   report(run);
   if (cubes || run.NeedsSlice() != 0) make_image(physics);
   write_views(run);
-  return physics.rt[i_rt_cfl] / std::max(fastest_rate, 1e-30);
+  return radiative_step;
 }
 
 // Fades the heating out above rt_tau_min, and sums the flux. Returns the largest |Q| / e.
@@ -176,19 +240,14 @@ double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool 
   const double faint = physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min];
   double fastest_rate = 0;
   double cooling = 0;
-  for (int k = grid.lbeg[2]; k <= grid.lend[2]; ++k) {
-    for (int j = grid.lbeg[1]; j <= grid.lend[1]; ++j) {
-      for (int i = grid.lbeg[0]; i <= grid.lend[0]; ++i) {
-        const int node = grid.node(i, j, k);
-        const double depth = grid.Tau[node] += kDepthAtTop;
-        double& heating = grid.Qtot[node];
-        if (heating == 0) continue;  // all of a corona; reading its energy is the slow part
-        if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
-        fastest_rate = std::max(fastest_rate, std::abs(heating) / grid.U[node].e);
-        cooling -= heating;
-      }
-    }
-  }
+  for_nodes(grid, [&](int node) {
+    const double depth = grid.Tau[node] += kDepthAtTop;
+    double& heating = grid.Qtot[node];
+    if (heating == 0) return;  // all of a corona; reading its energy is the slow part
+    if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
+    fastest_rate = std::max(fastest_rate, std::abs(heating) / grid.U[node].e);
+    cooling -= heating;
+  });
   MPI_Allreduce(MPI_IN_PLACE, &cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);
   flux_ = cooling * grid.dx[0] / grid.gsize[1] / grid.gsize[2];
   return fastest_rate;
@@ -237,11 +296,23 @@ void RTS::report(const RunData& run) {
   if (!is_first_rank_) return;
   // Scripts that watch a run look for this line.
   std::printf("RT energy flux: %21.15E %21.15E\n", flux_top_, flux_);
-  if (has_warned_ || number("clamped_cells") == 0) return;
+  if (has_warned_of_table_ || number("clamped_cells") == 0) return;
   std::fprintf(stderr,
                "pretilt: warning: at iteration %d, %.0f cells lie outside the opacity table\n",
                run.globiter, number("clamped_cells"));
-  has_warned_ = true;
+  has_warned_of_table_ = true;
+}
+
+// With rt_tstep > 0, MURaM does not shorten its step to the radiative one.
+void RTS::warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step) {
+  if (has_warned_of_clipping_ || physics.rt[i_rt_tstep] <= 0) return;
+  MPI_Allreduce(MPI_IN_PLACE, &radiative_step, 1, MPI_DOUBLE, MPI_MIN, cart_comm);
+  has_warned_of_clipping_ = radiative_step < run.dt;
+  if (!has_warned_of_clipping_ || !is_first_rank_) return;
+  std::fprintf(stderr,
+               "pretilt: warning: at iteration %d, dt_rad is %.3g s and the step %.3g s, so MURaM "
+               "will clip the heating; rt_tstep = 0 would shorten the step instead\n",
+               run.globiter, radiative_step, run.dt);
 }
 
 // A lost frame is no reason to lose the run.

@@ -37,21 +37,29 @@ class RTS {
   void set_grid(const GridData& grid);
   void set_options(const RunData& run, const PhysicsData& physics);
   void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1);
+  double holding_time(int update_interval, const RunData& run);
+  void infer_other_heating(const GridData& grid, double time, double seconds);
   double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
   void make_image(const PhysicsData& physics);
   void print_findings();
   void report(const RunData& run);
+  void warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step);
   void write_views(const RunData& run);
 
   pretilt_solver* solver_ = nullptr;
   pretilt_output* output_ = nullptr;
   bool is_first_rank_;
   bool has_heating_ = false;
-  bool has_warned_ = false;
+  bool has_warned_of_table_ = false;
+  bool has_warned_of_clipping_ = false;
+  double inner_steps_ = 1;
+  double last_steps_[2] = {0, 0};  // s
+  double heated_at_ = 0;           // s
   double flux_ = 0;
   double flux_top_ = 0;
   int first_j_, first_k_, image_width_;
   std::vector<double> image_;
+  std::vector<double> energy_per_mass_, other_heating_;  // by MURaM's nodes
 };
 
 // Null unless rt_type is 0.

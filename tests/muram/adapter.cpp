@@ -67,6 +67,29 @@ class StandIn {
   }
   std::unique_ptr<RTS> module() { return std::unique_ptr<RTS>(rt_new(grid, run, physics)); }
 
+  // The lines that start so, among those that the work writes to a stream.
+  int count_lines(FILE* stream, const std::string& start, const std::function<void()>& work) const {
+    const std::string log = folder.path("stream.log");
+    std::fflush(stream);
+    const int terminal = dup(fileno(stream));
+    const int file = creat(log.c_str(), S_IRUSR | S_IWUSR);
+    dup2(file, fileno(stream));
+    work();
+    std::fflush(stream);
+    dup2(terminal, fileno(stream));
+    close(file);
+    close(terminal);
+    std::ifstream lines(log);
+    int count = 0;
+    for (std::string line; std::getline(lines, line);) count += line.starts_with(start) ? 1 : 0;
+    return count;
+  }
+  // Of the whole box, with the stand-in's equation of state.
+  Field mean_heating(double seconds) {
+    whole.bind(PRETILT_HEAT_CAPACITY, whole.ideal_heat_capacity());
+    return whole.set(R"({"damp_thin_gas": true})").mean_heating(seconds);
+  }
+
   const Split split{{0, 9, 20}, {0, 7, 14}, {0, 8, 16, 24}};
   const Scratch folder;
   Rig whole{grid_of(20, 14, 24, 6e6, 7e6, 5e6)};
@@ -169,20 +192,48 @@ BOOST_AUTO_TEST_CASE(the_first_rank_prints_the_findings_once) {
   for (double& pressure : whole.bound(PRETILT_PRESSURE).values) pressure /= 10;
   copy_gas();
   const auto rts = module();
-  const std::string log = folder.path("stderr.log");
-  const int terminal = dup(STDERR_FILENO);
-  const int file = creat(log.c_str(), S_IRUSR | S_IWUSR);
-  dup2(file, STDERR_FILENO);
-  for (int step = 0; step < 2; ++step) rts->wrapper(1, grid, run, physics);
-  dup2(terminal, STDERR_FILENO);
-  close(file);
-  close(terminal);
-  std::ifstream lines(log);
-  int printed = 0;
-  for (std::string line; std::getline(lines, line);) {
-    if (line.starts_with("pretilt: warning: gas-law")) ++printed;
-  }
+  const int printed = count_lines(stderr, "pretilt: warning: gas-law", [&] {
+    for (int step = 0; step < 2; ++step) rts->wrapper(1, grid, run, physics);
+  });
   BOOST_TEST(printed == (split.rank == 0 ? 1 : 0));
+}
+
+BOOST_AUTO_TEST_CASE(the_heating_is_the_mean_over_all_the_steps_that_will_use_it) {
+  whole.mean_heating(0);
+  run.dt = whole.number("stable_step");
+  const auto rts = module();
+  const int logged = count_lines(stdout, "pretilt: inner steps", [&] {
+    for (int repeat = 0; repeat < 2; ++repeat) rts->wrapper(4, grid, run, physics);
+  });
+  BOOST_TEST(logged == (split.rank == 0 ? 1 : 0));
+  const Field mean = mean_heating(4 * run.dt);
+  BOOST_TEST(whole.number("inner_steps") > 1);
+  BOOST_TEST(split.error(interior(grid.Qtot), mean) < 1e-3);
+  BOOST_TEST(relative_error(mean, whole.compute()) > 0.02);
+}
+
+BOOST_AUTO_TEST_CASE(gas_that_the_flow_keeps_steady_goes_on_cooling_at_its_full_rate) {
+  const auto rts = module();
+  const double radiative_step = rts->wrapper(1, grid, run, physics);
+  MPI_Allreduce(&radiative_step, &run.dt, 1, MPI_DOUBLE, MPI_MIN, cart_comm);
+  run.time = run.dt;
+  rts->wrapper(1, grid, run, physics);
+  const Field steady = whole.compute();
+  BOOST_TEST(split.error(interior(grid.Qtot), steady) < 1e-4);
+  BOOST_TEST(relative_error(mean_heating(run.dt), steady) > 0.02);
+}
+
+BOOST_AUTO_TEST_CASE(it_warns_once_that_muram_will_clip) {
+  for (const double rt_tstep : {0, 1}) {
+    physics.rt[i_rt_tstep] = rt_tstep;
+    const auto rts = module();
+    const int printed = count_lines(stderr, "pretilt: warning: at iteration 0, dt_rad", [&] {
+      physics.rt[i_rt_cfl] = 1e-9;
+      run.dt = 1e-3;
+      for (int step = 0; step < 2; ++step) rts->wrapper(1, grid, run, physics);
+    });
+    BOOST_TEST(printed == (split.rank == 0 && rt_tstep > 0 ? 1 : 0));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(scattering_is_refused) {
