@@ -27,6 +27,7 @@ add_suites(
   opacity/table.cpp
   physics/convergence.cpp
   physics/geometry.cpp
+  physics/hostile_states.cpp
   physics/limits.cpp
   physics/plane_parallel.cpp
   physics/quadrature.cpp

@@ -79,24 +79,24 @@ struct RealBox {
 
 BOOST_AUTO_TEST_CASE(granulation_grey) {
   RealBox box("granulation_24km");
-  box.check_heating(0.20, 0.17, 0.01);
+  box.check_heating(0.15, 0.12, 0.005);
   box.check_images(0.02);
 }
 
 BOOST_AUTO_TEST_CASE(granulation_in_four_bands) {
-  RealBox("granulation_24km", "4_band").check_heating(0.22, 0.17, 0.01);
+  RealBox("granulation_24km", "4_band").check_heating(0.15, 0.12, 0.01);
 }
 
 BOOST_AUTO_TEST_CASE(granulation_at_high_accuracy) {
   RealBox box("granulation_24km");
   box.rig.set(R"({"accuracy": "high"})");
-  box.check_heating(0.08, 0.17, 0.01);
+  box.check_heating(0.06, 0.12, 0.005);
   box.check_images(0.005);
 }
 
 BOOST_AUTO_TEST_CASE(corona_with_its_cut_cells) {
   RealBox box("corona_96km");
-  const Field heating = box.check_heating(0.25, 0.17, 0.03);
+  const Field heating = box.check_heating(0.16, 0.12, 0.01);
   Index cut = 0;
   Index heated = 0;
   for (std::size_t i = 0; i < heating.values.size(); ++i) {

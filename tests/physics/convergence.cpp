@@ -87,7 +87,8 @@ BOOST_AUTO_TEST_CASE(errors_fall_with_the_square_of_the_spacing) {
       const Errors fine = errors_on(gas, 96, stretch);
       const double order = std::log2(coarse.heating / fine.heating) / 2;
       BOOST_TEST_MESSAGE("extinction " << gas.scale << ", stretch " << stretch << ": order "
-                                       << order << ", images " << coarse.image << " "
+                                       << order << ", errors " << coarse.heating << " "
+                                       << fine.heating << ", images " << coarse.image << " "
                                        << fine.image);
       BOOST_TEST(order > 1.7);
       BOOST_TEST(fine.heating < 0.01);

@@ -34,8 +34,10 @@ BOOST_AUTO_TEST_CASE(a_search_beam_does_not_widen_with_height) {
     for (Index k = 0; k < 200; ++k) {
       const Spot spot = spot_in(mean, k, 4 + (k + 0.5) * n.x / mu, 7 + (k + 0.5) * n.y / mu);
       BOOST_TEST(spot.sum == 1, boost::test_tools::tolerance(1e-5));
-      BOOST_TEST(std::hypot(spot.x, spot.y) < 1e-4);
-      BOOST_TEST(spot.width < 1.001);  // two bilinear interpolations, one in and one out
+      // The light goes to the cells that the ray crosses in this layer, and to no others.
+      const double crossed = std::sqrt(1 - mu * mu) / mu;
+      BOOST_TEST(std::max(std::abs(spot.x), std::abs(spot.y)) <= 0.5);
+      BOOST_TEST(spot.width < std::sqrt(0.5) + crossed / std::sqrt(12.0));
     }
   }
 }
