@@ -105,9 +105,11 @@ if(PRETILT_MPI)
 endif()
 
 if(PRETILT_FORTRAN)
-  add_executable(fortran_tests fortran/sections.f90)
-  target_link_libraries(fortran_tests PRIVATE pretilt::fortran pretilt::pretilt)
-  add_test(NAME fortran COMMAND fortran_tests)
+  foreach(name sections time_step)
+    add_executable(fortran_${name} fortran/${name}.f90)
+    target_link_libraries(fortran_${name} PRIVATE pretilt::fortran pretilt::pretilt)
+    add_test(NAME fortran_${name} COMMAND fortran_${name})
+  endforeach()
 endif()
 
 # The command, the files it writes, the examples and the Python package are tested from Python.

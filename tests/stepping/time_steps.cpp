@@ -121,6 +121,7 @@ BOOST_AUTO_TEST_CASE(long_steps_follow_many_short_ones_and_conserve_energy) {
     const double seconds = limits * limit;
     const Field expected = sun.gain_by_steps(seconds, 20 + 6 * limits, sun.zero());
     const Field found = sun.gain_by_mean(seconds, sun.zero());
+    BOOST_TEST_INFO_SCOPE(limits << " limits in " << sun.rig.number("inner_steps") << " steps");
     BOOST_TEST(relative_error(sun.warming(found), sun.warming(expected)) < 0.1);
     BOOST_TEST(sun.rig.number("inner_steps") <= limits + 2);
     const double top = sun.rig.number("flux_top");
