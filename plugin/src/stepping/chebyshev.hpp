@@ -21,9 +21,13 @@ class ChebyshevStep {
  public:
   static constexpr int kMostStages = 64;  // more would amplify rounding errors
 
-  // The largest product of a decay rate and the step's length that so many stages bear.
+  // The largest product of a decay rate and the step's length that so many stages bear. It lies
+  // between the end of full damping and that of stability, as rates are estimated on the fast side.
   static double reach(int stages, double damping = kLeastDamping) {
-    return stages * std::tanh(damping) / std::tanh(damping / 2 / stages);
+    const double angle = damping / stages;
+    const double damped = 1 + std::cosh(angle);
+    const double stable = 2 * std::cosh(angle);
+    return stages * std::tanh(damping) * std::lerp(damped, stable, 0.7) / std::sinh(angle);
   }
 
   // With the fewest stages that bear this rate, in 1/s. Their spare reach goes into damping, which

@@ -16,6 +16,9 @@ constexpr int kShortStepStages = 7;
 // Past two explicit limits, fewer stages than this are too inaccurate. Within their reach, the
 // whole is one Chebyshev step.
 constexpr int kAccurateStages = 4;
+// A step of first order relaxes too fast. Where one short step is all, the mean over so much longer
+// a time makes up for half of that, and leaves only this little of the stiffest modes.
+constexpr double kStretch = 1.06;
 // The estimated rate may outgrow a step's plan by this factor before the step is cut short.
 constexpr double kRateSlack = 1.25;
 
@@ -123,6 +126,7 @@ Index MeanHeating::average(Radiation& start, double seconds, Index most_inner_st
   if (whole_reach / most_reach * kMostStages > static_cast<double>(most_inner_steps)) {
     refuse(seconds, start.rate, most_inner_steps);
   }
+  if (whole_reach <= least_reach) seconds *= kStretch;
   clear();
   mark_temperature();
   // If the gas starts out changing slowly, it may well do so throughout.
