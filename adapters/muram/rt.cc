@@ -182,9 +182,11 @@ double RTS::holding_time(int update_interval, const RunData& run) {
   return update_interval == 1 && run.dt_rem() > 0 ? std::min(seconds, run.dt_rem()) : seconds;
 }
 
-// The flow is taken to go on heating each cell as it did while the last heating held. A shock has
+// The flow is taken to go on heating each cell as it did while the last heating held. Its pattern
+// moves on by a part of a cell in each step, so less of it persists over many steps. A shock has
 // passed by then, so it may not add or take more than half the cell's energy.
-void RTS::infer_other_heating(const GridData& grid, double time, double seconds) {
+void RTS::infer_other_heating(const GridData& grid, double time, double seconds, int steps) {
+  const double persistence = 1 / (1 + 0.15 * (steps - 1));
   const double elapsed = has_heating_ ? time - heated_at_ : 0;
   const bool is_known = elapsed > 0 && seconds > 0;
   for_nodes(grid, [&](int node) {
@@ -192,7 +194,7 @@ void RTS::infer_other_heating(const GridData& grid, double time, double seconds)
     const double most = is_known ? 0.5 * std::abs(gas.e) / seconds : 0;
     const double other =
         is_known ? (gas.e - gas.d * energy_per_mass_[node]) / elapsed - grid.Qtot[node] : 0;
-    other_heating_[node] = std::min(std::max(other, -most), most);
+    other_heating_[node] = std::min(std::max(persistence * other, -most), most);
     energy_per_mass_[node] = gas.e / gas.d;
   });
   heated_at_ = time;
@@ -202,7 +204,7 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
   const int interval = std::max(update_interval, 1);
   const bool fresh = !has_heating_ || run.iteration % interval == 0;
   const double seconds = holding_time(interval, run);
-  if (fresh) infer_other_heating(grid, run.time, seconds);
+  if (fresh) infer_other_heating(grid, run.time, seconds, interval);
   const bool cubes = writes_cubes(run);
   bind(PRETILT_TEMPERATURE, grid, grid.temp);
   bind(PRETILT_PRESSURE, grid, grid.pres);
@@ -227,7 +229,7 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
 
   const double radiative_step =
       physics.rt[i_rt_cfl] / std::max(finish_cells(grid, physics, fresh), 1e-30);
-  warn_of_clipping(run, physics, radiative_step);
+  warn_of_clipping(run, physics, radiative_step, std::min(run.dt, seconds));
   exchange_single_acc(grid, grid.Tau);
   report(run);
   if (cubes || run.NeedsSlice() != 0) make_image(physics);
@@ -304,15 +306,16 @@ void RTS::report(const RunData& run) {
 }
 
 // With rt_tstep > 0, MURaM does not shorten its step to the radiative one.
-void RTS::warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step) {
+void RTS::warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step,
+                           double step) {
   if (has_warned_of_clipping_ || physics.rt[i_rt_tstep] <= 0) return;
   MPI_Allreduce(MPI_IN_PLACE, &radiative_step, 1, MPI_DOUBLE, MPI_MIN, cart_comm);
-  has_warned_of_clipping_ = radiative_step < run.dt;
+  has_warned_of_clipping_ = radiative_step < step;
   if (!has_warned_of_clipping_ || !is_first_rank_) return;
   std::fprintf(stderr,
                "pretilt: warning: at iteration %d, dt_rad is %.3g s and the step %.3g s, so MURaM "
                "will clip the heating; rt_tstep = 0 would shorten the step instead\n",
-               run.globiter, radiative_step, run.dt);
+               run.globiter, radiative_step, step);
 }
 
 // A lost frame is no reason to lose the run.

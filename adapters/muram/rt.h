@@ -38,12 +38,13 @@ class RTS {
   void set_options(const RunData& run, const PhysicsData& physics);
   void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1);
   double holding_time(int update_interval, const RunData& run);
-  void infer_other_heating(const GridData& grid, double time, double seconds);
+  void infer_other_heating(const GridData& grid, double time, double seconds, int steps);
   double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
   void make_image(const PhysicsData& physics);
   void print_findings();
   void report(const RunData& run);
-  void warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step);
+  void warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step,
+                        double step);
   void write_views(const RunData& run);
 
   pretilt_solver* solver_ = nullptr;
