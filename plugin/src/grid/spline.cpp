@@ -84,7 +84,7 @@ AxisWeights b_spline(Index own, double t, double below = 1, double above = 1) {
 }  // namespace
 
 AxisWeights slab_weights(double shift, Index own) {
-  return b_spline(own, shift - static_cast<double>(own) + 0.5);
+  return b_spline(own, std::clamp(shift - static_cast<double>(own) + 0.5, 0.0, 1.0));
 }
 
 AxisWeights slab_weights(const Grid& grid, double z, Index layer) {

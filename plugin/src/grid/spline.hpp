@@ -21,7 +21,8 @@ struct AxisWeights {
   std::array<float, kMostTaps> weights{};
 };
 
-// At `shift` cells from the centre of cell 0 of a uniform axis, in the cell `own`.
+// At `shift` cells from the centre of cell 0 of a uniform axis, in the cell `own`. A slab beyond
+// that is taken to lie on its face.
 AxisWeights slab_weights(double shift, Index own);
 AxisWeights node_weights(double shift, Index own);
 // At the height z in this layer. Taps beyond the ghost layers have no weight.

@@ -98,11 +98,10 @@ void enter(const Ladder& ladder, Below below, float mu, const RayGas& slab, cons
 }
 
 // The upper face, where u - v = I.
-void leave(const Ladder& ladder, const float* face_source, const float* entering) {
+void leave(const Ladder& ladder, const float* entering) {
   for (Index i = 0; i < ladder.rays; i += kLanes) {
     const OpenFace face(load(ladder.root + i));
-    const Vec rise = load(face_source + i) - load(ladder.source + i);
-    Vec mean = MulAdd(all(1) - face.share, rise, load(ladder.mean + i));
+    Vec mean = MulAdd(all(1) - face.share, load(ladder.source + i), load(ladder.mean + i));
     if (entering != nullptr) mean -= load(entering + i);
     store(mean / (load(ladder.resistance + i) + face.resistance + all(1)), ladder.mean + i);
   }

@@ -108,7 +108,16 @@ void floor_gradient(const MediumPatch& medium, const LowestFaces& faces, float* 
       // A thin floor under a thick cloud is still thin.
       const Vec depth =
           Min(load(share + i), all(faces.box_height) * exp2(load(medium.log_extinction + i)));
-      const Vec thick = clamp(all(0.5F) * (depth - all(1)), 0, 1);
+      const auto fall = [&](int face) PRETILT_INLINE {
+        const float* const lower =
+            medium.log_source + i + faces.layer_below[face] * medium.plane_size;
+        return (load(lower) - load(lower + medium.plane_size)) *
+               all(faces.distance[0] / faces.distance[face]);
+      };
+      // Nor is a cell that is far hotter than the layers above suggest in diffusing gas.
+      const Vec outlier = fall(0) - all(2) * Max(fall(1), all(0));
+      const Vec thick =
+          clamp(all(0.5F) * (depth - all(2)), 0, 1) * clamp(all(1) - all(2) * outlier, 0, 1);
       store(thick, share + i);
       store(thick * Min(Max(extrapolated, least), most), gradient + i);
     }

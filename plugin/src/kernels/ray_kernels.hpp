@@ -63,7 +63,7 @@ struct Ladder {
   float* mean;
   float* resistance;
   float* root;    // square root of the slab's optical thickness
-  float* source;  // on the floor, and later in the highest slab
+  float* source;  // on the floor; later, its rise from the last slab to the ceiling
   Index rays;
 };
 
@@ -117,7 +117,7 @@ struct RayKernels {
   void (*climb)(const Ladder& ladder, const Sampling& spline, float path, float link,
                 const Rung& gain);
   // Replaces Ladder::mean by the flux through the top. `entering` may be null.
-  void (*leave)(const Ladder& ladder, const float* face_source, const float* entering);
+  void (*leave)(const Ladder& ladder, const float* entering);
   // Takes the flux through a slab. It deposits the gain, or else leaves it in the rung's offset.
   void (*descend)(const Rung& gain, Index rays, float* flux, const Cells* cells);
   // Leaves the mean intensity in the rung's offset.

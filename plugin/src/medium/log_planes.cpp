@@ -40,8 +40,9 @@ std::array<Index, kMostTaps> LogPlanes::planes_of(const AxisWeights& along_z) co
   return planes;
 }
 
-// The step to the ghost layer continues those of the layers further in. The end layer's own value
-// only limits it, so a cell that grows hotter does not make its ghost hotter still.
+// The step to the ghost layer continues two steps further in, and is limited by the outer two. At
+// the floor it skips the lowest, so that a cell which grows hotter does not brighten what enters
+// it.
 void LogPlanes::extrapolate(const Planes& field, Index ghost, float most_step, float least,
                             float most) const {
   const Grid& grid = domain_.grid;
@@ -62,18 +63,19 @@ void LogPlanes::extrapolate(const Planes& field, Index ghost, float most_step, f
   };
   const Gap first = gap(1);
   const Gap second = gap(2);
-  const Gap third = gap(3);
-  const auto reach = static_cast<float>(grid.nz < 4 ? 0
-                                                    : (second.middle - depth(ghost + inward) / 2) /
-                                                          (third.middle - second.middle));
+  const Gap near = gap(ghost < 0 ? 2 : 1);
+  const Gap far = gap(ghost < 0 ? 3 : 2);
+  const auto reach =
+      static_cast<float>(far.outer == near.outer ? 0
+                                                 : (near.middle - depth(ghost + inward) / 2) /
+                                                       (far.middle - near.middle));
   float* const result = field.plane(ghost);
   const Index cells = field.pitch() * field.box().y.size();
 #pragma omp simd
   for (Index i = 0; i < cells; ++i) {
-    const float step1 = (first.outer[i] - first.inner[i]) * first.scale;
-    const float step2 = (second.outer[i] - second.inner[i]) * second.scale;
-    const float step3 = (third.outer[i] - third.inner[i]) * third.scale;
-    const float step = minmod(step2 + reach * (step2 - step3), 2 * minmod(step1, step2));
+    const auto across = [i](const Gap& of) { return (of.outer[i] - of.inner[i]) * of.scale; };
+    const float step = minmod(across(near) + reach * (across(near) - across(far)),
+                              2 * minmod(across(first), across(second)));
     const float value = first.outer[i] + std::min(std::max(step, -most_step), most_step);
     result[i] = std::min(std::max(value, least), most);
   }

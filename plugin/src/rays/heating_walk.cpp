@@ -16,23 +16,32 @@ void HeatingWalk::rise_through(const Tile& tile, Index index) const {
   const Sampling spline = tile.sampling(stop);
   TileValues root;
   TileValues source;
+  const auto sample_face = [&](const Stencil& stencil, float* face_source) {
+    kernels_.sample_slab({spline.footprint, stencil, spline.log_extinction, spline.log_source,
+                          spline.rough, spline.ahead},
+                         1, {root.data(), face_source});
+  };
   if (stop.kind == Stop::kFloor) {
-    kernels_.sample_slab(spline, 1, {root.data(), ladder.source});
     const bool given = plan_.below() == Below::kIntensity;
     tile.read_face(stop, given ? medium_.bottom_intensity : floor_.gradient, ladder.mean);
     if (!given) tile.read_face(stop, floor_.share, ladder.resistance);
   } else if (stop.kind == Stop::kFirstSlab) {
+    if (plan_.below() != Below::kThickGas) sample_face(tile.route().floor, ladder.source);
     kernels_.sample_slab(spline, stop.path, {root.data(), source.data()});
     kernels_.enter(ladder, plan_.below(), static_cast<float>(tile.route().mu),
                    {root.data(), source.data()}, gain_of(tile, index));
   } else if (stop.kind == Stop::kSlab || stop.kind == Stop::kLastSlab) {
     kernels_.climb(ladder, spline, stop.path, stop.link, gain_of(tile, index));
-    if (stop.kind == Stop::kLastSlab) kernels_.sample_slab(spline, 1, {root.data(), ladder.source});
+    if (stop.kind == Stop::kLastSlab) {
+      kernels_.sample_slab(spline, 1, {root.data(), source.data()});
+      sample_face(tile.route().ceiling, ladder.source);
+      std::transform(ladder.source, ladder.source + ladder.rays, source.data(), ladder.source,
+                     std::minus());
+    }
   } else if (stop.kind == Stop::kCeiling) {
-    kernels_.sample_slab(spline, 1, {root.data(), source.data()});
     float* const entering = medium_.has_top_intensity ? root.data() : nullptr;
     if (entering != nullptr) tile.read_face(stop, medium_.top_intensity, entering);
-    kernels_.leave(ladder, source.data(), entering);
+    kernels_.leave(ladder, entering);
   }
   if (stop.is_slab() && totals_.wants_mean_intensity) {
     std::copy_n(ladder.mean, ladder.rays, mean_of(tile, index).offset);

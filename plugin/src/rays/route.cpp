@@ -25,6 +25,14 @@ Stencil stencil_at(const Grid& grid, const Route& route, const Line& line, const
           route.medium.planes_of(along_z)};
 }
 
+Stencil on_face(const Grid& grid, const Line& line, const RouteStop& slab, double z) {
+  const double run = (z - slab.z) / line.direction.mu;
+  const auto& [x, y, along_z, planes] = slab.stencil;
+  return {slab_weights(slab.shift.x + run * line.direction.x / grid.dx, x.first + x.own),
+          slab_weights(slab.shift.y + run * line.direction.y / grid.dy, y.first + y.own),
+          slab_weights(grid, z, slab.layer), planes};
+}
+
 }  // namespace
 
 Route::Route(const Grid& grid, const LogPlanes& medium, int taps, const Line& line, Range all,
@@ -45,6 +53,8 @@ Route::Route(const Grid& grid, const LogPlanes& medium, int taps, const Line& li
     for (Index number = 0; const Stop& given : stops_in(k)) {
       RouteStop stop{given, shift_at(grid, line, given.z), {}, rough, number++, per_layer};
       stop.stencil = stencil_at(grid, *this, line, stop);
+      if (stop.kind == Stop::kFirstSlab) floor = on_face(grid, line, stop, grid.faces[k]);
+      if (stop.kind == Stop::kLastSlab) ceiling = on_face(grid, line, stop, grid.faces[k + 1]);
       stops.push_back(stop);
     }
   }

@@ -50,6 +50,8 @@ struct Route {
   double mu;
   double weight = 0;  // in the quadrature
   std::vector<RouteStop> stops;
+  // For the source on the box's faces. It belongs to the cell that pays for the first or last slab.
+  Stencil floor{}, ceiling{};
   std::optional<Shift> below, above;  // at the nearest stops of other levels
 };
 

@@ -41,7 +41,7 @@ void FloorFlux::find(const Medium& medium, const HeatingPlan& plan) const {
   }
   const Box& block = domain_.grid.block;
   // Layers that diffuse are thick enough by themselves.
-  plan.ray_share(0) < 1 ? share.fill(0, 3) : find_column_depths(medium);
+  plan.ray_share(0) < 1 ? share.fill(0, 4) : find_column_depths(medium);
   if (block.z.contains(0)) {
     domain_.kernels->cells.floor_gradient(medium.patch(0), lowest_faces(domain_.grid),
                                           share.at(block.x.begin, block.y.begin, 0),

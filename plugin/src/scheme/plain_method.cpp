@@ -48,7 +48,7 @@ constexpr std::array<Kind, 2> kKinds{
 
 double minmod(double a, double b) { return std::clamp(a, std::min(b, 0.0), std::max(b, 0.0)); }
 
-// A ghost continues the slopes further in. The end layer's own slope only limits it.
+// A ghost continues the slopes further in. At the floor, the lowest slope only limits it.
 void fill_ghosts(Cube<Logs>& cube) {
   const Grid& grid = cube.grid;
   for (const Index ghost : {Index{-1}, grid.nz}) {
@@ -56,7 +56,9 @@ void fill_ghosts(Cube<Logs>& cube) {
     const auto middle = [&](Index n) {
       return (grid.centre(layer(n)) + grid.centre(layer(n + 1))) / 2;
     };
-    const double reach = grid.nz < 4 ? 0 : (middle(0) - middle(2)) / (middle(2) - middle(3));
+    const Index near = ghost < 0 ? 2 : 1;
+    const double reach =
+        grid.nz < near + 2 ? 0 : (middle(0) - middle(near)) / (middle(near) - middle(near + 1));
     for_cells(grid, {ghost, ghost + 1}, [&](Index i, Index j, Index) {
       for (const Kind& kind : kKinds) {
         const auto step = [&](Index n) {
@@ -67,8 +69,8 @@ void fill_ghosts(Cube<Logs>& cube) {
                  (grid.centre(ghost) - grid.centre(layer(1))) /
                  (grid.centre(outer) - grid.centre(inner));
         };
-        const double rise =
-            minmod(step(2) + reach * (step(2) - step(3)), 2 * minmod(step(1), step(2)));
+        const double rise = minmod(step(near) + reach * (step(near) - step(near + 1)),
+                                   2 * minmod(step(1), step(2)));
         cube(i, j, ghost).*kind.of =
             std::clamp(cube(i, j, layer(1)).*kind.of +
                            std::clamp(rise, -kind.most_ghost_step, kind.most_ghost_step),
@@ -214,7 +216,17 @@ struct Rays {
       }
     }
     crossings.push_back(at(grid.faces.back(), grid.nz - 1));
+    if (taps == kSlabTaps) {
+      sample_in_cell_of(crossings[1], crossings.front());
+      sample_in_cell_of(crossings.end()[-2], crossings.back());
+    }
     return crossings;
+  }
+
+  // The source on a face of the box belongs to the cell that pays for the slab next to it.
+  static void sample_in_cell_of(const Crossing& slab, Crossing& face) {
+    face.point.x = slab_weights(face.shift.x, face.x = slab.x);
+    face.point.y = slab_weights(face.shift.y, face.y = slab.y);
   }
 };
 
@@ -276,7 +288,14 @@ Inflow inflow_of(const Cube<Logs>& cells, Index i, Index j) {
   double depth = 0;
   for (Index k = 0; k < grid.nz; ++k) depth += chi(k) * grid.thickness(k) / grid.unit();
   depth = std::min(depth, chi(0) * static_cast<double>(grid.nz));
-  const double share = std::clamp((depth - 1) / 2, 0.0, 1.0);
+  const auto fall = [&](Index layer) {
+    const Index k = std::max<Index>(std::min(layer, grid.nz - 2), 0);
+    return (cells(i, j, k).source - cells(i, j, k + 1).source) * (grid.centre(1) - grid.centre(0)) /
+           (grid.centre(k + 1) - grid.centre(k));
+  };
+  const double outlier = fall(0) - 2 * std::max(fall(1), 0.0);
+  const double share =
+      std::clamp((depth - 2) / 2, 0.0, 1.0) * std::clamp(1 - 2 * outlier, 0.0, 1.0);
   return {share, share * gradient};
 }
 
