@@ -72,7 +72,7 @@ BOOST_AUTO_TEST_CASE(tables_that_we_cannot_use_are_refused_by_name) {
   };
   refused(TableFile{.kind_flag = 4}.bytes(), PRETILT_ERROR_UNSUPPORTED,
           {"kappa.dat", "rho_T_axes"});
-  refused(TableFile{.kind_flag = 5}.bytes(), PRETILT_ERROR_UNSUPPORTED, {"full ODF"});
+  refused(TableFile{.kind_flag = 5}.bytes(), PRETILT_ERROR_FILE, {"full ODF", "2 bands"});
   refused(TableFile{.kind_flag = 6}.bytes(), PRETILT_ERROR_UNSUPPORTED, {"scattering"});
   const std::string whole = TableFile().bytes();
   refused(whole.substr(0, 1000), PRETILT_ERROR_FILE, {"1000 bytes", concat(whole.size())});
@@ -80,6 +80,39 @@ BOOST_AUTO_TEST_CASE(tables_that_we_cannot_use_are_refused_by_name) {
   refused(std::string(whole).replace(2000, 4, "\xFF\xFF\xFF\x7F"), PRETILT_ERROR_FILE,
           {"byte 2000"});
   refused(std::string(99, 'x'), PRETILT_ERROR_FILE, {"kappa_*.dat"});
+}
+
+BOOST_AUTO_TEST_CASE(a_full_odf_has_all_its_bands_and_adds_a_continuum_that_is_kept_apart) {
+  constexpr int kIntervals = 328;
+  constexpr int kBands = 12 * kIntervals;
+  for (const int scattering : {0, 1}) {
+    std::string bytes;
+    const auto put = [&](auto value, int copies) {
+      for (int i = 0; i < copies; ++i)
+        bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+    };
+    for (const int entry : {0, 2, 2, kBands, 0, 1, scattering, 0}) put(entry, 1);
+    for (const double node : {3.0, 5.0, 0.0, 6.0}) put(node, 1);
+    for (int band = 0; band < kBands; ++band) put(std::log(1.0F + band % 12), 4);
+    for (int band = 0; band < kBands; ++band) put(std::log(1.0F + band), 2);
+    put(5e14F, kIntervals);
+    for (int i = 0; i < scattering * kIntervals; ++i) put(0.5F * i, 4);
+    put(77.0F, scattering * kIntervals * 4);
+
+    const OpacityTable odf = parse_muram_table(bytes, "odf.dat");
+    BOOST_REQUIRE(std::ssize(odf.bands) == kBands);
+    for (const int band : {0, 11, 12, 1234, kBands - 1}) {
+      const int interval = band / 12;
+      BOOST_TEST(std::exp2(1.0 * odf.bands[band].log_opacity[3]) ==
+                     1 + band % 12 + scattering * 0.5 * interval,
+                 boost::test_tools::tolerance(1e-5));
+      BOOST_TEST(
+          odf.bands[band].source_unit * std::exp2(odf.bands[band].log_source[1]) == 1.0 + band,
+          boost::test_tools::tolerance(1e-5));
+    }
+    bytes.resize(bytes.size() - 4);
+    check_refusal([&] { parse_muram_table(bytes, "odf.dat"); }, PRETILT_ERROR_FILE, {"calls for"});
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

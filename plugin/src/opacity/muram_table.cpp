@@ -9,6 +9,10 @@
 namespace pretilt {
 namespace {
 
+// A full opacity distribution function has so many intervals of frequency, and steps in each.
+constexpr Index kOdfIntervals = 328;
+constexpr Index kOdfSteps = 12;
+
 class TableReader {
  public:
   TableReader(std::string_view bytes, const std::string& name) : bytes_(bytes), name_(name) {}
@@ -21,16 +25,19 @@ class TableReader {
     const Index temperatures = header_entry("number of temperatures", 2, limits::kTableAxis);
     const Index pressures = header_entry("number of pressures", 2, limits::kTableAxis);
     const Index bands = header_entry("number of bands", 1, limits::kBands);
-    for (const char* kind :
-         {"density-temperature (rho_T_axes)", "full ODF (full_odf)", "scattering"}) {
-      if (next<std::int32_t>() != 0) {
-        fail(PRETILT_ERROR_UNSUPPORTED, "opacity table ", name_, " is a ", kind,
-             " table; pretilt reads binned LTE tables on temperature and pressure");
-      }
-    }
+    if (next<std::int32_t>() != 0) refuse_kind("density-temperature (rho_T_axes)");
+    const bool full_odf = next<std::int32_t>() != 0;
+    const bool scattering = next<std::int32_t>() != 0;
     next<std::int32_t>();
+    if (scattering && !full_odf) refuse_kind("binned scattering");
+    if (full_odf && bands != kOdfIntervals * kOdfSteps) {
+      refuse("is marked as a full ODF, but has ", bands, " bands, not ", kOdfIntervals, " times ",
+             kOdfSteps);
+    }
+    const Index nodes = temperatures * pressures;
     check_size(8 * (temperatures + pressures),
-               (bands + (has_reference ? 1 : 0)) * temperatures * (pressures + 1));
+               (bands + (has_reference ? 1 : 0)) * (nodes + temperatures) +
+                   (full_odf ? kOdfIntervals * (1 + (scattering ? 2 * nodes : 0)) : 0));
 
     OpacityTable table{GasFields::kPressureAndDensity,
                        axis("log10 T", temperatures),
@@ -38,14 +45,21 @@ class TableReader {
                        {},
                        {}};
     if (has_reference) {
-      const std::vector<double> opacity = logs("ln kappa", temperatures * pressures);
+      const std::vector<double> opacity = logs("ln kappa", nodes);
       table.reference = make_band(opacity, logs("ln B", temperatures), table.temperature);
     }
-    std::vector<std::vector<double>> opacities;
+    // Each kind of value has a block of its own. A full ODF's frequencies are not needed.
+    const std::size_t opacities = at_;
+    const std::size_t sources = after(opacities, bands * nodes);
+    const std::size_t continua = after(sources, bands * temperatures + kOdfIntervals);
     for (Index band = 0; band < bands; ++band) {
-      opacities.push_back(logs("ln kappa", temperatures * pressures));
-    }
-    for (const std::vector<double>& opacity : opacities) {
+      at_ = after(opacities, band * nodes);
+      std::vector<double> opacity = logs("ln kappa", nodes);
+      if (scattering) {
+        at_ = after(continua, band / kOdfSteps * nodes);
+        add_continuum(opacity);
+      }
+      at_ = after(sources, band * temperatures);
       table.bands.push_back(make_band(opacity, logs("ln B", temperatures), table.temperature));
     }
     return table;
@@ -55,6 +69,27 @@ class TableReader {
   template <class... Parts>
   [[noreturn]] void refuse(const Parts&... parts) const {
     fail(PRETILT_ERROR_FILE, "opacity table ", name_, " ", parts...);
+  }
+
+  [[noreturn]] void refuse_kind(const char* kind) const {
+    fail(PRETILT_ERROR_UNSUPPORTED, "opacity table ", name_, " is a ", kind,
+         " table; pretilt reads binned LTE tables and full ODFs, on temperature and pressure");
+  }
+
+  std::size_t after(std::size_t place, Index values) const {
+    return place + values * (doubles_ ? 8 : 4);
+  }
+
+  // A full ODF for scattering keeps the continuum's absorption apart, in cm^2/g. LTE takes the sum.
+  void add_continuum(std::vector<double>& ln_opacity) {
+    for (double& ln : ln_opacity) {
+      const std::size_t place = at_;
+      const double continuum = doubles_ ? next<double>() : next<float>();
+      if (!(continuum >= 0 && continuum < 1e34)) {
+        refuse("has a continuum opacity of ", continuum, " at byte ", place);
+      }
+      ln = std::log(std::exp(ln) + continuum);
+    }
   }
 
   template <class T>
