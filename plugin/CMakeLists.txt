@@ -62,6 +62,7 @@ add_library(pretilt_core OBJECT
   src/solver/compute_steps.cpp
   src/solver/derived_field.cpp
   src/solver/inspect.cpp
+  src/solver/moment_outputs.cpp
   src/solver/open_sides.cpp
   src/solver/solver.cpp
   src/solver/view_request.cpp

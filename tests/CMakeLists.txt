@@ -26,7 +26,9 @@ add_suites(
   opacity/continuum.cpp
   opacity/table.cpp
   physics/convergence.cpp
+  physics/flux_vector.cpp
   physics/geometry.cpp
+  physics/given_light.cpp
   physics/hostile_states.cpp
   physics/limits.cpp
   physics/plane_parallel.cpp
@@ -34,6 +36,7 @@ add_suites(
   physics/robustness.cpp
   solver/bad_input.cpp
   solver/layouts.cpp
+  solver/logarithms.cpp
   solver/options.cpp
   solver/repeatability.cpp
   solver/shares.cpp
@@ -99,7 +102,7 @@ if(PRETILT_MPI)
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/failure.cpp
-                 mpi/main.cpp muram/adapter.cpp)
+                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
 endif()

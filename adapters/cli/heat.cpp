@@ -11,6 +11,7 @@ struct Result {
   std::string name;
   int field;
   const char* unit;
+  Index components = 1;  // their fields follow the first one's
   std::vector<float> values{};
   Index offset = 0;  // of its dataset in the file, bytes
 
@@ -22,12 +23,23 @@ std::vector<Result> wanted_results(const std::vector<std::string>& also) {
                               {"mean_intensity", PRETILT_MEAN_INTENSITY, "erg s-1 cm-2 sr-1"},
                               {"optical_depth", PRETILT_OPTICAL_DEPTH, "1"},
                               {"relaxation_rate", PRETILT_RELAXATION_RATE, "s-1"},
-                              {"flux_map", PRETILT_FLUX_MAP, "erg s-1 cm-2"}};
+                              {"flux_map", PRETILT_FLUX_MAP, "erg s-1 cm-2"},
+                              {"flux_vector", PRETILT_FLUX_X, "erg s-1 cm-2", 3},
+                              {"force", PRETILT_FORCE_X, "dyn cm-3", 3},
+                              {"eddington_tensor", PRETILT_EDDINGTON_XX, "1", 6}};
   std::erase_if(results, [&](const Result& result) {
     return result.field != PRETILT_HEATING &&
            std::count(also.begin(), also.end(), result.name) == 0;
   });
   return results;
+}
+
+io::Handle write_component_axis(hid_t file, const Result& result) {
+  constexpr std::array<double, 6> kNumbers{0, 1, 2, 3, 4, 5};
+  io::Handle axis = io::write_axis(file, (result.name + "_component").c_str(),
+                                   std::span(kNumbers).first(result.components), "1");
+  io::set_attribute(axis, "names", result.components == 3 ? "x y z" : "xx yy zz xy xz yz");
+  return axis;
 }
 
 // Everything but the values, for which it leaves room.
@@ -55,9 +67,13 @@ void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& 
     io::set_attribute(file, count, static_cast<Index>(host.number(count)));
   }
   for (Result& result : results) {
-    const io::Handle dataset = io::write_dataset(
-        file, result.name.c_str(), result.is_map() ? io::Axes{&y, &x} : io::Axes{&z, &y, &x},
-        H5T_NATIVE_FLOAT, nullptr, result.unit);
+    io::Axes axes = result.is_map() ? io::Axes{&y, &x} : io::Axes{&z, &y, &x};
+    std::optional<io::Handle> component;
+    if (result.components > 1) {
+      axes.insert(axes.begin(), &component.emplace(write_component_axis(file, result)));
+    }
+    const io::Handle dataset =
+        io::write_dataset(file, result.name.c_str(), axes, H5T_NATIVE_FLOAT, nullptr, result.unit);
     if (result.field == PRETILT_HEATING) add_fluxes(dataset);
     result.offset = static_cast<Index>(H5Dget_offset(dataset));
   }
@@ -71,10 +87,12 @@ void write_block(const io::Descriptor& file, const Result& result, Box block, co
   const Index rows_at_once = block.x.size() == box.nx ? block.y.size() : 1;
   const Index bytes = rows_at_once * block.x.size() * Index{sizeof(float)};
   const auto* next = reinterpret_cast<const char*>(result.values.data());
-  for (Index k = block.z.begin; k < block.z.end; ++k) {
-    for (Index j = block.y.begin; j < block.y.end; j += rows_at_once, next += bytes) {
-      const Index cell = (k * box.ny + j) * box.nx + block.x.begin;
-      file.write_at(result.offset + cell * Index{sizeof(float)}, {next, next + bytes});
+  for (Index component = 0; component < result.components; ++component) {
+    for (Index k = block.z.begin; k < block.z.end; ++k) {
+      for (Index j = block.y.begin; j < block.y.end; j += rows_at_once, next += bytes) {
+        const Index cell = ((component * box.nz + k) * box.ny + j) * box.nx + block.x.begin;
+        file.write_at(result.offset + cell * Index{sizeof(float)}, {next, next + bytes});
+      }
     }
   }
 }
@@ -126,9 +144,13 @@ void heat(const Flags& flags, const Ranks& ranks) {
       job.host().call(pretilt_bind, PRETILT_HEAT_CAPACITY, 0, &array);
     }
     for (Result& result : results) {
-      result.values.resize(block.cells() / (result.is_map() ? block.z.size() : 1));
-      const auto array = io::packed_array(result.values.data(), block.x.size(), block.y.size());
-      job.host().call(pretilt_bind, result.field, 0, &array);
+      const Index cells = block.cells() / (result.is_map() ? block.z.size() : 1);
+      result.values.resize(result.components * cells);
+      for (int i = 0; i < result.components; ++i) {
+        const auto array =
+            io::packed_array(&result.values[i * cells], block.x.size(), block.y.size());
+        job.host().call(pretilt_bind, result.field + i, 0, &array);
+      }
     }
   });
   flags.time_step ? job.host().call(pretilt_compute_mean_heating, *flags.time_step)

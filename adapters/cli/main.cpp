@@ -120,7 +120,8 @@ void define_info(CLI::App& app, Flags& flags) {
 void define_heat(CLI::App& app, Flags& flags) {
   add_output(app, flags)->description("OUT.h5")->required();
   app.add_option("--also", flags.also, "More results")
-      ->check(CLI::IsMember({"mean_intensity", "optical_depth", "flux_map", "relaxation_rate"}));
+      ->check(CLI::IsMember({"mean_intensity", "optical_depth", "flux_map", "relaxation_rate",
+                             "flux_vector", "force", "eddington_tensor"}));
   app.add_option("--time-step", flags.time_step,
                  "Give the mean heating and fluxes over so many seconds, as the gas relaxes");
   add_input(app, flags);

@@ -17,7 +17,7 @@ struct HostStorage {
   std::array<double, 4> units{1, 1, 1, 1};    // temperature, pressure, density, heating
 };
 
-const std::array<HostStorage, 7> kHosts{{
+const std::array<HostStorage, 8> kHosts{{
     {"fortran", kNx* kNy* kNz, [](Index x, Index y, Index z) { return x + kNx * (y + kNy * z); }},
     {"muram", 15 * 10 * 18,
      [](Index x, Index y, Index z) { return z + 2 + 18 * (x + 2 + 15 * (y + 2)); }},
@@ -26,6 +26,10 @@ const std::array<HostStorage, 7> kHosts{{
     {"bifrost",
      kNx* kNy* kNz,
      [](Index x, Index y, Index z) { return x + kNx * (y + kNy * (13 - z)); },
+     {1, 1e5, 1e-7, 1e3}},
+    {"bifrost-running",
+     21 * 16 * 24,
+     [](Index x, Index y, Index z) { return x + 5 + 21 * (y + 5 + 16 * (18 - z)); },
      {1, 1e5, 1e-7, 1e3}},
     {"stagger", kNx* kNy * 24,
      [](Index x, Index y, Index z) { return x + kNx * (18 - z + 24 * y); }},

@@ -40,10 +40,23 @@ class Field(enum.IntEnum):
     OPTICAL_DEPTH = 35
     FLUX_MAP = 36
     RELAXATION_RATE = 37
+    FLUX_X = 38
+    FLUX_Y = 39
+    FLUX_Z = 40
+    FORCE_X = 41
+    FORCE_Y = 42
+    FORCE_Z = 43
+    EDDINGTON_XX = 44
+    EDDINGTON_YY = 45
+    EDDINGTON_ZZ = 46
+    EDDINGTON_XY = 47
+    EDDINGTON_XZ = 48
+    EDDINGTON_YZ = 49
 
 
 FLOAT32 = 1
 FLOAT64 = 2
+LOGARITHMS = {None: 0, "ln": 256, "log10": 512}  # added to the type
 BAND_REFERENCE = -1
 VIEW_AT_HEIGHT = 1
 

@@ -96,8 +96,14 @@ class Solver:
         if not _INSPECTED_OPTIONS.isdisjoint(options):
             self._inspected, self._states = False, 0
 
-    def bind(self, field: Field, array: Optional[Floats], band: int = 0, unit: float = 1) -> None:
-        """Binds an input or an output, or unbinds it. The cgs value is the stored one * unit."""
+    def bind(self, field: Field, array: Optional[Floats], band: int = 0, unit: float = 1,
+             log: Optional[str] = None) -> None:
+        """Binds an input or an output, or unbinds it. The cgs value is the stored one * unit.
+
+        `log` is "ln" or "log10" for an input that holds the logarithm of that stored value.
+        """
+        if log not in _abi.LOGARITHMS:
+            raise ValueError(f'log is {log!r}; it may be "ln" or "log10"')
         field = Field(field)
         if array is None:
             self._handle.call("bind", field, band, None)
@@ -109,6 +115,7 @@ class Solver:
         values, to_cgs = split_unit(in_our_order(array, axes, name), FIELD_UNITS.get(field), name,
                                     may_copy=not is_output)
         described = borrow(values, self.shape[-len(axes):], name, unit * to_cgs)
+        described.type += _abi.LOGARITHMS[log]
         if is_output and not values.flags.writeable:
             raise ValueError(f"{name} is an output, but the array is read-only")
         self._handle.call("bind", field, band, described)
@@ -158,7 +165,7 @@ class Solver:
             return 0
 
         self.bind(Field.ENERGY, energy)
-        callback = _abi.EquationOfState() if function is None else _abi.EquationOfState(call)
+        callback = _abi.EquationOfState(0) if function is None else _abi.EquationOfState(call)
         self._handle.call("set_equation_of_state", callback, None)
         self._equation_of_state = callback
 

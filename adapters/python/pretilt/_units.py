@@ -16,6 +16,9 @@ FIELD_UNITS = {
     Field.MEAN_INTENSITY: _INTENSITY, Field.TOTAL_SOURCE: _INTENSITY, Field.OPTICAL_DEPTH: "",
     Field.FLUX_MAP: "erg s-1 cm-2", Field.HEAT_CAPACITY: "erg cm-3 K-1",
     Field.OTHER_HEATING: "erg s-1 cm-3", Field.ENERGY: "erg cm-3", Field.RELAXATION_RATE: "s-1",
+    **{field: unit for field in Field for kind, unit in
+       (("FLUX_", "erg s-1 cm-2"), ("FORCE_", "dyn cm-3"), ("EDDINGTON_", ""))
+       if field.name.startswith(kind)},
 }
 
 _DERIVED = {

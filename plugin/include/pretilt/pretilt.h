@@ -53,10 +53,29 @@ enum {
   PRETILT_TOTAL_SOURCE = 34,    /* out: summed over bands, erg/s/cm^2/sr */
   PRETILT_OPTICAL_DEPTH = 35,   /* out: vertical, from the top of the box */
   PRETILT_FLUX_MAP = 36,        /* out, map: net upward flux through the top, erg/s/cm^2 */
-  PRETILT_RELAXATION_RATE = 37  /* out: 1/s; an explicit step of up to 2 / rate is stable */
+  PRETILT_RELAXATION_RATE = 37, /* out: 1/s; an explicit step of up to 2 / rate is stable */
+  /* out, summed over bands: the components of the flux (erg/s/cm^2), of the force of the light on
+   * the gas (dyn/cm^3), and of the Eddington tensor K / J */
+  PRETILT_FLUX_X = 38,
+  PRETILT_FLUX_Y = 39,
+  PRETILT_FLUX_Z = 40,
+  PRETILT_FORCE_X = 41,
+  PRETILT_FORCE_Y = 42,
+  PRETILT_FORCE_Z = 43,
+  PRETILT_EDDINGTON_XX = 44,
+  PRETILT_EDDINGTON_YY = 45,
+  PRETILT_EDDINGTON_ZZ = 46,
+  PRETILT_EDDINGTON_XY = 47,
+  PRETILT_EDDINGTON_XZ = 48,
+  PRETILT_EDDINGTON_YZ = 49
 };
 
-enum { PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2 };
+enum {
+  PRETILT_FLOAT32 = 1,
+  PRETILT_FLOAT64 = 2,
+  PRETILT_LN = 256,   /* added to an input's type: cgs value = unit * e^stored */
+  PRETILT_LOG10 = 512 /* added to an input's type: cgs value = unit * 10^stored */
+};
 
 typedef struct pretilt_grid {
   uint64_t struct_size;
@@ -73,7 +92,7 @@ typedef struct pretilt_grid {
 typedef struct pretilt_array {
   uint64_t struct_size;
   void* data;                           /* the block's cell with the lowest x, y and z */
-  int64_t type;                         /* PRETILT_FLOAT32 or PRETILT_FLOAT64 */
+  int64_t type;                         /* PRETILT_FLOAT32 or 64, perhaps + PRETILT_LN or LOG10 */
   int64_t stride_x, stride_y, stride_z; /* bytes to the next cell; may be negative */
   double unit;                          /* cgs value = stored value * unit; 0 means 1 */
 } pretilt_array;
@@ -122,8 +141,9 @@ PRETILT_API pretilt_status pretilt_bind(pretilt_solver* solver, int32_t field, i
                                         const pretilt_array* array);
 
 /* Fills in `array` for a 3D field that starts at `data`, ghosts included, and is stored as the
- * named host stores it: "c", "fortran", "muram", "muram-state", "bifrost", "stagger", "pencil" or
- * "athena++". `ghosts` holds the ghost cells on each side in x, y, z; NULL takes the host's. */
+ * named host stores it: "c", "fortran", "muram", "muram-state", "bifrost" (its files),
+ * "bifrost-running", "stagger", "pencil" or "athena++". `ghosts` holds the ghost cells on each side
+ * in x, y, z; NULL takes the host's. */
 PRETILT_API pretilt_status pretilt_describe_array(pretilt_solver* solver, const char* layout,
                                                   int32_t field, void* data, int32_t type,
                                                   const int64_t* ghosts, pretilt_array* array);

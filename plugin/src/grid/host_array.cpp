@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <numbers>
 
 #include "base/bytes.hpp"
 #include "base/error.hpp"
@@ -15,15 +16,21 @@ HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string n
     : name_(std::move(name)), cells_(cells) {
   const auto array = read_struct(given, "pretilt_array", offsetof(pretilt_array, unit));
   if (array.data == nullptr) fail(PRETILT_ERROR_ARGUMENT, name_, ": data is NULL");
-  if (array.type != PRETILT_FLOAT32 && array.type != PRETILT_FLOAT64) {
+  if (number_type(array.type) == 0) {
     fail(PRETILT_ERROR_ARGUMENT, name_, ": type is ", array.type,
-         "; it must be PRETILT_FLOAT32 or PRETILT_FLOAT64");
+         "; it must be PRETILT_FLOAT32 or PRETILT_FLOAT64, perhaps plus PRETILT_LN or "
+         "PRETILT_LOG10");
   }
+  const std::int64_t log = array.type - number_type(array.type);
+  if (log != 0 && is_output) {
+    fail(PRETILT_ERROR_ARGUMENT, name_, " is an output, so it cannot be bound as a logarithm");
+  }
+  ln_base_ = log == PRETILT_LN ? 1 : log == PRETILT_LOG10 ? std::numbers::ln10 : 0;
   if (!std::isfinite(array.unit) || array.unit < 0) {
     fail(PRETILT_ERROR_ARGUMENT, name_, ": unit is ", array.unit, "; it must be positive");
   }
   data_ = static_cast<char*>(array.data);
-  is_double_ = array.type == PRETILT_FLOAT64;
+  is_double_ = number_type(array.type) == PRETILT_FLOAT64;
   stride_x_ = cells.x.size() > 1 ? array.stride_x : 0;
   stride_y_ = cells.y.size() > 1 ? array.stride_y : 0;
   stride_z_ = cells.z.size() > 1 ? array.stride_z : 0;
@@ -70,7 +77,8 @@ HostArray HostArray::moved_to(const Box& cells) const {
 
 double HostArray::value(Index x, Index y, Index z) const {
   const char* cell = address(x, y, z);
-  return unit_ * (is_double_ ? decode_number<double>(cell) : decode_number<float>(cell));
+  const double stored = is_double_ ? decode_number<double>(cell) : decode_number<float>(cell);
+  return unit_ * (ln_base_ != 0 ? std::exp(ln_base_ * stored) : stored);
 }
 
 // Writes runs of `Count` columns. It walks the host's memory in its own order, since that is the
@@ -132,6 +140,10 @@ void HostArray::check_values(double highest, double lowest) const {
         if (found >= lowest && found <= highest) continue;
         const std::string place = concat(" at cell (x, y, z) = (", x, ", ", y, ", ", z, ")");
         if (std::isnan(found)) fail(PRETILT_ERROR_DATA, name_, " is NaN", place);
+        if (ln_base_ != 0) {
+          fail(PRETILT_ERROR_DATA, name_, " is ", found, place, ", above the limit of ", highest,
+               "; it is bound as a logarithm, but is it one?");
+        }
         if (std::isinf(found)) fail(PRETILT_ERROR_DATA, name_, " is infinite", place);
         if (found < 0) fail(PRETILT_ERROR_DATA, name_, " is negative (", found, ")", place);
         fail(PRETILT_ERROR_DATA, name_, " is ", found, place, ", above the limit of ", highest,

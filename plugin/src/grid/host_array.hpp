@@ -21,7 +21,16 @@ struct HostCells {
   Index stride_x, stride_z;
   bool is_double;
   double scale;
+  double ln_base = 0;  // of the logarithms that they are, if they are
 };
+
+// PRETILT_FLOAT32 or PRETILT_FLOAT64 from a pretilt_array's type, and 0 if that is not valid.
+inline std::int64_t number_type(std::int64_t type) {
+  for (const int log : {0, int{PRETILT_LN}, int{PRETILT_LOG10}}) {
+    if (type == PRETILT_FLOAT32 + log || type == PRETILT_FLOAT64 + log) return type - log;
+  }
+  return 0;
+}
 
 class HostArray {
  public:
@@ -36,8 +45,12 @@ class HostArray {
 
   // The cells of `part`, which has one y, in cgs times `factor`.
   HostCells cells_of(const Box& part, double factor) const {
-    return {address(part.x.begin, part.y.begin, part.z.begin), stride_x_, stride_z_, is_double_,
-            unit_ * factor};
+    return {address(part.x.begin, part.y.begin, part.z.begin),
+            stride_x_,
+            stride_z_,
+            is_double_,
+            unit_ * factor,
+            ln_base_};
   }
   // Fills the whole array from the same cells of `source`.
   void write(const Planes& source, int threads) const;
@@ -62,6 +75,7 @@ class HostArray {
   bool is_double_;
   Index stride_x_, stride_y_, stride_z_;
   double unit_;
+  double ln_base_;  // 0 unless it holds logarithms
 };
 
 // Cuts a box into parts with one y that stay in cache while they are transposed.

@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "grid/host_array.hpp"
 
 namespace pretilt {
 namespace {
@@ -14,18 +15,28 @@ struct Layout {
   std::string_view axes;        // ours, from the fastest in memory to the slowest
   std::array<Index, 3> ghosts;  // in x, y, z
   bool z_points_down = false;
+  bool flat_axes_lack_ghosts = false;
   Index values_per_cell = 1;
 };
 
-constexpr std::array<Layout, 8> kLayouts{{
-    {"c", "xyz", {0, 0, 0}},
-    {"fortran", "xyz", {0, 0, 0}},
-    {"muram", "zxy", {2, 2, 2}},
-    {"muram-state", "zxy", {2, 2, 2}, false, 8},
-    {"bifrost", "xyz", {0, 0, 0}, true},
-    {"stagger", "xzy", {0, 0, 5}, true},
-    {"pencil", "xyz", {3, 3, 3}},
-    {"athena++", "xyz", {2, 2, 2}},
+constexpr std::array<Layout, 9> kLayouts{{
+    {.name = "c", .axes = "xyz", .ghosts = {0, 0, 0}},
+    {.name = "fortran", .axes = "xyz", .ghosts = {0, 0, 0}},
+    {.name = "muram", .axes = "zxy", .ghosts = {2, 2, 2}, .flat_axes_lack_ghosts = true},
+    {.name = "muram-state",
+     .axes = "zxy",
+     .ghosts = {2, 2, 2},
+     .flat_axes_lack_ghosts = true,
+     .values_per_cell = 8},
+    {.name = "bifrost", .axes = "xyz", .ghosts = {0, 0, 0}, .z_points_down = true},  // its files
+    {.name = "bifrost-running",
+     .axes = "xyz",
+     .ghosts = {5, 5, 5},
+     .z_points_down = true,
+     .flat_axes_lack_ghosts = true},
+    {.name = "stagger", .axes = "xzy", .ghosts = {0, 0, 5}, .z_points_down = true},
+    {.name = "pencil", .axes = "xyz", .ghosts = {3, 3, 3}},
+    {.name = "athena++", .axes = "xyz", .ghosts = {2, 2, 2}, .flat_axes_lack_ghosts = true},
 }};
 
 // Bifrost counts in 1e8 cm, 100 s and 1e-7 g/cm^3.
@@ -37,16 +48,31 @@ double bifrost_unit(int field) {
   switch (field) {
     case PRETILT_TEMPERATURE:
     case PRETILT_OPTICAL_DEPTH:
+    case PRETILT_EDDINGTON_XX:
+    case PRETILT_EDDINGTON_YY:
+    case PRETILT_EDDINGTON_ZZ:
+    case PRETILT_EDDINGTON_XY:
+    case PRETILT_EDDINGTON_XZ:
+    case PRETILT_EDDINGTON_YZ:
       return 1;
+    case PRETILT_FORCE_X:
+    case PRETILT_FORCE_Y:
+    case PRETILT_FORCE_Z:
+      return kPressure / kLength;
     case PRETILT_DENSITY:
       return kDensity;
     case PRETILT_PRESSURE:
+    case PRETILT_ENERGY:
+    case PRETILT_HEAT_CAPACITY:
       return kPressure;
+    case PRETILT_RELAXATION_RATE:
+      return 1 / kTime;
     case PRETILT_HEATING:
+    case PRETILT_OTHER_HEATING:
       return kPressure / kTime;
     case PRETILT_EXTINCTION:
       return 1 / kLength;
-    default:  // an intensity
+    default:  // an intensity or a flux
       return kPressure * kLength / kTime;
   }
 }
@@ -66,17 +92,16 @@ const Layout& layout_named(std::string_view name) {
 pretilt_array describe_array(std::string_view layout_name, int field, void* data, int type,
                              const Index* ghosts, const Box& block) {
   const Layout& layout = layout_named(layout_name);
-  if (data == nullptr || (type != PRETILT_FLOAT32 && type != PRETILT_FLOAT64)) {
+  if (data == nullptr || number_type(type) == 0) {
     fail(PRETILT_ERROR_ARGUMENT, "data must not be NULL, and type must be PRETILT_FLOAT32 or 64");
   }
   const std::array<Index, 3> cells{block.x.size(), block.y.size(), block.z.size()};
   std::array<Index, 3> strides{};
-  Index stride = layout.values_per_cell * (type == PRETILT_FLOAT32 ? 4 : 8);
+  Index stride = layout.values_per_cell * (number_type(type) == PRETILT_FLOAT32 ? 4 : 8);
   Index first = 0;
   for (const char name : layout.axes) {
     const int axis = name - 'x';
-    // MURaM and Athena++ give an axis of one cell no ghosts.
-    const bool flat = cells[axis] == 1 && layout.ghosts[0] == 2;
+    const bool flat = cells[axis] == 1 && layout.flat_axes_lack_ghosts;
     const Index margin = ghosts != nullptr ? ghosts[axis] : flat ? 0 : layout.ghosts[axis];
     if (margin < 0 || margin > limits::kGhosts) {
       fail(PRETILT_ERROR_ARGUMENT, margin, " ghosts in ", name, "; the limit is 0 to ",
@@ -93,7 +118,7 @@ pretilt_array describe_array(std::string_view layout_name, int field, void* data
           strides[0],
           strides[1],
           strides[2],
-          layout.name == "bifrost" ? bifrost_unit(field) : 1};
+          layout.name.starts_with("bifrost") ? bifrost_unit(field) : 1};
 }
 
 }  // namespace pretilt

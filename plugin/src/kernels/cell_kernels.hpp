@@ -75,6 +75,13 @@ struct Conductances {
   float x, y, below, above;
 };
 
+// A cell's two faces along one axis. The fall of the source across each counts with its weight.
+struct FacePair {
+  Index step;  // floats to the next cell
+  float before, after;
+  bool over_extinction;  // that on the face
+};
+
 // The three lowest faces between layers. A box with fewer repeats its highest.
 struct LowestFaces {
   Index layer_below[3];
@@ -100,8 +107,10 @@ struct CellKernels {
   // Replaces values by log(value) - exponent, kept from `least` to `most`. Zero gives `least`.
   void (*take_logs)(Sheet values, Index width, Index rows, int exponent, float least, float most);
   LayerSurvey (*survey)(const MediumPatch& medium);
-  // The heating in the diffusion limit. These two return the sum of what they added.
+  // The heating in the diffusion limit. This and `collect` return the sum of what they added.
   double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, const Sum& sum);
+  // The flux or the force in the diffusion limit.
+  void (*drift)(const MediumPatch& medium, const FacePair& faces, const Sum& sum);
   // The values lie as the medium's do.
   double (*collect)(const MediumPatch& medium, const float* values, const Sum& sum);
   // S, or 0 where transparent, plus `curvature` times its second differences.

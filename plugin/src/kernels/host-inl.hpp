@@ -84,10 +84,25 @@ struct HostPlace {
   bool padding;  // it repeats cells that were read before
 };
 
+// In double precision, since a float32 logarithm has fewer digits than its value.
+HWY_NOINLINE Vec read_logarithms(const HostCells& host, const char* first, Index step,
+                                 Index count) {
+  double values[kLanes] = {};
+  count = std::min(count, kLanes);
+  for (Index m = 0; m < count; ++m) {
+    const char* const cell = first + m * step;
+    const double log = host.is_double ? decode_number<double>(cell) : decode_number<float>(cell);
+    values[m] = std::exp(host.ln_base * log);
+  }
+  return read_values<double>(reinterpret_cast<const char*>(values), sizeof(double), count,
+                             host.scale, 0);
+}
+
 HWY_NOINLINE Vec read_at(const HostCells& host, const HostPlace& place) {
   const char* const first = host.first + place.x * host.stride_x + place.z * host.stride_z;
   const Index step = place.along_z ? host.stride_z : host.stride_x;
   const Index ahead = place.along_z ? host.stride_x : host.stride_z;
+  if (host.ln_base != 0) return read_logarithms(host, first, step, place.count);
   return host.is_double ? read_values<double>(first, step, place.count, host.scale, ahead)
                         : read_values<float>(first, step, place.count, host.scale, ahead);
 }

@@ -41,6 +41,8 @@ namespace {
 #include "kernels/layer-inl.hpp"
 #include "kernels/look_up-inl.hpp"
 #include "kernels/sight-inl.hpp"
+// What is only found on request.
+#include "kernels/flow-inl.hpp"
 
 constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
                                    : HWY_TARGET == HWY_AVX2 ? "avx2"
@@ -49,10 +51,10 @@ constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
                                                             : "scalar";
 
 constexpr Kernels kKernels{kName,
-                           {read, locate, look_up, take_logs, survey, diffuse, collect,
+                           {read, locate, look_up, take_logs, survey, diffuse, drift, collect,
                             collect_source, floor_gradient, deepen},
                            {fit_spline, sample_slab, sample_node, gather, deposit, enter, climb,
-                            leave, descend, resolve, see, see_through}};
+                            leave, descend, resolve, find_flow, attenuate, see, see_through}};
 
 }  // namespace
 }  // namespace pretilt::HWY_NAMESPACE

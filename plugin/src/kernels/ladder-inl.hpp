@@ -22,18 +22,20 @@ HWY_INLINE void add_slab(const Ladder& ladder, Index i, const Gas& gas, Vec mean
   store(gas.root, ladder.root + i);
 }
 
+// Between two slabs' centres it is the geometric mean. At a jump it must not fall below the
+// resistance of the thicker slab's open face, or that slab would outshine a black body.
+HWY_INLINE Vec optical_distance(Vec root_below, Vec root, Vec link) {
+  const Vec larger = Max(root, root_below);
+  const Vec open = all(1) - polygon_reciprocal(MulAdd(all(kOpenFaceFit) * larger, larger, all(1)));
+  return Max(link * root_below * root, open);
+}
+
 template <bool Rough>
 HWY_NOINLINE void climb_as(Ladder ladder, const Sampling& spline, float path, float link,
                            Rung gain) {
   const Vec links = all(link);
   sample_gas<kSlabTaps, Rough>(spline, path, [&](Index i, const Gas& gas) PRETILT_INLINE {
-    // dtau is the geometric mean. At a jump it must not fall below the resistance of the thicker
-    // slab's open face, or that slab would outshine a black body.
-    const Vec root_below = load(ladder.root + i);
-    const Vec larger = Max(gas.root, root_below);
-    const Vec open =
-        all(1) - polygon_reciprocal(MulAdd(all(kOpenFaceFit) * larger, larger, all(1)));
-    const Vec dtau = Max(links * root_below * gas.root, open);
+    const Vec dtau = optical_distance(load(ladder.root + i), gas.root, links);
     add_slab(ladder, i, gas, load(ladder.mean + i), load(ladder.resistance + i) + dtau, gain);
   });
 }
@@ -79,7 +81,10 @@ void enter(const Ladder& ladder, Below below, float mu, const RayGas& slab, cons
     const Gas gas{load(slab.root + i), load(slab.source + i)};
     Vec series = all(0);
     Vec mean = gas.source;
-    if (below != Below::kThickGas) {
+    if (below == Below::kFlux) {
+      series = all(kFluxResistance);
+      mean = MulAdd(series * all(mu), load(ladder.mean + i), mean);
+    } else if (below != Below::kThickGas) {
       const OpenFace face(gas.root);
       const Vec face_source = load(ladder.source + i);
       const Vec if_source_enters = face.share * (face_source - gas.source);

@@ -63,6 +63,21 @@ double diffuse(const MediumPatch& given_medium, const Conductances& given_faces,
   });
 }
 
+void drift(const MediumPatch& given_medium, const FacePair& given_faces, const Sum& sum) {
+  const MediumPatch medium = given_medium;
+  const FacePair faces = given_faces;
+  add_up(medium, sum, [&](Index i) PRETILT_INLINE {
+    const auto fall = [&](Index from, Index to) PRETILT_INLINE {
+      const Vec step = exp2(load(medium.log_source + from)) - exp2(load(medium.log_source + to));
+      if (!faces.over_extinction) return step;
+      return step * exp2(all(-0.5F) *
+                         (load(medium.log_extinction + from) + load(medium.log_extinction + to)));
+    };
+    return MulAdd(all(faces.before), fall(i - faces.step, i),
+                  all(faces.after) * fall(i, i + faces.step));
+  });
+}
+
 double collect(const MediumPatch& given_medium, const float* values, const Sum& sum) {
   const MediumPatch medium = given_medium;
   return add_up(medium, sum, [&](Index i) PRETILT_INLINE { return load(values + i); });

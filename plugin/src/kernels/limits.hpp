@@ -31,6 +31,10 @@ constexpr float kOpenFaceFit = 0.85F;
 // which it is taken to jump.
 constexpr float kSteepestRootRatio = 32;
 
+// Nor this: a given flux enters through so large a resistance that the gas hardly changes it. A
+// larger one would cost float32's digits.
+constexpr float kFluxResistance = 1e4F;
+
 // The largest step from an end layer to the ghost layer beyond it.
 constexpr float kMostGhostExtinctionStep = 2;
 constexpr float kMostGhostSourceStep = 1;

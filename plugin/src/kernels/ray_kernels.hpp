@@ -77,7 +77,23 @@ struct Rung {
 enum class Below {
   kThickGas,   // in which u = S
   kIntensity,  // Ladder::mean holds what enters
-  kSource      // it holds the gradient of CellKernels::floor_gradient, and `resistance` the share
+  kSource,     // it holds the gradient of CellKernels::floor_gradient, and `resistance` the share
+  kFlux        // it holds v / mu, which is given
+};
+
+// A slab's mean v, and its integral over tau. Until the way down has reached the slab, they hold
+// the root of its optical thickness and that of the slab below.
+struct Flow {
+  float* flux;
+  float* force;
+};
+
+struct FlowPlace {
+  const float* upper_flux;  // v on the slab's upper face
+  float* owed;              // the force on its upper half; it becomes that of the slab below
+  Index rays;
+  float link;
+  bool is_first, is_last;
 };
 
 // A line of sight, from the observer down to its latest node.
@@ -122,6 +138,10 @@ struct RayKernels {
   void (*descend)(const Rung& gain, Index rays, float* flux, const Cells* cells);
   // Leaves the mean intensity in the rung's offset.
   void (*resolve)(const Rung& mean, Index rays, const float* flux);
+  // It comes before `descend`.
+  void (*find_flow)(const Rung& gain, const Flow& flow, const FlowPlace& place);
+  // Of a beam that enters a slab: the share that is absorbed, and the mean share inside.
+  void (*attenuate)(const float* root, Index rays, float* absorbed, float* mean);
 
   // Returns true when every line of sight is closed.
   bool (*see)(const Sight& sight, const SightStep& step, const RayGas& gas);

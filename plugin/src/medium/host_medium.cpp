@@ -76,7 +76,9 @@ void load_host_medium(const HostArray& extinction, const HostArray& source,
                   read_map(entering.top, 1, medium.top_intensity, domain).largest_bits});
   });
   std::array<double, 2> sums{static_cast<double>(seen.count), static_cast<double>(seen.biased_sum)};
-  double highest = brightest >> 23;
+  const double flux = std::max(std::abs(medium.given.bottom.value_or(0)), medium.given.beam);
+  double highest =
+      std::max(brightest, std::bit_cast<std::uint32_t>(static_cast<float>(flux))) >> 23;
   domain.team.sum(sums);
   domain.team.max({&highest, 1});
 

@@ -1,8 +1,16 @@
 #pragma once
 
+#include <optional>
+
 #include "medium/log_planes.hpp"
 
 namespace pretilt {
+
+// What the options let into one band, in erg/s/cm^2.
+struct GivenFluxes {
+  std::optional<double> bottom;  // net, upward
+  double beam = 0;               // through a surface that faces the beam
+};
 
 // One band's extinction and source in the cells, and the light that enters the box.
 class Medium : public LogPlanes {
@@ -34,6 +42,7 @@ class Medium : public LogPlanes {
   Planes bottom_intensity, top_intensity;
   bool has_bottom_intensity = false;
   bool has_top_intensity = false;
+  GivenFluxes given;
 };
 
 }  // namespace pretilt

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "medium/medium.hpp"
+#include "medium/moments.hpp"
 #include "options/options.hpp"
 
 namespace pretilt {
@@ -15,7 +16,14 @@ struct Totals {
   bool last_band = true;
   bool wants_mean_intensity = false;
   bool finite = true;
-  Index rough_layers = 0;  // the most in any band
+  std::vector<std::size_t> wanted_moments;  // places in kMoments; second ones need the mean too
+  MomentPlanes moments;                     // as the heating
+  Index rough_layers = 0;                   // the most in any band
+
+  bool wants_flow() const {
+    return std::ranges::any_of(wanted_moments,
+                               [](std::size_t i) { return kMoments[i].kind != Moment::kSecond; });
+  }
 };
 
 struct View {

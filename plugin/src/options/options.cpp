@@ -17,7 +17,7 @@ void check_keys(const Setting& root) {
   }
   root.allow_keys({"method", "accuracy", "quadrature", "azimuth_offset", "opacity_table",
                    "abundances", "metallicity", "transition_region", "optical_depth_band", "bottom",
-                   "diffusion_shortcut", "damp_thin_gas", "most_inner_steps", "check_units",
+                   "beam", "diffusion_shortcut", "damp_thin_gas", "most_inner_steps", "check_units",
                    "threads", "simd", "output", "format_version"});
 }
 
@@ -80,6 +80,27 @@ std::optional<TransitionRegion> read_transition_region(const Setting& setting) {
   return region;
 }
 
+// One for each band. A single band's needs no list.
+std::vector<double> read_fluxes(const Setting& setting, bool may_be_negative) {
+  constexpr double kLargestFlux = 1e30;
+  const double lowest = may_be_negative ? -kLargestFlux : 0;
+  if (!setting.json().is_array()) return {setting.number(lowest, kLargestFlux)};
+  std::vector<double> fluxes;
+  for (const Setting& item : setting.items(limits::kBands)) {
+    fluxes.push_back(item.number(lowest, kLargestFlux));
+  }
+  return fluxes;
+}
+
+Beam read_beam(const Setting& setting) {
+  setting.allow_keys({"mu", "phi", "flux"});
+  Beam beam;
+  beam.from.mu = setting.at("mu").number(limits::kLowestViewMu, 1);
+  if (const auto phi = setting.find("phi")) beam.from.phi = phi->number(-1e9, 1e9);
+  beam.flux = read_fluxes(setting.at("flux"), /*may_be_negative=*/false);
+  return beam;
+}
+
 const Kernels* read_simd(const std::optional<Setting>& setting) {
   const std::vector<const Kernels*> available = available_kernels();
   std::vector<std::string_view> names{"auto"};
@@ -110,9 +131,13 @@ Options read_options(const Setting& root) {
   if (const auto given = root.find("optical_depth_band")) {
     options.optical_depth_band = given->band();
   }
-  if (const auto given = root.find("bottom")) {
+  if (const auto given = root.find("bottom"); given && given->json().is_object()) {
+    given->allow_keys({"flux"});
+    options.bottom_flux = read_fluxes(given->at("flux"), /*may_be_negative=*/true);
+  } else if (given) {
     options.diffusive_bottom = given->choice({"auto", "source"}) == 0;
   }
+  if (const auto given = root.find("beam")) options.beam = read_beam(*given);
   if (const auto given = root.find("diffusion_shortcut")) {
     options.diffusion_shortcut = given->boolean();
   }

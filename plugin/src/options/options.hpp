@@ -19,6 +19,12 @@ struct TransitionRegion {
   double pressure = 100;     // dyn/cm^2
 };
 
+// A collimated beam that enters at the top.
+struct Beam {
+  RayPair from{.mu = 1, .phi = 0, .weight = 1};  // toward its source
+  std::vector<double> flux;                      // by band, erg/s/cm^2; empty without a beam
+};
+
 // docs/options.md describes each of these.
 struct Options {
   MethodKind method = MethodKind::kPretilt;
@@ -30,6 +36,8 @@ struct Options {
   bool transition_region_is_set = false;  // also if it is set to false
   std::optional<int> optical_depth_band;
   bool diffusive_bottom = true;
+  std::vector<double> bottom_flux;  // by band, erg/s/cm^2; empty unless it is given
+  Beam beam;
   bool diffusion_shortcut = true;
   bool damp_thin_gas = false;
   Index most_inner_steps = 1000;

@@ -10,7 +10,6 @@ namespace pretilt {
 class HeatingWalk {
  public:
   static constexpr Index kArraysGoingUp = 4;
-  static constexpr Index kArraysGoingDown = 1;
 
   // Returns once a tile on its way down may deposit on this layer. Without it, results are kept.
   using WaitForTurn = std::function<void(Index layer)>;
@@ -23,11 +22,15 @@ class HeatingWalk {
         plan_(plan),
         floor_(floor),
         deposits_(deposits),
-        totals_(totals) {}
+        totals_(totals),
+        wants_flow_(totals.wants_flow()) {}
 
   // How many arrays each stop keeps for the way down: a rung for the gain, and perhaps one for the
-  // mean intensity.
-  Index arrays_per_stop() const { return totals_.wants_mean_intensity ? 4 : 2; }
+  // mean intensity, and a Flow.
+  Index arrays_per_stop() const {
+    return 2 + (totals_.wants_mean_intensity ? 2 : 0) + (wants_flow_ ? 2 : 0);
+  }
+  Index arrays_going_down() const { return wants_flow_ ? 2 : 1; }
 
   // A leg that reaches the ceiling comes down again at once, while it is still in cache.
   void go_up(const Tile& tile, Range stops, const WaitForTurn& turn) const;
@@ -37,10 +40,13 @@ class HeatingWalk {
  private:
   Rung gain_of(const Tile& tile, Index stop) const;
   Rung mean_of(const Tile& tile, Index stop) const;
+  Flow flow_of(const Tile& tile, Index stop) const;
   void rise_through(const Tile& tile, Index index) const;
+  void rise_against_beam(const Tile& tile, Index index) const;
+  void resolve_light(const Tile& tile, Index index) const;
   void descend(const Tile& tile, Range stops, const WaitForTurn& turn) const;
   Cells heated_cells(const Tile& tile, const RouteStop& stop) const;
-  void deposit_mean_intensity(const Tile& tile, Index index) const;
+  void deposit_light(const Tile& tile, Index index) const;
   void deposit_flux(const Tile& tile, const RouteStop& stop, const float* flux) const;
 
   const Domain& domain_;
@@ -50,6 +56,7 @@ class HeatingWalk {
   const FloorFlux& floor_;
   const Deposits& deposits_;
   const Totals& totals_;
+  bool wants_flow_;
 };
 
 }  // namespace pretilt

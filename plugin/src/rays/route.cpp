@@ -37,7 +37,7 @@ Stencil on_face(const Grid& grid, const Line& line, const RouteStop& slab, doubl
 
 Route::Route(const Grid& grid, const LogPlanes& medium, int taps, const Line& line, Range all,
              Range mine, const AddLayer& add_layer)
-    : medium(medium), taps(taps), mu(line.direction.mu) {
+    : medium(medium), taps(taps), direction(line.direction) {
   std::vector<Stop> planned;
   const auto stops_in = [&](Index layer) -> const std::vector<Stop>& {
     planned.clear();

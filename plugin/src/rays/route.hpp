@@ -47,8 +47,9 @@ struct Route {
 
   const LogPlanes& medium;
   int taps;
-  double mu;
+  Direction direction;
   double weight = 0;  // in the quadrature
+  bool is_beam = false;
   std::vector<RouteStop> stops;
   // For the source on the box's faces. It belongs to the cell that pays for the first or last slab.
   Stencil floor{}, ceiling{};

@@ -21,6 +21,22 @@ Conductances conductances(const Grid& grid, const HeatingPlan& plan, const Secon
           over(moments.zz, grid.centre(k + 1) - grid.centre(k), grid.thickness(k), k + 1)};
 }
 
+constexpr float kCellMean = 1.0F / 24;  // of a parabola, from its second difference
+
+// The mean of a cell's two faces. The floor's flux is added apart, and the force there is taken to
+// be that on the next face.
+FacePair face_pair(const Grid& grid, const MediumPatch& cells, const Moment& moment, Index k) {
+  const bool is_flux = moment.kind == Moment::kFlux;
+  const auto half_over = [&](double distance) {
+    return static_cast<float>(grid.unit() / 2 / distance);
+  };
+  if (moment.axis == 0) return {1, half_over(grid.dx), half_over(grid.dx), is_flux};
+  if (moment.axis == 1) return {cells.pitch, half_over(grid.dy), half_over(grid.dy), is_flux};
+  const float above = half_over(grid.centre(k + 1) - grid.centre(k));
+  if (k == 0) return {cells.plane_size, 0, is_flux ? above : 2 * above, is_flux};
+  return {cells.plane_size, half_over(grid.centre(k) - grid.centre(k - 1)), above, is_flux};
+}
+
 bool are_finite(const std::vector<double>& sums) {
   return std::isfinite(std::accumulate(sums.begin(), sums.end(), 0.0));
 }
@@ -34,6 +50,32 @@ Sum Collector::sum_in(const Planes& total, Index layer, double scale, bool begun
 
 double Collector::heating_unit() const {
   return 4 * kPi * medium_.source_unit / domain_.grid.unit();
+}
+
+double Collector::unit_of(const Moment& moment) const {
+  return moment.unit(medium_.source_unit, domain_.grid.unit());
+}
+
+void Collector::add_diffusion_moment(std::size_t index, const SecondMoments& moments,
+                                     const FloorFlux& floor, Index layer) const {
+  const Moment& moment = kMoments[index];
+  const Box& block = domain_.grid.block;
+  const CellKernels& kernels = domain_.kernels->cells;
+  const MediumPatch cells = medium_.patch(layer);
+  const Planes& total = totals_.moments[index];
+  const double scale = (1 - plan_.ray_share(layer)) * unit_of(moment) *
+                       std::array{moments.xx, moments.yy, moments.zz}[moment.axis];
+  if (moment.kind == Moment::kSecond) {
+    const bool diagonal = moment.axis == moment.second_axis;
+    return kernels.collect_source(cells, kCellMean,
+                                  sum_in(total, layer, diagonal ? scale : 0, false));
+  }
+  kernels.drift(cells, face_pair(domain_.grid, cells, moment, layer),
+                sum_in(total, layer, scale, false));
+  if (layer == 0 && moment.kind == Moment::kFlux && moment.axis == 2) {
+    kernels.collect(cells, floor.gradient.at(block.x.begin, block.y.begin, 0),
+                    sum_in(total, 0, scale / 2, true));
+  }
 }
 
 void Collector::add_diffusion(const SecondMoments& moments, const FloorFlux& floor,
@@ -55,10 +97,10 @@ void Collector::add_diffusion(const SecondMoments& moments, const FloorFlux& flo
                           sum_in(totals_.heating, 0, scale, true));
     }
     if (totals_.wants_mean_intensity) {
-      constexpr float kCellMean = 1.0F / 24;  // of a parabola, from its second difference
       kernels.collect_source(cells, kCellMean,
                              sum_in(totals_.mean_intensity, k, share * medium_.source_unit, false));
     }
+    for (const std::size_t i : totals_.wanted_moments) add_diffusion_moment(i, moments, floor, k);
   });
   totals_.finite = totals_.finite && are_finite(sums);
 }
@@ -81,6 +123,9 @@ void Collector::add_deposits(const Deposits& deposits,
   fold(deposits.heating, heating_unit(), totals_.heating);
   if (totals_.wants_mean_intensity) {
     fold(deposits.mean_intensity, medium_.source_unit, totals_.mean_intensity);
+  }
+  for (const std::size_t i : totals_.wanted_moments) {
+    fold(deposits.moments[i], unit_of(kMoments[i]), totals_.moments[i]);
   }
   totals_.finite = totals_.finite && are_finite(sums);
 }

@@ -9,9 +9,10 @@ namespace pretilt {
 struct Deposits {
   Planes heating;  // over 4 pi
   Planes mean_intensity;
+  MomentPlanes moments;
 };
 
-// Adds one band's heating and mean intensity to the totals.
+// Adds one band's heating, mean intensity and moments to the totals.
 class Collector {
  public:
   Collector(Domain& domain, const Medium& medium, const HeatingPlan& plan, Totals& totals)
@@ -26,6 +27,9 @@ class Collector {
  private:
   Sum sum_in(const Planes& total, Index layer, double scale, bool begun) const;
   double heating_unit() const;
+  double unit_of(const Moment& moment) const;
+  void add_diffusion_moment(std::size_t index, const SecondMoments& moments, const FloorFlux& floor,
+                            Index layer) const;
 
   Domain& domain_;
   const Medium& medium_;

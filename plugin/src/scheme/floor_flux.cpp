@@ -33,7 +33,13 @@ void FloorFlux::find_column_depths(const Medium& medium) const {
   domain_.halo.fold(domain_.own_columns(domain_.on_every_level(0)), {&share}, domain_.threads);
 }
 
-void FloorFlux::find(const Medium& medium, const HeatingPlan& plan) const {
+void FloorFlux::find(const Medium& medium, const HeatingPlan& plan,
+                     const SecondMoments& moments) const {
+  if (const auto flux = medium.given.bottom) {
+    share.fill(0, 1);
+    gradient.fill(0, static_cast<float>(*flux / (4 * kPi * moments.zz * medium.source_unit)));
+    return;
+  }
   if (!plan.has_diffusive_floor()) {
     share.fill(0, 0);
     gradient.fill(0, 0);

@@ -5,10 +5,11 @@
 namespace pretilt {
 
 HeatingPlan::HeatingPlan(const Grid& grid, const Medium& medium, const Options& options,
-                         bool wants_mean_intensity)
+                         bool wants_light_in_vacuum)
     : grid_(grid),
       accuracy_(Accuracy::of(options.accuracy, grid)),
       has_bottom_intensity_(medium.has_bottom_intensity),
+      has_bottom_flux_(medium.given.bottom.has_value()),
       has_diffusive_floor_(options.diffusive_bottom && !medium.has_bottom_intensity),
       ray_shares_(grid.nz, 1),
       ray_layers_(grid.layers()) {
@@ -20,7 +21,7 @@ HeatingPlan::HeatingPlan(const Grid& grid, const Medium& medium, const Options& 
   while (ray_layers_.begin + 1 < grid.nz && ray_share(ray_layers_.begin + 1) == 0) {
     ++ray_layers_.begin;
   }
-  if (!wants_mean_intensity) ray_layers_ = medium.without_empty_top(ray_layers_);
+  if (!wants_light_in_vacuum) ray_layers_ = medium.without_empty_top(ray_layers_);
 }
 
 // A layer diffuses if all cells up to the next layer are thick, so that light from outside has
@@ -40,29 +41,31 @@ void HeatingPlan::blend_in_diffusion(const Medium& medium) {
 
 Below HeatingPlan::below() const {
   if (ray_share(0) == 0) return Below::kThickGas;
+  if (has_bottom_flux_) return Below::kFlux;
   return has_bottom_intensity_ ? Below::kIntensity : Below::kSource;
 }
 
-std::vector<double> HeatingPlan::costs(const Quadrature& quadrature) const {
+std::vector<double> HeatingPlan::costs(const std::vector<Light>& lights) const {
   std::vector<double> costs;
   std::vector<Stop> stops;
   for (Index k = ray_layers_.begin; k < ray_layers_.end; ++k) {
-    for (const RayPair& pair : quadrature) {
+    for (const Light& light : lights) {
       stops.clear();
-      add_stops(pair.direction(), k, stops);
+      add_stops(light, k, stops);
       costs.push_back(static_cast<double>(stops.size()));
     }
   }
   return costs;
 }
 
-void HeatingPlan::add_stops(const Direction& direction, Index layer,
-                            std::vector<Stop>& stops) const {
+void HeatingPlan::add_stops(const Light& light, Index layer, std::vector<Stop>& stops) const {
+  const Direction direction = light.direction();
   const auto slab_height = [&](Index k) {
     return grid_.thickness(k) / accuracy_.slabs(grid_, direction, k);
   };
   const bool lowest = layer == ray_layers_.begin;
-  const float share = ray_share(layer);
+  // The diffusion limit knows nothing of a beam.
+  const float share = light.is_beam ? 1 : ray_share(layer);
   if (lowest && below() != Below::kThickGas) {
     stops.push_back({.kind = Stop::kFloor, .layer = 0, .z = grid_.faces[0], .share = share});
   }

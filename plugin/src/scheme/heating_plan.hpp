@@ -8,10 +8,15 @@
 
 namespace pretilt {
 
+// One direction to solve: a pair of the quadrature, or the beam, which travels against it.
+struct Light : RayPair {
+  bool is_beam = false;
+};
+
 class HeatingPlan {
  public:
   HeatingPlan(const Grid& grid, const Medium& medium, const Options& options,
-              bool wants_mean_intensity);
+              bool wants_light_in_vacuum);
 
   // Below these layers the diffusion limit holds, and above them all is transparent.
   Range ray_layers() const { return ray_layers_; }
@@ -23,15 +28,15 @@ class HeatingPlan {
   Below below() const;
 
   // The relative work in each of the ray layers, for each direction.
-  std::vector<double> costs(const Quadrature& quadrature) const;
-  void add_stops(const Direction& direction, Index layer, std::vector<Stop>& stops) const;
+  std::vector<double> costs(const std::vector<Light>& lights) const;
+  void add_stops(const Light& light, Index layer, std::vector<Stop>& stops) const;
 
  private:
   void blend_in_diffusion(const Medium& medium);
 
   const Grid& grid_;
   Accuracy accuracy_;
-  bool has_bottom_intensity_, has_diffusive_floor_;
+  bool has_bottom_intensity_, has_bottom_flux_, has_diffusive_floor_;
   std::vector<float> ray_shares_;  // they never fall with height
   Range ray_layers_;
 };

@@ -2,6 +2,7 @@
 #include "scheme/plain_method.hpp"
 
 #include <cmath>
+#include <map>
 
 namespace pretilt {
 namespace plain {
@@ -320,6 +321,11 @@ Relation entry(double thickness, double source, double face_source, double mu, I
   return {source + (1 - inflow.share) * if_source_enters + series * mu * inflow.gradient, series};
 }
 
+// v is all but fixed.
+Relation entry_of_flux(double source, double v) {
+  return {source + kFluxResistance * v, kFluxResistance};
+}
+
 // Between the centres of two slabs.
 double optical_distance(Gas below, double path_below, Gas gas, double path) {
   const double thicker = std::max(below.chi * path_below, gas.chi * path);
@@ -330,9 +336,31 @@ double optical_distance(Gas below, double path_below, Gas gas, double path) {
 }
 
 struct RaySolution {
-  std::vector<double> gain, mean_intensity;  // by crossing
-  double top_flux, bottom_flux;
+  // By crossing: V (u - S), the means of u and v, and the integral of v over tau.
+  std::vector<double> gain, mean_intensity, flux, force;
+  double top_flux = 0, bottom_flux = 0;
+
+  explicit RaySolution(std::size_t crossings)
+      : gain(crossings), mean_intensity(crossings), flux(crossings), force(crossings) {}
 };
+
+// The fall of u between two centres is shared as the slabs' thicknesses are. An end slab's skin
+// feels the flux of the box's face, and the rest of its outer half that of its inner face.
+void find_force(const std::vector<Crossing>& at, const std::vector<Gas>& gas, RaySolution& ray) {
+  const Index last = std::ssize(at) - 2;
+  const auto thickness = [&](Index n) { return gas[n].chi * at[n].path; };
+  for (Index n = 2; n <= last; ++n) {
+    const double both = thickness(n - 1) + thickness(n);
+    if (both == 0) continue;
+    const double fall = optical_distance(gas[n - 1], at[n - 1].path, gas[n], at[n].path) *
+                        (ray.flux[n] + ray.gain[n] / 2);
+    for (const Index m : {n - 1, n}) ray.force[m] += fall * thickness(m) / both;
+  }
+  for (const auto& [n, v] : {std::pair{Index{1}, ray.bottom_flux}, {last, ray.top_flux}}) {
+    const double share = open_share(thickness(n));
+    ray.force[n] = (2 - share) * ray.force[n] + share * thickness(n) / 2 * v;
+  }
+}
 
 RaySolution solve_ray(const std::vector<Crossing>& at, const std::vector<Gas>& gas, Relation below,
                       double entering_top) {
@@ -351,13 +379,32 @@ RaySolution solve_ray(const std::vector<Crossing>& at, const std::vector<Gas>& g
   const double share = open_share(thickness);
   double v = (below.mean + (1 - share) * (gas[last + 1].source - gas[last].source) - entering_top) /
              (below.resistance + share * thickness / 2 + 1);
-  RaySolution solution{excess, excess, v, 0};
+  RaySolution solution(at.size());
+  solution.top_flux = v;
   for (Index n = last; n >= 1; --n) {
     solution.mean_intensity[n] = std::max(relation[n].mean - relation[n].resistance * v, 0.0);
     solution.gain[n] = gas[n].chi * at[n].path * (excess[n] - relation[n].resistance * v);
+    solution.flux[n] = v + solution.gain[n] / 2;
     v += solution.gain[n];
   }
   solution.bottom_flux = v;
+  find_force(at, gas, solution);
+  return solution;
+}
+
+// Beer's law, for light that only travels down, so that u = -v.
+RaySolution solve_beam(const std::vector<Crossing>& at, const std::vector<Gas>& gas, double u) {
+  RaySolution solution(at.size());
+  solution.top_flux = -u;
+  for (Index n = std::ssize(at) - 2; n >= 1; --n) {
+    const double thickness = gas[n].chi * at[n].path;
+    solution.gain[n] = -std::expm1(-thickness) * u;
+    solution.mean_intensity[n] = thickness > 0 ? solution.gain[n] / thickness : u;
+    solution.flux[n] = -solution.mean_intensity[n];
+    solution.force[n] = -solution.gain[n];
+    u -= solution.gain[n];
+  }
+  solution.bottom_flux = -u;
   return solution;
 }
 
@@ -404,18 +451,29 @@ std::vector<Gas> gas_along(const Cube<Logs>& cube, const std::vector<Crossing>& 
 
 // ---- All rays
 
-// Heating over 4 pi, with the fluxes over 4 pi in its ghost layers, and the mean intensity.
+// Heating over 4 pi, with the fluxes over 4 pi in its ghost layers, the mean intensity, and the
+// wanted moments.
 struct Field {
   Cube<double> heating, mean_intensity;
+  std::map<std::size_t, Cube<double>> moments;
 };
 
-void add_rays(const Rays& rays, const std::vector<Crossing>& at, double weight,
-              const Medium& medium, const Cube<Logs>& spline, const Cube<Inflow>& inflows,
-              Field& field) {
-  const Grid& grid = rays.grid;
-  const double mu = rays.direction.mu;
-  for_cells(grid, {0, 1}, [&](Index i, Index j, Index) {
-    const std::vector<Gas> gas = gas_along(spline, at, i, j);
+// What enters a band's box.
+struct Boundaries {
+  const Medium& medium;
+  const Cube<Inflow>& inflows;
+  double second_moment;  // of mu, in the quadrature
+
+  RaySolution solve(const Rays& rays, const std::vector<Crossing>& at, const std::vector<Gas>& gas,
+                    Index i, Index j) const {
+    const Grid& grid = rays.grid;
+    const double mu = rays.direction.mu;
+    const double top =
+        medium.has_top_intensity ? read_map(grid, medium.top_intensity, at.back(), i, j) : 0;
+    if (const auto flux = medium.given.bottom) {
+      const double v = mu * *flux / (4 * kPi * second_moment * medium.source_unit);
+      return solve_ray(at, gas, entry_of_flux(gas[1].source, v), top);
+    }
     Inflow inflow;
     for_corners(grid, at.front(), i, j, [&](Index x, Index y, double share) {
       inflow.share += share * inflows(x, y, 0).share;
@@ -423,14 +481,32 @@ void add_rays(const Rays& rays, const std::vector<Crossing>& at, double weight,
     });
     std::optional<double> given;
     if (medium.has_bottom_intensity) given = read_map(grid, medium.bottom_intensity, at[0], i, j);
-    const RaySolution ray = solve_ray(
+    return solve_ray(
         at, gas, entry(gas[1].chi * at[1].path, gas[1].source, gas[0].source, mu, inflow, given),
-        medium.has_top_intensity ? read_map(grid, medium.top_intensity, at.back(), i, j) : 0);
+        top);
+  }
+};
+
+// solve(i, j) gives the ray of each column.
+template <class Solve>
+void add_rays(const Rays& rays, const std::vector<Crossing>& at, double weight, Field& field,
+              const Solve& solve) {
+  const Grid& grid = rays.grid;
+  const double mu = rays.direction.mu;
+  for_cells(grid, {0, 1}, [&](Index i, Index j, Index) {
+    const RaySolution ray = solve(i, j);
     for (Index n = 1; n + 1 < std::ssize(at); ++n) {
       const double share = weight * mu * grid.unit() / grid.thickness(at[n].layer);
       field.heating(i + at[n].x, j + at[n].y, at[n].layer) += share * ray.gain[n];
       field.mean_intensity(i + at[n].x, j + at[n].y, at[n].layer) +=
           share * at[n].path * ray.mean_intensity[n];
+      for (auto& [index, sum] : field.moments) {
+        const Moment& moment = kMoments[index];
+        const std::array by_kind{at[n].path * ray.flux[n], ray.force[n],
+                                 at[n].path * ray.mean_intensity[n]};
+        sum(i + at[n].x, j + at[n].y, at[n].layer) +=
+            share * moment.factor(rays.direction) * by_kind[moment.kind];
+      }
     }
     field.heating(i, j, -1) += weight * mu * ray.bottom_flux;
     for_corners(grid, at.back(), i, j, [&](Index x, Index y, double share) {
@@ -458,17 +534,29 @@ void PlainMethod::add_heating(Medium& medium, const Options& options, Totals& to
   for_cells(grid_, {0, options.diffusive_bottom ? 1 : 0},
             [&](Index i, Index j, Index) { inflows(i, j, 0) = inflow_of(cells, i, j); });
 
-  Field field{Cube<double>(grid_), Cube<double>(grid_)};
-  double done = 0;
-  for (const RayPair& pair : options.quadrature) {
+  const Boundaries boundaries{medium, inflows, second_moments(options.quadrature).zz};
+
+  Field field{Cube<double>(grid_), Cube<double>(grid_), {}};
+  for (const std::size_t index : totals.wanted_moments) field.moments.emplace(index, grid_);
+  const auto add_direction = [&](const RayPair& pair, bool is_beam) {
     const Direction direction = pair.direction();
     for (int ray = 0; ray < accuracy_.rays; ++ray) {
       const Rays rays{grid_, direction, grid_.faces[0], accuracy_.start(direction, ray), kSlabTaps};
-      add_rays(rays, rays.cut([&](Index k) { return accuracy_.slabs(grid_, direction, k); }),
-               pair.weight / accuracy_.rays, medium, spline, inflows, field);
+      const std::vector<Crossing> at =
+          rays.cut([&](Index k) { return accuracy_.slabs(grid_, direction, k); });
+      add_rays(rays, at, pair.weight / accuracy_.rays, field, [&](Index i, Index j) {
+        const std::vector<Gas> gas = gas_along(spline, at, i, j);
+        return is_beam ? solve_beam(at, gas, medium.given.beam / (4 * kPi * medium.source_unit))
+                       : boundaries.solve(rays, at, gas, i, j);
+      });
     }
+  };
+  double done = 0;
+  for (const RayPair& pair : options.quadrature) {
+    add_direction(pair, false);
     domain_.report_progress(done += pair.weight);
   }
+  if (medium.given.beam > 0) add_direction(options.beam.from, true);
 
   const auto add = [&](float* total, double value, bool begun) {
     *total = (begun ? *total : 0) + static_cast<float>(value * medium.source_unit);
@@ -479,6 +567,10 @@ void PlainMethod::add_heating(Medium& medium, const Options& options, Totals& to
         !totals.first_band);
     if (totals.wants_mean_intensity) {
       add(totals.mean_intensity.at(i, j, k), field.mean_intensity(i, j, k), !totals.first_band);
+    }
+    for (const auto& [index, sum] : field.moments) {
+      add(totals.moments[index].at(i, j, k), sum(i, j, k) * kMoments[index].unit(1, grid_.unit()),
+          !totals.first_band);
     }
   });
   for_cells(grid_, {0, 1}, [&](Index i, Index j, Index) {

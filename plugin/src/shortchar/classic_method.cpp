@@ -123,6 +123,11 @@ Plane ClassicMethod::face_flux(const std::vector<Moments>& moments, Index face,
 void ClassicMethod::add_heating(Medium& medium, const Options& options, Totals& totals,
                                 const LogsAreFree& /*logs_are_free*/) {
   load(medium);
+  if (!totals.wanted_moments.empty() || medium.given.bottom || medium.given.beam > 0) {
+    fail(PRETILT_ERROR_UNSUPPORTED,
+         "the flux vector, the force, the Eddington tensor, a beam and a given flux at the bottom "
+         "need the method \"pretilt\"");
+  }
   const std::vector<Moments> field = moments(medium, options);
   const bool diffusive_bottom = diffusion_share(grid_, medium, options) > 0;
   Plane depth(grid_.nx, grid_.ny);

@@ -19,6 +19,17 @@ GasArrays bound_gas(const Bindings& bindings) {
   return gas;
 }
 
+GivenFluxes given_fluxes(const Options& options, int band, int bands) {
+  const auto in_band = [&](const std::vector<double>& fluxes, const char* option) {
+    if (!fluxes.empty() && std::ssize(fluxes) != bands) {
+      fail(PRETILT_ERROR_OPTIONS, "option \"", option, ".flux\" needs one value for each of the ",
+           "medium's ", bands, " bands, but has ", fluxes.size());
+    }
+    return fluxes.empty() ? std::nullopt : std::optional(fluxes[band]);
+  };
+  return {in_band(options.bottom_flux, "bottom"), in_band(options.beam.flux, "beam").value_or(0)};
+}
+
 }  // namespace
 
 void Opacities::update(const Options& options) {
@@ -124,6 +135,11 @@ BandSource Opacities::source_of(BandChoice choice, const Bindings& bindings,
   }
   result.bottom_intensity = bindings.find(PRETILT_BOTTOM_INTENSITY, choice.band);
   result.top_intensity = bindings.find(PRETILT_TOP_INTENSITY, choice.band);
+  if (!reference) result.given = given_fluxes(options, choice.band, count);
+  if (result.given.bottom && result.bottom_intensity != nullptr) {
+    fail(PRETILT_ERROR_STATE,
+         "the bottom intensity is bound and \"bottom\" gives a flux; drop one of them");
+  }
   if (host_gives_medium(bindings)) {
     if (file_) {
       fail(PRETILT_ERROR_STATE,

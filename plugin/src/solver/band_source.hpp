@@ -28,6 +28,7 @@ struct BandSource {
   const HostArray* source = nullptr;
   const HostArray* bottom_intensity = nullptr;
   const HostArray* top_intensity = nullptr;
+  GivenFluxes given{};
 };
 
 // The solver's opacity tables. The built-in ones are made when first needed.

@@ -17,7 +17,7 @@ struct FieldKind {
   std::string name_in(int band) const { return per_band ? concat(name, " of band ", band) : name; }
 };
 
-constexpr std::array<FieldKind, 16> kFields{{
+constexpr std::array<FieldKind, 28> kFields{{
     {PRETILT_TEMPERATURE, "temperature", false, false},
     {PRETILT_PRESSURE, "pressure", false, false},
     {PRETILT_DENSITY, "density", false, false},
@@ -34,6 +34,18 @@ constexpr std::array<FieldKind, 16> kFields{{
     {PRETILT_OPTICAL_DEPTH, "optical depth", false, false},
     {PRETILT_FLUX_MAP, "flux map", false, true},
     {PRETILT_RELAXATION_RATE, "relaxation rate", false, false},
+    {PRETILT_FLUX_X, "flux in x", false, false},
+    {PRETILT_FLUX_Y, "flux in y", false, false},
+    {PRETILT_FLUX_Z, "flux in z", false, false},
+    {PRETILT_FORCE_X, "force in x", false, false},
+    {PRETILT_FORCE_Y, "force in y", false, false},
+    {PRETILT_FORCE_Z, "force in z", false, false},
+    {PRETILT_EDDINGTON_XX, "Eddington tensor's xx", false, false},
+    {PRETILT_EDDINGTON_YY, "Eddington tensor's yy", false, false},
+    {PRETILT_EDDINGTON_ZZ, "Eddington tensor's zz", false, false},
+    {PRETILT_EDDINGTON_XY, "Eddington tensor's xy", false, false},
+    {PRETILT_EDDINGTON_XZ, "Eddington tensor's xz", false, false},
+    {PRETILT_EDDINGTON_YZ, "Eddington tensor's yz", false, false},
 }};
 
 const FieldKind& kind_of(int field) {

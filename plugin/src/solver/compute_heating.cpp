@@ -2,6 +2,7 @@
 
 #include "base/parallel.hpp"
 #include "medium/optical_depth.hpp"
+#include "solver/moment_outputs.hpp"
 #include "solver/solver.hpp"
 
 namespace pretilt {
@@ -30,6 +31,7 @@ void add_source(const Workspace& work) {
 void allocate_extras(Workspace& work, const Bindings& bindings) {
   const Box& block = work.domain.grid.block;
   work.totals.wants_mean_intensity = bindings.find(PRETILT_MEAN_INTENSITY) != nullptr;
+  want_moments(bound_moments(bindings), block, work.totals);
   if (work.totals.wants_mean_intensity) work.totals.mean_intensity.allocate(block);
   if (bindings.find(PRETILT_TOTAL_SOURCE) != nullptr) work.total_source.allocate(block);
   if (bindings.find(PRETILT_OPTICAL_DEPTH) != nullptr) {
@@ -61,6 +63,7 @@ void write_results(Workspace& work, const Bindings& bindings) {
   write(PRETILT_TOTAL_SOURCE, work.total_source);
   write(PRETILT_OPTICAL_DEPTH, work.optical_depth);
   write(PRETILT_RELAXATION_RATE, work.stepping.rates);
+  write_moments(work.totals, bindings, domain.threads);
 }
 
 }  // namespace
@@ -115,7 +118,7 @@ Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) 
   request.with_rates = purpose != Purpose::kHeating || bound(PRETILT_RELAXATION_RATE);
   const bool transfer = request.with_rates || bound(PRETILT_HEATING) ||
                         bound(PRETILT_MEAN_INTENSITY) || bound(PRETILT_TOTAL_SOURCE) ||
-                        bound(PRETILT_FLUX_MAP);
+                        bound(PRETILT_FLUX_MAP) || !bound_moments(bindings_).empty();
   const bool changes_state = time_step > 0 || purpose == Purpose::kStableStep;
   Thermodynamics laws;
   Workspace& work = begin([&](Fingerprint& fingerprint) {

@@ -24,6 +24,7 @@ std::unique_ptr<Workspace> Workspace::make(const Grid& grid, Team& team) {
 }
 
 void Workspace::load_cells(const BandSource& source, const Options& options) {
+  medium.given = source.given;
   if (source.table == nullptr) {
     load_host_medium(*source.extinction, *source.source,
                      {source.bottom_intensity, source.top_intensity}, domain, medium);

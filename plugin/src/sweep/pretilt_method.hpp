@@ -18,9 +18,9 @@ class PretiltMethod : public Method {
 
  private:
   void reserve_heating(const HeatingWalk& walk, const Options& options, const Totals& totals);
-  std::shared_ptr<Route> heating_route(const HeatingPlan& plan, const Quadrature& quadrature,
+  std::shared_ptr<Route> heating_route(const HeatingPlan& plan, const std::vector<Light>& lights,
                                        const Shares& shares, Index index) const;
-  void sweep(const HeatingPlan& plan, const HeatingWalk& walk, const Quadrature& quadrature,
+  void sweep(const HeatingPlan& plan, const HeatingWalk& walk, const std::vector<Light>& lights,
              const Shares& shares, const LogsAreFree& logs_are_free);
 
   Domain& domain_;

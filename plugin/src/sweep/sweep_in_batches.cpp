@@ -56,7 +56,7 @@ class BatchSweep {
   }
 
   void begin_to_fall() {
-    falling_.emplace(exchange_, aloft_.front(), Way::kDown, HeatingWalk::kArraysGoingDown,
+    falling_.emplace(exchange_, aloft_.front(), Way::kDown, walk_.arrays_going_down(),
                      [this](Tile& tile, Range stops) { walk_.go_down(tile, stops, turn_); });
     aloft_.pop_front();
     fall_one_leg();
