@@ -113,6 +113,9 @@ if(PRETILT_FORTRAN)
     target_link_libraries(fortran_${name} PRIVATE pretilt::fortran pretilt::pretilt)
     add_test(NAME fortran_${name} COMMAND fortran_${name})
   endforeach()
+  if(PRETILT_MPI AND PRETILT_IO AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+    add_subdirectory(pencil)
+  endif()
 endif()
 
 # The command, the files it writes, the examples and the Python package are tested from Python.

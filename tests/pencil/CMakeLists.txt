@@ -1,0 +1,19 @@
+# The adapter against a stand-in for the Pencil Code: in single precision on one rank, and in double
+# on four. The stand-in's radiation.h is empty, so that all of the module is public.
+function(add_pencil_test name ranks)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/${name}.run)
+  file(CONFIGURE OUTPUT ${folder}/radiation.h CONTENT "")
+  add_executable(${name} stand_in.f90 ${PROJECT_SOURCE_DIR}/adapters/pencil/radiation_pretilt.f90
+                 adapter.f90 world.cpp)
+  set_target_properties(${name} PROPERTIES Fortran_MODULE_DIRECTORY ${folder}
+                        LINKER_LANGUAGE Fortran)
+  target_include_directories(${name} PRIVATE ${folder})
+  target_compile_options(${name} PRIVATE
+                         "$<$<COMPILE_LANGUAGE:Fortran>:-O0;-fcheck=bounds;${ARGN}>")
+  target_link_libraries(${name} PRIVATE pretilt::io pretilt::mpi pretilt::pretilt MPI::MPI_CXX)
+  add_mpi_test(${name} ${ranks} $<TARGET_FILE:${name}>)
+  set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY ${folder})
+endfunction()
+
+add_pencil_test(pencil_single 1)
+add_pencil_test(pencil_double 4 -fdefault-real-8 -fdefault-double-8)
