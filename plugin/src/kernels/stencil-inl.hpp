@@ -34,8 +34,10 @@ HWY_INLINE void level_breaks(std::array<Sample, Taps>& taps) {
   for (const int side : {-1, 1}) {
     Sample kept{all(1), all(1)};
     Sample lost{all(0), all(0)};
+    const int count = side < 0 ? Own : int{Taps} - 1 - Own;
 #pragma GCC unroll 3
-    for (int m = Own + side; m >= 0 && m < int{Taps}; m += side) {
+    for (int distance = 1; distance <= count; ++distance) {
+      const int m = Own + side * distance;
       const Sample& inner = given[m - side];
       const Sample& outer = given[m];
       const Vec joined = trust(inner.extinction, outer.extinction, kLogTransparent);

@@ -42,7 +42,7 @@ void Stiffness::reserve() {
 
 void Stiffness::add_band(const Medium& medium, const Options& options, bool first_band) const {
   const Grid& grid = domain_.grid;
-  const HeatingPlan plan(grid, medium, options, /*wants_mean_intensity=*/false);
+  const HeatingPlan plan(grid, medium, options, /*wants_light_in_vacuum=*/false);
   parallel_for(domain_.threads, grid.block.z, [&](Index k) {
     float* const response = response_.plane(k);
     float* const thickest = thickness_.plane(k);
