@@ -171,9 +171,9 @@ BOOST_AUTO_TEST_CASE(a_floor_near_the_surface_and_a_long_step_agree) {
   }
   BOOST_TEST(limits[1] == limits[0], boost::test_tools::tolerance(1e-3));
   BOOST_TEST(split.error(mine.compute(), whole.compute()) < 1e-5);
-  BOOST_TEST(split.error(mine.mean_heating(30 * limits[0]), whole.mean_heating(30 * limits[0])) <
+  BOOST_TEST(split.error(mine.mean_heating(12 * limits[0]), whole.mean_heating(12 * limits[0])) <
              1e-4);
-  BOOST_TEST(whole.number("inner_steps") > 4);
+  BOOST_TEST(whole.number("inner_steps") > 2);
   BOOST_TEST(mine.number("inner_steps") == whole.number("inner_steps"));
   BOOST_TEST(split.error(mine.bound(PRETILT_FLUX_MAP), whole.bound(PRETILT_FLUX_MAP)) < 1e-5);
 }

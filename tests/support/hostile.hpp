@@ -10,8 +10,11 @@ namespace pretilt::test {
 class Hostile {
  public:
   explicit Hostile(int seed, Index nx = 0, Index ny = 0) : random_(seed) {
-    grid = grid_of(nx > 0 ? nx : pick(1, 19), ny > 0 ? ny : pick(1, 5),
-                   pick(seed % 5 == 0 ? 1 : 8, 14), std::exp(uniform(-0.5, 1.8)), 1, 0);
+    // One draw to a statement, as compilers order arguments differently.
+    if (nx == 0) nx = pick(1, 19);
+    if (ny == 0) ny = pick(1, 5);
+    const Index nz = pick(seed % 5 == 0 ? 1 : 8, 14);
+    grid = grid_of(nx, ny, nz, std::exp(uniform(-0.5, 1.8)), 1, 0);
     grid.dy = grid.dx * uniform(0.7, 1.4);
     const double stretch = seed % 2 == 0 ? 1 : uniform(0.85, 1.15);
     for (Index k = 0; k < grid.nz; ++k) {
