@@ -7,7 +7,7 @@ set_source_files_properties(src/abi/psf_api.cpp src/abi/solver_api.cpp src/io/ou
   src/mpi/transport.cpp PROPERTIES COMPILE_OPTIONS -g)
 
 # This takes longest to compile. As the first target, it keeps no other core waiting.
-add_library(pretilt_kernels OBJECT src/kernels/kernels.cpp)
+add_library(pretilt_kernels OBJECT src/kernels/kernels.cpp src/kernels/line_kernels.cpp)
 target_link_libraries(pretilt_kernels PRIVATE pretilt_headers)
 # Highway includes the file again by name.
 set_target_properties(pretilt_kernels PROPERTIES UNITY_BUILD OFF)

@@ -48,6 +48,15 @@ enum {
   PRETILT_HEAT_CAPACITY = 8,    /* in: at constant density, erg/cm^3/K */
   PRETILT_OTHER_HEATING = 9,    /* in: all that the host adds besides, erg/s/cm^3 */
   PRETILT_ENERGY = 10,          /* in: internal, for the host's equation of state, erg/cm^3 */
+  /* in, for spectra: the components of the velocity (cm/s) and of the magnetic field (gauss), with
+   * z up. Their unit may be negative, for a host whose axis points the other way. */
+  PRETILT_VELOCITY_X = 11,
+  PRETILT_VELOCITY_Y = 12,
+  PRETILT_VELOCITY_Z = 13,
+  PRETILT_MAGNETIC_X = 14,
+  PRETILT_MAGNETIC_Y = 15,
+  PRETILT_MAGNETIC_Z = 16,
+  PRETILT_MICROTURBULENCE = 17, /* in, for spectra: cm/s */
   PRETILT_HEATING = 32,         /* out: erg/s/cm^3, positive where the gas gains energy */
   PRETILT_MEAN_INTENSITY = 33,  /* out: summed over bands, erg/s/cm^2/sr */
   PRETILT_TOTAL_SOURCE = 34,    /* out: summed over bands, erg/s/cm^2/sr */
@@ -120,6 +129,25 @@ typedef struct pretilt_view {
   double height;                       /* cm; used with PRETILT_VIEW_AT_HEIGHT */
 } pretilt_view;
 
+/* Spectral lines in LTE, for one direction. See docs/spectra.md. A cube is a map for each
+ * wavelength, and its stride_z leads to the next wavelength. Results are in erg/s/cm^2/sr per cm.
+ */
+typedef struct pretilt_spectrum {
+  uint64_t struct_size;
+  double mu, phi;                /* as in pretilt_view */
+  int64_t flags;                 /* PRETILT_VIEW_* */
+  double height;                 /* cm; used with PRETILT_VIEW_AT_HEIGHT */
+  const char* lines;             /* one name, or a blend such as "fe-630.15,fe-630.25" */
+  int64_t count;                 /* of wavelengths */
+  const double* wavelengths;     /* nm in air, within 0.2 % of the first line */
+  double microturbulence;        /* cm/s; it is added in quadrature to the field of that name */
+  const pretilt_array* stokes_i; /* out, cubes, each optional */
+  const pretilt_array* stokes_q; /* Q, U and V are zero if no magnetic field is bound */
+  const pretilt_array* stokes_u;
+  const pretilt_array* stokes_v;
+  const pretilt_array* continuum; /* out, map, optional: the intensity without the lines */
+} pretilt_spectrum;
+
 /* The release, as "major.minor.patch". */
 PRETILT_API const char* pretilt_version(void);
 
@@ -174,6 +202,10 @@ PRETILT_API pretilt_status pretilt_set_equation_of_state(pretilt_solver* solver,
 /* Fills the maps of `count` views. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
                                                   int64_t count);
+
+/* Fills the cubes of one spectrum from the bound gas, velocity and field. Collective under MPI. */
+PRETILT_API pretilt_status pretilt_compute_spectrum(pretilt_solver* solver,
+                                                    const pretilt_spectrum* spectrum);
 
 /* Looks whether the bound atmosphere makes sense: which way is up, its units, a corona, its sides.
  * What it finds is no error. The text "findings" then has a line for each. Collective under MPI. */

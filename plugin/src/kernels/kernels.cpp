@@ -7,26 +7,19 @@
 #include <utility>
 
 #include "base/bytes.hpp"
+#include "kernels/targets.hpp"
 
-// Highway's assertions would make a debug build need its library.
-#define HWY_IS_DEBUG_BUILD 0
-#define HWY_COMPILE_ALL_ATTAINABLE
-// Plain scalars as the last resort. Emulated vectors are very slow to compile.
-#define HWY_BROKEN_EMU128 1
-// Sizeless vectors cannot sit in the arrays that the stencils slide through.
-#define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/kernels.cpp"
 #include <hwy/foreach_target.h>
 // The order matters.
 #include <hwy/highway.h>
 
-// For lambdas: they need the instruction set named again, and must not become calls.
-#define PRETILT_INLINE HWY_ATTR __attribute__((always_inline))
-
 HWY_BEFORE_NAMESPACE();
 namespace pretilt::HWY_NAMESPACE {
+
+const LineKernels& line_kernels();  // in line_kernels.cpp
+
 namespace {
 
 #include "kernels/vector_math-inl.hpp"
@@ -54,7 +47,8 @@ constexpr Kernels kKernels{kName,
                            {read, locate, look_up, take_logs, survey, diffuse, drift, collect,
                             collect_source, floor_gradient, deepen},
                            {fit_spline, sample_slab, sample_node, gather, deposit, enter, climb,
-                            leave, descend, resolve, find_flow, attenuate, see, see_through}};
+                            leave, descend, resolve, find_flow, attenuate, see, see_through},
+                           line_kernels};
 
 }  // namespace
 }  // namespace pretilt::HWY_NAMESPACE

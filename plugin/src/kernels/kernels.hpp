@@ -8,11 +8,14 @@
 
 namespace pretilt {
 
+struct LineKernels;
+
 // Every vector loop, compiled for one instruction set.
 struct Kernels {
   std::string_view name;
   CellKernels cells;
   RayKernels rays;
+  const LineKernels& (*lines)();
 };
 
 // The instruction sets that this processor runs, the fastest first.
