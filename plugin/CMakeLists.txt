@@ -99,8 +99,9 @@ endif()
 if(PRETILT_IO)
   add_library(pretilt_files OBJECT
     src/io/atomic_file.cpp
-    src/io/canvas.cpp
+    src/io/common_options.cpp
     src/io/date.cpp
+    src/io/fits.cpp
     src/io/fourier.cpp
     src/io/frame.cpp
     src/io/frame_files.cpp
@@ -111,8 +112,24 @@ if(PRETILT_IO)
     src/io/observe.cpp
     src/io/output_api.cpp
     src/io/output_options.cpp
+    src/io/picture/canvas.cpp
+    src/io/picture/font.cpp
+    src/io/picture/map_panels.cpp
+    src/io/picture/plot.cpp
+    src/io/picture/ticks.cpp
+    src/io/scale_book.cpp
     src/io/series.cpp
-    src/io/sky.cpp)
+    src/io/sky.cpp
+    src/io/spectra/disc.cpp
+    src/io/spectra/line_moments.cpp
+    src/io/spectra/line_window.cpp
+    src/io/spectra/observe_spectra.cpp
+    src/io/spectra/scan.cpp
+    src/io/spectra/spectra_fits.cpp
+    src/io/spectra/spectra_hdf5.cpp
+    src/io/spectra/spectra_png.cpp
+    src/io/spectra/spectrum_options.cpp
+    src/io/view_axes.cpp)
   target_link_libraries(pretilt_files PUBLIC pretilt_base hdf5::hdf5_hl hdf5::hdf5 PNG::PNG
                         PkgConfig::CFITSIO PkgConfig::KISSFFT)
   # A parallel build of HDF5 includes mpi.h.
@@ -122,8 +139,17 @@ if(PRETILT_IO)
   set(hdf5 ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES})
   list(FILTER hdf5 INCLUDE REGEX "hdf5[^/]*$")
   list(REMOVE_DUPLICATES hdf5)
-  set(PRETILT_IO_LIBRARIES ${hdf5} ${PNG_LIBRARIES} ${CFITSIO_LINK_LIBRARIES}
-      ${KISSFFT_LINK_LIBRARIES} CACHE INTERNAL "")
+  # The font is linked in, since compute nodes seldom have font files.
+  if(FREETYPE_FOUND AND PRETILT_FONT)
+    target_link_libraries(pretilt_files PUBLIC PkgConfig::FREETYPE)
+    set_source_files_properties(src/io/picture/font.cpp PROPERTIES OBJECT_DEPENDS ${PRETILT_FONT}
+                                COMPILE_DEFINITIONS PRETILT_FONT_FILE="${PRETILT_FONT}")
+  else()
+    message(WARNING "Pictures will have no labels: they need libfreetype-dev, and "
+                    "fonts-dejavu-core or -DPRETILT_FONT=FILE.ttf")
+  endif()
+  set(PRETILT_IO_LIBRARIES ${hdf5} ${FREETYPE_LINK_LIBRARIES} ${PNG_LIBRARIES}
+      ${CFITSIO_LINK_LIBRARIES} ${KISSFFT_LINK_LIBRARIES} CACHE INTERNAL "")
   pretilt_add_library(pretilt_io io ON_CORE OBJECTS pretilt_files pretilt_base
                       PRIVATE ${PRETILT_IO_LIBRARIES})
 endif()

@@ -52,7 +52,7 @@ endif()
 
 if(PRETILT_COMMAND)
   target_link_libraries(unit_tests PRIVATE pretilt_input pretilt_files)
-  add_suites(data/snapshots.cpp fuzz/findings.cpp io/series.cpp io/sky.cpp)
+  add_suites(data/snapshots.cpp fuzz/findings.cpp io/series.cpp io/sky.cpp io/spectral_series.cpp)
   target_sources(unit_tests PRIVATE fuzz/parsers.cpp)
   target_link_libraries(unit_tests PRIVATE nlohmann_json::nlohmann_json)
   set_tests_properties(snapshots PROPERTIES SKIP_REGULAR_EXPRESSION "PRETILT_TEST_DATA is not set")
@@ -67,6 +67,7 @@ if(PRETILT_FUZZ)
     ${input}/model/marcs.cpp ${input}/model/table.cpp ${input}/geometry.cpp ${input}/text_file.cpp
     ${input}/read_options.cpp ${input}/units.cpp
     ${source}/base/json.cpp ${source}/base/text.cpp ${source}/io/output_options.cpp
+    ${source}/io/common_options.cpp ${source}/io/spectra/spectrum_options.cpp
     ${source}/opacity/muram_table.cpp ${source}/opacity/table.cpp ${source}/options/options.cpp)
   set_target_properties(fuzzer PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
@@ -104,11 +105,15 @@ if(PRETILT_MPI)
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/failure.cpp
                  mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
+  if(PRETILT_IO)
+    target_sources(mpi_tests PRIVATE support/first_value.cpp)
+    target_link_libraries(mpi_tests PRIVATE hdf5::hdf5_hl hdf5::hdf5)
+  endif()
   add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
 endif()
 
 if(PRETILT_FORTRAN)
-  foreach(name sections time_step)
+  foreach(name sections spectrum time_step)
     add_executable(fortran_${name} fortran/${name}.f90)
     target_link_libraries(fortran_${name} PRIVATE pretilt::fortran pretilt::pretilt)
     add_test(NAME fortran_${name} COMMAND fortran_${name})

@@ -5,7 +5,8 @@ target_link_libraries(pretilt_input PUBLIC pretilt_files pretilt::reader_static)
 
 add_executable(pretilt_command
   bench.cpp blur.cpp compare.cpp deconvolve.cpp findings.cpp heat.cpp image.cpp info.cpp job.cpp
-  load.cpp main.cpp psf.cpp ranks.cpp report.cpp)
+  load.cpp main.cpp psf.cpp ranks.cpp report.cpp
+  frames.cpp spectrum.cpp)
 set_target_properties(pretilt_command PROPERTIES OUTPUT_NAME pretilt)
 # It reaches the solver through the C ABI alone, and shares libpretilt_io's file helpers.
 target_link_libraries(pretilt_command PRIVATE

@@ -110,10 +110,11 @@ void write_spectra(hid_t file, std::size_t number, const io::Host& host, const C
 
 void write_comparison(const io::Path& path, const io::Frame& frame, const io::Host& host,
                       const std::vector<Comparison>& pairs) {
-  if (io::format_of(path) != io::Format::kHdf5) return io::FrameFiles().write(frame, {path}, {});
+  if (io::format_of(path) != io::Format::kHdf5)
+    return io::FrameFiles().write(frame, {path}, io::OutputOptions());
   const io::QuietHdf5 quiet;
   const io::Handle file = io::memory_file();
-  io::describe_file(file, "comparison", frame.options, frame.step, frame.time);
+  io::describe_file(file, "comparison", frame.stamp.options, frame.stamp.step, frame.stamp.time);
   io::write_pictures(file, frame);
   for (std::size_t i = 0; i < pairs.size(); ++i) write_spectra(file, i, host, pairs[i]);
   const io::Draft draft(path);
@@ -137,8 +138,8 @@ void compare(const Flags& flags, const Ranks& ranks) {
     view.method = flags.against;
     views.push_back(view);
   }
-  const io::Frame frame{io::observe(job.host(), views), snapshot.iteration, snapshot.time,
-                        job.host().text("options")};
+  const io::Frame frame{io::observe(job.host(), views),
+                        {snapshot.iteration, snapshot.time, job.host().text("options")}};
   if (ranks.rank() != 0) return;
   std::vector<Comparison> pairs;
   nlohmann::ordered_json report{{"views", Json::array()}, {"format_version", 1}};

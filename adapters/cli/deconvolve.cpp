@@ -79,7 +79,7 @@ void deconvolve(const Flags& flags, const Ranks& ranks) {
          {"unrecoverable_below_km_x", lost_scales(transfer, map.nx, 1, map.dx, noise)},
          {"unrecoverable_below_km_y", lost_scales(transfer, map.ny, map.nx, map.dy, noise)}});
   }
-  io::FrameFiles().write(frame, {flags.output}, {});
+  io::FrameFiles().write(frame, {flags.output}, io::OutputOptions());
   print_report(report, flags.json);
 }
 

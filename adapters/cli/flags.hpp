@@ -22,10 +22,27 @@ struct ViewFlags {
   std::optional<double> aperture, pixel;
 };
 
+struct SpectrumFlags {
+  std::vector<std::string> lines, products;
+  std::optional<double> half_width;  // pm
+  Index samples = 0;
+  std::optional<double> centre;  // nm
+  std::optional<double> resolving_power;
+  std::optional<double> microturbulence, doppler_scale;  // km/s
+  std::optional<double> field_scale;                     // gauss
+  std::vector<Index> disc;
+  bool without_field = false;
+
+  bool wants_flux() const {
+    return !disc.empty() || std::count(products.begin(), products.end(), "flux") > 0;
+  }
+};
+
 struct Flags {
   InputFlags input;
   SolverFlags solver;
   ViewFlags views;
+  SpectrumFlags spectrum;
   std::string output;
   bool json = false;
   bool as_is = false;

@@ -92,7 +92,7 @@ Box Job::set_grid(Index nx, Index ny, Index nz, Index first_layer, bool periodic
   return block_;
 }
 
-Json Job::views_json() const {
+Json Job::optics_json() const {
   const ViewFlags& given = flags_.views;
   if (given.phi.size() > 1 && given.phi.size() != given.mu.size()) {
     fail(PRETILT_ERROR_ARGUMENT, "--phi needs one value, or one for each --mu");
@@ -102,6 +102,12 @@ Json Job::views_json() const {
   if (given.sky) common["plane"] = "sky";
   if (given.aperture) common["telescope"]["aperture"] = *given.aperture;
   if (given.pixel) common["telescope"]["pixel"] = *given.pixel;
+  return common;
+}
+
+Json Job::views_json() const {
+  const ViewFlags& given = flags_.views;
+  const Json common = optics_json();
   std::vector<Json> colours;
   for (const double wavelength : given.wavelength) colours.push_back({{"wavelength", wavelength}});
   if (!given.band.empty()) colours.push_back({{"band", band_json(given.band)}});

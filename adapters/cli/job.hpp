@@ -31,6 +31,9 @@ class Job {
   Box set_grid(Index nx, Index ny, Index nz, Index first_layer = 0, bool periodic = false);
   // Opens a snapshot, reads this rank's block and binds it. Then it acts on the findings.
   const Snapshot& load(std::optional<Index> iteration, Purpose purpose = Purpose::kPeriodicBox);
+  // Has `load` bind these fields too, by the reader's names, if the snapshot has them.
+  void also_bind(std::map<std::string, int> fields) { further_fields_.merge(fields); }
+  const Snapshot& snapshot() const { return *snapshot_; }
   const Box& block() const { return block_; }
   // What is left of them after the repairs, and what those were, by kind.
   const std::vector<Finding>& findings() const { return findings_; }
@@ -39,6 +42,8 @@ class Job {
 
   // The views that the flags ask for, as the option output.views lists them.
   Json views_json() const;
+  // The keys that they all share: the reference height, the plane and the telescope.
+  Json optics_json() const;
   std::vector<io::ViewSpec> views() const;
   // Refuses, before any work, an output that could not be written.
   void check_output() const;
@@ -63,6 +68,7 @@ class Job {
   io::Host host_;
   std::unique_ptr<Snapshot> snapshot_;
   Box block_;
+  std::map<std::string, int> further_fields_;
   std::vector<Cube> cubes_;
   std::vector<Finding> findings_;
   std::map<std::string, std::string> repairs_;

@@ -31,6 +31,9 @@ void Job::bind(const InputFlags& input) {
     for (const Cube& cube : cubes_) host_.call(pretilt_bind, cube.field, cube.band, nullptr);
     cubes_.clear();
     cubes_ = snapshot_->read(block_);
+    for (const auto& [name, field] : further_fields_) {
+      if (snapshot_->has(name)) cubes_.push_back(snapshot_->read(name, field, 0, block_));
+    }
     for (Cube& cube : cubes_) {
       const pretilt_array array = cube.array();
       host_.call(pretilt_bind, cube.field, cube.band, &array);

@@ -111,6 +111,22 @@ CLI::Option* add_output(CLI::App& app, Flags& flags) {
 
 void add_json(CLI::App& app, Flags& flags) { app.add_flag("--json", flags.json, "Report as JSON"); }
 
+void add_optics(CLI::App& app, ViewFlags& views, CLI::Option* mu, CLI::Option* height_needs) {
+  app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")
+      ->needs(height_needs);
+  app.add_flag("--sky", views.sky, "Foreshorten, with square pixels")->needs(mu);
+  CLI::Option* aperture =
+      app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);
+  app.add_option("--pixel", views.pixel, "Of that telescope, in arcsec")->needs(aperture);
+}
+
+void add_iterations(CLI::App& app, Flags& flags) {
+  app.add_option("--iterations", flags.iterations, "FIRST LAST: one file for each in this range")
+      ->expected(2)
+      ->transform(kDecimal)
+      ->excludes("--iteration");
+}
+
 void define_info(CLI::App& app, Flags& flags) {
   add_json(app, flags);
   add_input(app, flags);
@@ -133,20 +149,42 @@ void define_image(CLI::App& app, Flags& flags) {
   add_output(app, flags)->required();
   CLI::Option* mu = add_direction(app, views)->check(CLI::Range(limits::kLowestViewMu, 1.0));
   add_colour(app, views, mu);
-  app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")
-      ->needs(mu);
-  app.add_flag("--sky", views.sky, "Foreshorten, with square pixels")->needs(mu);
-  CLI::Option* aperture =
-      app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);
-  app.add_option("--pixel", views.pixel, "Of that telescope, in arcsec")->needs(aperture);
+  add_optics(app, views, mu, mu);
   app.add_flag("--surface-height", flags.surface_height, "With FITS: also write OUT.height.fits");
   app.add_option("--grey-scale", flags.grey_scale, "With PNG: the BLACK and WHITE intensities")
       ->expected(2);
   add_input(app, flags);
-  app.add_option("--iterations", flags.iterations, "FIRST LAST: one file for each in this range")
-      ->expected(2)
-      ->transform(kDecimal)
-      ->excludes("--iteration");
+  add_iterations(app, flags);
+  add_solver(app, flags.solver);
+}
+
+void define_spectrum(CLI::App& app, Flags& flags) {
+  SpectrumFlags& given = flags.spectrum;
+  add_output(app, flags)->required();
+  CLI::Option* line =
+      app.add_option("--line", given.lines, "Such as fe-617.33, or a blend: fe-630.15,fe-630.25")
+          ->delimiter(',');
+  const auto add = [&](const char* flag, auto& value, const char* help) {
+    return app.add_option(flag, value, help)->needs(line);
+  };
+  add("--half-width", given.half_width, "In pm, from the centre to the first and last wavelength");
+  line->needs(add("--samples", given.samples, "How many wavelengths")->transform(kDecimal));
+  add("--centre", given.centre, "In nm in air; default: the first line");
+  add("--resolving-power", given.resolving_power, "The wavelength over a Gaussian's full width");
+  add("--microturbulence", given.microturbulence, "In km/s")->check(CLI::Range(0.0, 100.0));
+  CLI::Option* mu =
+      add_direction(app, flags.views)->check(CLI::Range(limits::kLowestViewMu, 1.0))->needs(line);
+  add_optics(app, flags.views, mu, line);
+  add("--products", given.products,
+      "all, small, or any of cube, mean, continuum, line_core, dopplergram, magnetogram, flux")
+      ->delimiter(',');
+  add("--disc", given.disc, "INCLINATIONS AZIMUTHS: adds the flux, summed over so many")
+      ->expected(2);
+  add("--doppler-scale", given.doppler_scale, "With PNG: the km/s at the end of the colours");
+  add("--field-scale", given.field_scale, "With PNG: the gauss at the end of the colours");
+  app.add_flag("--no-field", given.without_field, "Leave out the magnetic field, which is faster");
+  add_input(app, flags);
+  add_iterations(app, flags);
   add_solver(app, flags.solver);
 }
 
@@ -209,10 +247,11 @@ struct Command {
   void (*run)(const Flags&, const Ranks&);
 };
 
-constexpr std::array<Command, 7> kCommands{{
+constexpr std::array<Command, 8> kCommands{{
     {"info", "Say what is understood of a snapshot", define_info, info},
     {"heat", "Compute a snapshot's radiative heating", define_heat, heat},
     {"image", "Make images of a snapshot", define_image, image},
+    {"spectrum", "Make Stokes spectra and magnetograms of a snapshot", define_spectrum, spectrum},
     {"bench", "Time the heating call", define_bench, bench},
     {"psf", "Predict the blur of short characteristics", define_psf, psf},
     {"compare", "Measure that blur on a snapshot", define_compare, compare},
@@ -220,7 +259,7 @@ constexpr std::array<Command, 7> kCommands{{
 }};
 
 int run(int argc, char** argv, const Ranks& ranks) {
-  CLI::App app("Radiative heating and synthetic images for MHD snapshots", "pretilt");
+  CLI::App app("Radiative heating, images and spectra for MHD snapshots", "pretilt");
   app.set_version_flag("--version", pretilt_version());
   app.require_subcommand(1);
   Flags flags;

@@ -41,7 +41,11 @@ if(PRETILT_IO OR PRETILT_READER)
   if(PkgConfig_FOUND)
     pkg_check_modules(CFITSIO IMPORTED_TARGET cfitsio)
     pkg_check_modules(KISSFFT IMPORTED_TARGET kissfft-float)
+    pkg_check_modules(FREETYPE IMPORTED_TARGET freetype2)
   endif()
+  find_file(PRETILT_FONT DejaVuSans.ttf DOC "The TrueType font of the pictures' labels"
+            PATH_SUFFIXES share/fonts/truetype/dejavu share/fonts/dejavu-sans-fonts
+                          share/fonts/dejavu share/fonts/truetype share/fonts/TTF)
 endif()
 pretilt_settle(PRETILT_IO "libhdf5-dev, libpng-dev, libcfitsio-dev, libkissfft-dev and pkg-config"
                HDF5_FOUND AND PNG_FOUND AND CFITSIO_FOUND AND KISSFFT_FOUND)

@@ -28,7 +28,7 @@ if(PRETILT_MPI)
                      REQUIRES pretilt)
 endif()
 if(PRETILT_IO)
-  pretilt_install_pc(pretilt_io "In-situ images for pretilt" REQUIRES pretilt
+  pretilt_install_pc(pretilt_io "In-situ images and spectra for pretilt" REQUIRES pretilt
                      PRIVATE ${PRETILT_IO_LIBRARIES})
 endif()
 if(PRETILT_READER)

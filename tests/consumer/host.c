@@ -8,10 +8,13 @@
 
 static pretilt_status write_frame(pretilt_solver* solver) {
   pretilt_output* output = NULL;
-  pretilt_status status =
-      pretilt_set_options(solver, "{\"output\": {\"views\": [{\"mu\": 1, \"wavelength\": 500}]}}");
+  pretilt_status status = pretilt_set_options(
+      solver,
+      "{\"output\": {\"views\": [{\"mu\": 1, \"wavelength\": 500}], \"spectra\": "
+      "[{\"lines\": \"fe-617.33\", \"samples\": 1, \"mu\": 1}]}}");
   if (!status) status = pretilt_output_create(solver, &output);
   if (!status) status = pretilt_output_write(output, "frame.fits", 0, 0);
+  if (!status) status = pretilt_output_write(output, "frame.png", 0, 0);
   pretilt_output_destroy(output);
   return status;
 }

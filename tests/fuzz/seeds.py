@@ -11,7 +11,10 @@ OPTIONS = {
     "optical_depth_band": "reference", "opacity_table": "a", "metallicity": 0, "threads": 1,
     "output": {"every_seconds": 1, "formats": ["png"], "grey_scale": [0, 1],
                "start_date": "2000-01-01T00:00:00",
-               "views": [{"mu": 1, "wavelength": 500, "telescope": {"aperture": 1, "pixel": 1}}]},
+               "views": [{"mu": 1, "wavelength": 500, "telescope": {"aperture": 1, "pixel": 1}}],
+               "spectra": [{"lines": ["fe-630.15", "fe-630.25"], "half_width": 90, "samples": 9,
+                            "centre": 630.2, "mu": [1, 0.5], "phi": 9, "products": ["flux"],
+                            "disc": {"azimuths": 2}, "resolving_power": 1e5, "every_steps": 2}]},
 }
 SEEDS = {
     "options": b"o" + json.dumps(OPTIONS).encode(),

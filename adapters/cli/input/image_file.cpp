@@ -63,9 +63,9 @@ io::Frame read_hdf5(const std::string& path, const std::string& dataset) {
                     file.text_attribute("/", "format").value_or("").starts_with("pretilt");
   if (ours) {
     check_version(path, *file.number_attribute("/", "format_version"));
-    frame.step = std::llround(file.number_attribute("/", "step").value_or(0));
-    frame.time = file.numbers("time").at(0);
-    frame.options = file.text_attribute("/", "options").value_or("{}");
+    frame.stamp.step = std::llround(file.number_attribute("/", "step").value_or(0));
+    frame.stamp.time = file.numbers("time").at(0);
+    frame.stamp.options = file.text_attribute("/", "options").value_or("{}");
   }
   const Index nx = shape.back();
   const Index ny = shape[shape.size() - 2];
@@ -131,8 +131,8 @@ io::Frame read_fits(const std::string& path) {
     if (!fits_text(file, "CREATOR").starts_with("pretilt")) continue;
     check_version(path, fits_number(file, "FORMATV", 1));
     read_view(file, picture);
-    frame.step = std::llround(fits_number(file, "SIMSTEP", 0));
-    frame.time = fits_number(file, "SIMTIME", 0);
+    frame.stamp.step = std::llround(fits_number(file, "SIMSTEP", 0));
+    frame.stamp.time = fits_number(file, "SIMTIME", 0);
   }
   if (status != 0 || frame.pictures.empty()) {
     std::array<char, FLEN_STATUS> reason{"it holds no 2D image"};

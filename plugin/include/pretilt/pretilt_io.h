@@ -1,7 +1,9 @@
-/* libpretilt_io: writes images while the host runs. See docs/images.md.
+/* libpretilt_io: writes images and spectra while the host runs. See docs/images.md and
+ * docs/spectral_products.md.
  *
- * The option "output" lists the views, the formats and the cadence. Errors leave their message
- * with the solver. Every call but destroy is collective under MPI, and rank 0 writes the files. */
+ * The option "output" lists the views, the spectra, the formats and the cadence. Errors leave their
+ * message with the solver. Create, step and write are collective under MPI, and rank 0 writes the
+ * files. */
 #ifndef PRETILT_PRETILT_IO_H
 #define PRETILT_PRETILT_IO_H
 
@@ -22,7 +24,13 @@ PRETILT_API void pretilt_output_destroy(pretilt_output* output);
 PRETILT_API pretilt_status pretilt_output_step(pretilt_output* output, int64_t step, double time,
                                                int32_t* wrote);
 
-/* Writes the views now to one file, whose name ends in .h5, .fits or .png. */
+/* Sets `due` to 1 if pretilt_output_step may compute spectra at this step, and else to 0. Only then
+ * need the host work out and bind its velocity and magnetic field. It sends no message. */
+PRETILT_API pretilt_status pretilt_output_spectra_due(pretilt_output* output, int64_t step,
+                                                      double time, int32_t* due);
+
+/* Writes the views now to one file, whose name ends in .h5, .fits or .png. Each spectrum goes to a
+ * file with its name put before that ending, unless it is all that there is to write. */
 PRETILT_API pretilt_status pretilt_output_write(pretilt_output* output, const char* path,
                                                 int64_t step, double time);
 

@@ -11,6 +11,11 @@ namespace pretilt::io {
 
 using Path = std::filesystem::path;
 
+// Puts the suffix before the ending.
+inline Path with_suffix(const Path& path, const std::string& suffix) {
+  return path.parent_path() / (path.stem().string() + suffix + path.extension().string());
+}
+
 // A file that is open for writing.
 class Descriptor {
  public:

@@ -8,7 +8,7 @@ namespace pretilt::io {
 namespace {
 
 template <class Measure>
-double mean_of_known(const Map& map, const Measure& measure) {
+double mean_of_known(const Map& map, const Measure& measure, double if_none = 0) {
   double sum = 0;
   double count = 0;
   for (const float value : map.values) {
@@ -16,7 +16,7 @@ double mean_of_known(const Map& map, const Measure& measure) {
     sum += measure(value);
     ++count;
   }
-  return sum / std::max(count, 1.0);
+  return count > 0 ? sum / count : if_none;
 }
 
 }  // namespace
@@ -25,19 +25,23 @@ double ViewSpec::nominal_wavelength() const {
   return wavelength != 0 ? wavelength : band == PRETILT_BAND_REFERENCE ? 500 : 0;
 }
 
-std::string ViewSpec::label() const {
-  return concat("mu ", mu, phi != 0 ? concat(" phi ", phi) : "", ", ",
-                wavelength != 0                  ? concat(wavelength, " nm")
-                : band == PRETILT_BAND_REFERENCE ? "500 nm band"
-                                                 : concat("band ", band));
+std::string ViewSpec::colour() const {
+  return wavelength != 0                  ? concat(wavelength, " nm")
+         : band == PRETILT_BAND_REFERENCE ? "500 nm band"
+                                          : concat("band ", band);
 }
 
-double Map::mean() const {
-  return mean_of_known(*this, [](double value) { return value; });
+std::string ViewSpec::label() const {
+  return concat("mu ", mu, phi != 0 ? concat(" phi ", phi) : "", ", ", colour());
+}
+
+double Map::mean(double if_none) const {
+  return mean_of_known(
+      *this, [](double value) { return value; }, if_none);
 }
 
 // Wide enough for granulation even if the first frame is still smooth.
-GreyScale grey_scale_for(const Map& intensity) {
+Scale grey_scale_for(const Map& intensity) {
   const double mean = intensity.mean();
   const double rms = std::sqrt(
       mean_of_known(intensity, [&](double value) { return (value - mean) * (value - mean); }));

@@ -30,6 +30,8 @@ struct ViewSpec {
 
   // In nm, or 0 if the band has no single wavelength.
   double nominal_wavelength() const;
+  // The wavelength or the band, in words.
+  std::string colour() const;
   // Tells views apart, in words.
   std::string label() const;
 };
@@ -41,8 +43,8 @@ struct Map {
   std::vector<float> values;            // NaN where the light would have come from outside
   bool open_x = false, open_y = false;  // beyond these sides nothing is known
 
-  // Of the values that are not NaN; 0 if there are none.
-  double mean() const;
+  // Of the values that are not NaN.
+  double mean(double if_none = 0) const;
 };
 
 struct Picture {
@@ -57,27 +59,39 @@ struct Picture {
   }
 };
 
-struct Frame {
-  std::vector<Picture> pictures;
+// When and how a file's content was made.
+struct Stamp {
   Index step = 0;
   double time = 0;  // s
   std::string options = "{}";
   std::string start_date = "2000-01-01T00:00:00";
 };
 
-// The intensities that are black and white.
-struct GreyScale {
-  double black, white;
+struct Frame {
+  std::vector<Picture> pictures;
+  Stamp stamp;
 };
-GreyScale grey_scale_for(const Map& intensity);
+
+// The values at the two ends of a picture's colours.
+struct Scale {
+  double low, high;
+};
+Scale grey_scale_for(const Map& intensity);
 
 enum class Format { kHdf5, kFits, kPng };
 Format format_of(const Path& path);
 
+// Which files are written, and how often.
+struct Schedule {
+  std::vector<Format> formats{Format::kHdf5};
+  Index every_steps = 0;
+  double every_seconds = 0;
+};
+
 // The bytes of a whole file.
 std::string encode_hdf5(const Frame& frame);
 std::string encode_fits(const Frame& frame, bool surface_heights);
-std::string encode_png(const Frame& frame, const std::vector<GreyScale>& scales);
+std::string encode_png(const Frame& frame, const std::vector<Scale>& scales);
 // Adds the pictures to an HDF5 file that is open.
 void write_pictures(std::int64_t file, const Frame& frame);
 

@@ -1,23 +1,23 @@
 #pragma once
 
-#include <map>
-
 #include "io/output_options.hpp"
+#include "io/scale_book.hpp"
+#include "io/spectra/spectra.hpp"
 
 namespace pretilt::io {
 
-// Writes frames to files, and keeps each view's grey scale steady from frame to frame.
+// Writes images or spectra to files. All the files of one call appear, or none does.
+// `scale_file`, unless empty, carries the pictures' scales over to a restarted run.
 class FrameFiles {
  public:
-  // All the files appear, or none does. `scale_file`, unless empty, carries the grey scales over
-  // to a restarted run.
   void write(const Frame& frame, const std::vector<Path>& paths, const OutputOptions& options,
              const Path& scale_file = {});
+  void write(const Spectra& spectra, const std::vector<Path>& paths, const Path& scale_file);
 
  private:
-  std::vector<GreyScale> grey_scales(const Frame& frame, const Path& scale_file);
+  std::vector<Scale> grey_scales(const Frame& frame, const Path& scale_file);
 
-  std::map<std::string, GreyScale> scales_;  // by the views' labels
+  ScaleBook scales_;
 };
 
 }  // namespace pretilt::io

@@ -58,6 +58,17 @@ void count_layers_above(const pretilt_grid& grid, Picture& picture) {
 
 }  // namespace
 
+Map blank_map(const Host& host) {
+  const pretilt_grid grid = host.grid();
+  return {grid.nx,
+          grid.ny,
+          grid.dx,
+          grid.dy,
+          std::vector<float>(host.is_first_rank() ? grid.nx * grid.ny : 0),
+          grid.open_x != 0,
+          grid.open_y != 0};
+}
+
 std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& views,
                              double surface_tau) {
   const MethodSwitch methods(host);
@@ -66,13 +77,7 @@ std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& view
   std::map<std::string, std::vector<Picture*>> by_method;
   host.together([&] {
     const pretilt_grid grid = host.grid();
-    const Map blank{grid.nx,
-                    grid.ny,
-                    grid.dx,
-                    grid.dy,
-                    std::vector<float>(gathers ? grid.nx * grid.ny : 0),
-                    grid.open_x != 0,
-                    grid.open_y != 0};
+    const Map blank = blank_map(host);
     for (std::size_t i = 0; i < views.size(); ++i) {
       ViewSpec view = views[i];
       if (view.method.empty()) view.method = methods.own();
@@ -90,10 +95,8 @@ std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& view
     for (Picture& picture : pictures) {
       count_layers_above(host.grid(), picture);
       const ViewSpec& view = picture.view;
-      if (view.telescope) picture.intensity = through_telescope(picture.intensity, view);
-      if (!view.on_sky) continue;
-      picture.intensity = on_sky(picture.intensity, view);
-      picture.surface_height = on_sky(picture.surface_height, view);
+      picture.intensity = as_observed(picture.intensity, view);
+      if (view.on_sky) picture.surface_height = on_sky(picture.surface_height, view);
     }
   });
   return pictures;

@@ -5,6 +5,9 @@
 
 namespace pretilt::io {
 
+// A map of the whole box. Only rank 0's has values, which are zero.
+Map blank_map(const Host& host);
+
 // Collective. The views of the host's present state. Only rank 0's pictures have values.
 // The surface heights are those of `surface_tau`.
 std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& views,

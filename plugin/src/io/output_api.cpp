@@ -39,6 +39,14 @@ pretilt_status pretilt_output_step(pretilt_output* output, int64_t step, double 
   });
 }
 
+pretilt_status pretilt_output_spectra_due(pretilt_output* output, int64_t step, double time,
+                                          int32_t* due) {
+  return reporting_to(solver_of(output), [&] {
+    pretilt::required(due, "due") = 0;
+    *due = output->series.are_spectra_due(step, time) ? 1 : 0;
+  });
+}
+
 pretilt_status pretilt_output_write(pretilt_output* output, const char* path, int64_t step,
                                     double time) {
   return reporting_to(solver_of(output),

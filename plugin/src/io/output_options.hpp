@@ -1,20 +1,19 @@
 #pragma once
 
-#include "io/frame.hpp"
+#include "io/spectra/spectrum_spec.hpp"
 
 namespace pretilt::io {
 
 // The option "output". docs/images.md describes it.
 struct OutputOptions {
   std::vector<ViewSpec> views;
+  std::vector<SpectrumSpec> spectra;
   Path directory = ".";
   std::string prefix = "frame";
-  std::vector<Format> formats{Format::kHdf5};
-  Index every_steps = 0;
-  double every_seconds = 0;
+  Schedule schedule;  // of the views
   bool fits_surface_height = false;
-  std::optional<GreyScale> grey_scale;
-  std::string start_date = Frame().start_date;
+  std::optional<Scale> grey_scale;
+  std::string start_date = Stamp().start_date;
 };
 
 // From the solver's whole options document.

@@ -130,4 +130,9 @@ Map on_sky(const Map& map, const ViewSpec& view) {
   return sky;
 }
 
+Map as_observed(const Map& map, const ViewSpec& view) {
+  if (view.telescope) return on_sky(through_telescope(map, view), view);
+  return view.on_sky ? on_sky(map, view) : map;
+}
+
 }  // namespace pretilt::io

@@ -11,4 +11,7 @@ Map through_telescope(const Map& map, const ViewSpec& view);
 // Foreshortens a periodic map, and averages it over square pixels.
 Map on_sky(const Map& map, const ViewSpec& view);
 
+// Whichever of the two the view asks for.
+Map as_observed(const Map& map, const ViewSpec& view);
+
 }  // namespace pretilt::io

@@ -1,0 +1,76 @@
+#include "frames.hpp"
+
+#include <iomanip>
+#include <iostream>
+
+#include "io/output_options.hpp"
+#include "pretilt/pretilt_io.h"
+
+namespace pretilt::cli {
+namespace {
+
+std::vector<std::optional<Index>> chosen_iterations(const Flags& flags) {
+  if (flags.iterations.empty()) return {flags.input.iteration};
+  std::vector<std::optional<Index>> chosen;
+  for (const Index iteration : list_iterations(flags.input)) {
+    if (iteration >= flags.iterations[0] && iteration <= flags.iterations[1]) {
+      chosen.emplace_back(iteration);
+    }
+  }
+  if (chosen.empty()) {
+    fail(PRETILT_ERROR_FILE, flags.input.path, " has no iteration from ", flags.iterations[0],
+         " to ", flags.iterations[1]);
+  }
+  return chosen;
+}
+
+// A telescope mixes columns too. Views that come from an options file may be any.
+Purpose purpose_of(const Flags& flags) {
+  const ViewFlags& views = flags.views;
+  const bool is_vertical = !views.mu.empty() && !views.aperture && !flags.spectrum.wants_flux() &&
+                           *std::min_element(views.mu.begin(), views.mu.end()) == 1;
+  return is_vertical ? Purpose::kVerticalImages : Purpose::kSlantedImages;
+}
+
+void print_names(const io::Path& path, const io::OutputOptions& options) {
+  if (options.spectra.size() <= 1) {
+    std::cout << path.string() << std::endl;
+    return;
+  }
+  for (const io::SpectrumSpec& spectrum : options.spectra) {
+    std::cout << io::with_suffix(path, "." + spectrum.name).string() << std::endl;
+  }
+}
+
+}  // namespace
+
+void write_frames(Job& job, const Flags& flags, const std::function<void(Json&)>& complete) {
+  job.check_output();
+  std::vector<std::optional<Index>> iterations;
+  job.host().together([&] { iterations = chosen_iterations(flags); });
+  std::unique_ptr<pretilt_output, void (*)(pretilt_output*)> output(nullptr,
+                                                                    pretilt_output_destroy);
+  for (const std::optional<Index> iteration : iterations) {
+    const Snapshot& snapshot = job.load(iteration, purpose_of(flags));
+    if (!output) {
+      Json options = Json::parse(job.host().text("options")).value("output", Json::object());
+      complete(options);
+      job.set_options({{"output", options}});
+      pretilt_output* created = nullptr;
+      job.host().call(pretilt_output_create, &created);
+      output.reset(created);
+    }
+    const io::Path path = io::with_suffix(
+        flags.output, flags.iterations.empty()
+                          ? ""
+                          : concat("_", std::setfill('0'), std::setw(9), snapshot.iteration));
+    job.host().check(
+        pretilt_output_write(output.get(), path.c_str(), snapshot.iteration, snapshot.time));
+    job.warn_of_clamped_cells();
+    if (job.host().is_first_rank()) {
+      print_names(path, io::read_output_options(job.host().text("options")));
+    }
+  }
+}
+
+}  // namespace pretilt::cli

@@ -1,0 +1,68 @@
+#include "commands.hpp"
+#include "frames.hpp"
+
+namespace pretilt::cli {
+namespace {
+
+// FITS readers expect cubes alone, so there the other products must be asked for.
+Json products_json(const Flags& flags) {
+  const std::vector<std::string>& given = flags.spectrum.products;
+  if (!given.empty()) return given.size() == 1 ? Json(given.front()) : Json(given);
+  if (flags.views.mu.empty()) return "flux";
+  return io::format_of(flags.output) == io::Format::kFits ? "cube" : "all";
+}
+
+Json spectrum_json(const Job& job, const Flags& flags) {
+  const SpectrumFlags& given = flags.spectrum;
+  Json item = job.optics_json();
+  item.update(
+      {{"lines", given.lines}, {"samples", given.samples}, {"products", products_json(flags)}});
+  if (!flags.views.mu.empty()) item["mu"] = flags.views.mu;
+  if (!flags.views.phi.empty()) item["phi"] = flags.views.phi;
+  if (!given.disc.empty())
+    item["disc"] = {{"inclinations", given.disc[0]}, {"azimuths", given.disc[1]}};
+  const auto set = [&](const char* key, std::optional<double> value, double unit) {
+    if (value) item[key] = unit * *value;
+  };
+  set("half_width", given.half_width, 1);
+  set("centre", given.centre, 1);
+  set("resolving_power", given.resolving_power, 1);
+  set("microturbulence", given.microturbulence, 1e5);
+  set("doppler_scale", given.doppler_scale, 1e5);
+  set("field_scale", given.field_scale, 1);
+  return item;
+}
+
+}  // namespace
+
+void spectrum(const Flags& flags, const Ranks& ranks) {
+  const SpectrumFlags& given = flags.spectrum;
+  if (!given.lines.empty() && flags.views.mu.empty() && !given.wants_flux()) {
+    fail(PRETILT_ERROR_ARGUMENT, "give --mu, or --disc for the flux");
+  }
+  Job job(flags, ranks);
+  job.also_bind({{"velocity_x", PRETILT_VELOCITY_X},
+                 {"velocity_y", PRETILT_VELOCITY_Y},
+                 {"velocity_z", PRETILT_VELOCITY_Z},
+                 {"microturbulence", PRETILT_MICROTURBULENCE}});
+  if (!given.without_field) {
+    job.also_bind({{"magnetic_x", PRETILT_MAGNETIC_X},
+                   {"magnetic_y", PRETILT_MAGNETIC_Y},
+                   {"magnetic_z", PRETILT_MAGNETIC_Z}});
+  }
+  write_frames(job, flags, [&](Json& output) {
+    output.erase("views");
+    if (!given.lines.empty()) output["spectra"] = Json::array({spectrum_json(job, flags)});
+    if (!output.contains("spectra")) {
+      fail(PRETILT_ERROR_ARGUMENT, "give --line, or an options file that lists output.spectra");
+    }
+    if (!given.lines.empty() && !given.microturbulence && job.host().number("has_velocity") == 0 &&
+        !job.snapshot().has("microturbulence")) {
+      job.say("velocity",
+              "note: the input has no velocity, so its lines will be too narrow; see "
+              "--microturbulence");
+    }
+  });
+}
+
+}  // namespace pretilt::cli
