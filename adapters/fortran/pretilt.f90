@@ -84,6 +84,36 @@ contains
     pretilt_agree = c_agree(solver, status, message//c_null_char)
   end function
 
+  ! Each further argument takes the place of the struct's pointer of that name.
+  integer function pretilt_compute_spectrum(solver, spectrum, lines, wavelengths, stokes_i, &
+                                            stokes_q, stokes_u, stokes_v, continuum)
+    type(c_ptr), intent(in) :: solver
+    type(pretilt_spectrum), intent(in) :: spectrum
+    character(*), intent(in), optional :: lines
+    real(c_double), intent(in), optional :: wavelengths(:)
+    type(pretilt_array), intent(in), optional, target :: stokes_i, stokes_q, stokes_u, stokes_v, &
+                                                         continuum
+    type(pretilt_spectrum) :: request
+    character(kind=c_char), allocatable, target :: names(:)
+    real(c_double), allocatable, target :: packed(:)
+    request = spectrum
+    if (present(lines)) then
+      allocate (names, source=transfer(trim(lines)//c_null_char, [c_null_char]))
+      request%lines = c_loc(names)
+    end if
+    if (present(wavelengths)) then
+      allocate (packed, source=wavelengths)
+      request%count = size(packed)
+      if (size(packed) > 0) request%wavelengths = c_loc(packed)
+    end if
+    if (present(stokes_i)) request%stokes_i = c_loc(stokes_i)
+    if (present(stokes_q)) request%stokes_q = c_loc(stokes_q)
+    if (present(stokes_u)) request%stokes_u = c_loc(stokes_u)
+    if (present(stokes_v)) request%stokes_v = c_loc(stokes_v)
+    if (present(continuum)) request%continuum = c_loc(continuum)
+    pretilt_compute_spectrum = c_compute_spectrum(solver, request)
+  end function
+
   ! cells(0) is the first cell, and cells(i) the next along dimension i. If `axes` is no order of
   ! x, y and z, the array has no data, and pretilt_bind refuses it.
   function describe(type, cells, axes, unit) result(array)

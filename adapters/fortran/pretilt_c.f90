@@ -12,6 +12,9 @@ module pretilt_c
     PRETILT_TEMPERATURE = 1, PRETILT_PRESSURE = 2, PRETILT_DENSITY = 3, PRETILT_EXTINCTION = 4, &
     PRETILT_SOURCE = 5, PRETILT_BOTTOM_INTENSITY = 6, PRETILT_TOP_INTENSITY = 7, &
     PRETILT_HEAT_CAPACITY = 8, PRETILT_OTHER_HEATING = 9, PRETILT_ENERGY = 10, &
+    PRETILT_VELOCITY_X = 11, PRETILT_VELOCITY_Y = 12, PRETILT_VELOCITY_Z = 13, &
+    PRETILT_MAGNETIC_X = 14, PRETILT_MAGNETIC_Y = 15, PRETILT_MAGNETIC_Z = 16, &
+    PRETILT_MICROTURBULENCE = 17, &
     PRETILT_HEATING = 32, PRETILT_MEAN_INTENSITY = 33, PRETILT_TOTAL_SOURCE = 34, &
     PRETILT_OPTICAL_DEPTH = 35, PRETILT_FLUX_MAP = 36, PRETILT_RELAXATION_RATE = 37, &
     PRETILT_FLUX_X = 38, PRETILT_FLUX_Y = 39, PRETILT_FLUX_Z = 40, &
@@ -46,6 +49,19 @@ module pretilt_c
     real(c_double) :: wavelength = 0
     type(c_ptr) :: intensity = c_null_ptr, surface_height = c_null_ptr
     real(c_double) :: surface_tau = 1, height = 0
+  end type
+
+  type, bind(c) :: pretilt_spectrum
+    integer(c_int64_t) :: struct_size = 112
+    real(c_double) :: mu = 1, phi = 0
+    integer(c_int64_t) :: flags = 0
+    real(c_double) :: height = 0
+    type(c_ptr) :: lines = c_null_ptr
+    integer(c_int64_t) :: count = 0
+    type(c_ptr) :: wavelengths = c_null_ptr
+    real(c_double) :: microturbulence = 0
+    type(c_ptr) :: stokes_i = c_null_ptr, stokes_q = c_null_ptr, stokes_u = c_null_ptr
+    type(c_ptr) :: stokes_v = c_null_ptr, continuum = c_null_ptr
   end type
 
   type, bind(c) :: pretilt_psf
@@ -150,6 +166,13 @@ module pretilt_c
       integer(c_int64_t), value :: count
     end function
 
+    integer(c_int32_t) function c_compute_spectrum(solver, spectrum) &
+        bind(c, name="pretilt_compute_spectrum")
+      import
+      type(c_ptr), value :: solver
+      type(pretilt_spectrum), intent(in) :: spectrum
+    end function
+
     integer(c_int32_t) function pretilt_inspect(solver) bind(c)
       import
       type(c_ptr), value :: solver
@@ -235,6 +258,14 @@ module pretilt_c
       integer(c_int64_t), value :: step
       real(c_double), value :: time
       integer(c_int32_t), intent(out), optional :: wrote
+    end function
+
+    integer(c_int32_t) function pretilt_output_spectra_due(output, step, time, due) bind(c)
+      import
+      type(c_ptr), value :: output
+      integer(c_int64_t), value :: step
+      real(c_double), value :: time
+      integer(c_int32_t), intent(out) :: due
     end function
 
     integer(c_int32_t) function c_output_write(output, path, step, time) &

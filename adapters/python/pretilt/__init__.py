@@ -1,10 +1,10 @@
-"""Radiative heating and synthetic images. Arrays are indexed [z, y, x], in cgs, with z up."""
+"""Radiative heating, images and spectra. Arrays are indexed [z, y, x], in cgs, with z up."""
 
 from ._abi import Field, PretiltError, PretiltWarning, Status, version
 from ._snapshot import Snapshot, iterations
 from ._snapshot import open as open  # noqa: F401
-from ._solver import Finding, Images, PsfShape, Solver, View, psf_widths
+from ._solver import Finding, Images, PsfShape, Solver, Spectrum, View, psf_widths
 
 # `open` is left out, since `from pretilt import *` would hide Python's own.
 __all__ = ["Field", "Finding", "Images", "PretiltError", "PretiltWarning", "PsfShape", "Snapshot",
-           "Solver", "Status", "View", "iterations", "psf_widths", "version"]
+           "Solver", "Spectrum", "Status", "View", "iterations", "psf_widths", "version"]

@@ -34,6 +34,13 @@ class Field(enum.IntEnum):
     HEAT_CAPACITY = 8
     OTHER_HEATING = 9
     ENERGY = 10
+    VELOCITY_X = 11
+    VELOCITY_Y = 12
+    VELOCITY_Z = 13
+    MAGNETIC_X = 14
+    MAGNETIC_Y = 15
+    MAGNETIC_Z = 16
+    MICROTURBULENCE = 17
     HEATING = 32
     MEAN_INTENSITY = 33
     TOTAL_SOURCE = 34
@@ -101,6 +108,13 @@ class View(Sized):
                 ("height", c_double)]
 
 
+class Spectrum(Sized):
+    _fields_ = [("mu", c_double), ("phi", c_double), ("flags", c_int64), ("height", c_double),
+                ("lines", c_char_p), ("count", c_int64), ("wavelengths", c_void_p),
+                ("microturbulence", c_double), ("stokes", POINTER(Array) * 4),
+                ("continuum", POINTER(Array))]
+
+
 class Psf(Sized):
     _fields_ = [("mu", c_double), ("phi", c_double), ("layers", c_double), ("dx", c_double),
                 ("dy", c_double), ("dz", c_double), ("foreshortened", c_int64)]
@@ -125,6 +139,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "measure_stable_step": [c_void_p, POINTER(c_double)],
     "set_equation_of_state": [c_void_p, EquationOfState, c_void_p],
     "compute_images": [c_void_p, POINTER(View), c_int64],
+    "compute_spectrum": [c_void_p, POINTER(Spectrum)],
     "inspect": [c_void_p],
     "get_text": [c_void_p, c_char_p, POINTER(c_char_p)],
     "get_number": [c_void_p, c_char_p, POINTER(c_double)],

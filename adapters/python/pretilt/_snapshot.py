@@ -1,6 +1,7 @@
 """Atmospheres from files."""
 
 import ctypes
+import functools
 import json
 import os
 import warnings
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi
-from ._abi import PretiltWarning
+from ._abi import Field, PretiltWarning
 from ._arrays import borrow
 from ._solver import Solver
 from ._units import in_unit
@@ -72,13 +73,19 @@ class Snapshot(Mapping[str, Cube]):
         return f'<{self.description["format"]} snapshot of {self.shape} cells: {", ".join(self)}>'
 
     def solver(self, **options: Any) -> Solver:
-        """A solver with these fields bound. Keywords are its options, and win over `options`."""
+        """A solver with these fields bound. Keywords are its options, and win over `options`.
+
+        Velocity, magnetic field and microturbulence are read when a spectrum first needs them.
+        """
         solver = Solver(self.shape, self.spacing, self.z,
                         **{"open_sides": self.open_sides, **self.options, **options})
         if "temperature" in self:
             solver.set_gas(self["temperature"], self.get("pressure"), self.get("density"))
         if "extinction" in self:
             solver.set_medium(self["extinction"], self["source"])
+        for field in map(Field, range(Field.VELOCITY_X, Field.MICROTURBULENCE + 1)):
+            if field.name.lower() in self:
+                solver._for_spectra[field] = functools.partial(self.__getitem__, field.name.lower())
         return solver
 
 

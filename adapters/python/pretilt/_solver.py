@@ -2,6 +2,7 @@
 
 import ctypes
 import dataclasses
+import json
 import warnings
 from typing import Any, Callable, NamedTuple, Optional, Sequence, Union
 
@@ -36,6 +37,14 @@ class Images(NamedTuple):
     surface_height: NDArray[np.float64]
 
 
+class Spectrum(NamedTuple):
+    """Intensities are in erg/s/cm^2/sr per cm."""
+
+    stokes: NDArray[np.float32]  # [I Q U V, wavelength, y, x]
+    wavelength: NDArray[np.float64]  # nm in air
+    continuum: NDArray[np.float32]  # [y, x]
+
+
 class Finding(NamedTuple):
     """Something that does not look right. docs/inspection.md lists the kinds."""
 
@@ -58,6 +67,15 @@ def _heights(z: Any) -> NDArray[np.float64]:
     return heights[::-1].copy() if hasattr(z, "dims") and heights[0] > heights[-1] else heights
 
 
+def _even_wavelengths(centre: float, half_width: float, samples: int) -> NDArray[np.float64]:
+    if samples < 1 or samples != int(samples):
+        raise ValueError(f"samples is {samples}; it must be a whole number from 1")
+    if not half_width > 0 and samples > 1:
+        raise ValueError(f"half_width is {half_width} pm; it must be positive")
+    offsets = np.linspace(-half_width, half_width, int(samples)) if samples > 1 else np.zeros(1)
+    return np.array(centre + 1e-3 * offsets, dtype=np.float64)
+
+
 class Solver:
     """One box. Arrays are borrowed, never copied, so later changes to them are seen.
 
@@ -77,6 +95,7 @@ class Solver:
         self._handle = _abi.Handle()
         # Keeps the arrays alive, each with its pretilt_array.
         self._bound: dict[tuple[Field, int], tuple[Floats, bytes]] = {}
+        self._for_spectra: dict[Field, Callable[[], Floats]] = {}  # read at the first spectrum
         self._equation_of_state: Any = None  # keeps the callback alive
         self._raised: list[BaseException] = []  # by it
         self._inspected = False
@@ -122,10 +141,11 @@ class Solver:
         self._remember(field, band, (values, bytes(described)))
 
     def _remember(self, field: Field, band: int, binding: Optional[tuple[Floats, bytes]]) -> None:
+        self._for_spectra.pop(field, None)
         before = self._bound.pop((field, band), None)
         if binding is not None:
             self._bound[field, band] = binding
-        if field < Field.HEATING and (before and before[1]) != (binding and binding[1]):
+        if field < Field.VELOCITY_X and (before and before[1]) != (binding and binding[1]):
             self._inspected = False
 
     def set_gas(self, temperature: Floats, pressure: Optional[Floats] = None,
@@ -134,6 +154,18 @@ class Solver:
         self.bind(Field.TEMPERATURE, temperature)
         self.bind(Field.PRESSURE, pressure)
         self.bind(Field.DENSITY, density)
+
+    def set_velocity(self, x: Optional[Floats] = None, y: Optional[Floats] = None,
+                     z: Optional[Floats] = None) -> None:
+        """For spectra, in cm/s. A component that is left out is zero."""
+        for axis, component in enumerate((x, y, z)):
+            self.bind(Field(Field.VELOCITY_X + axis), component)
+
+    def set_magnetic_field(self, x: Optional[Floats] = None, y: Optional[Floats] = None,
+                           z: Optional[Floats] = None) -> None:
+        """For spectra, in gauss. A component that is left out is zero."""
+        for axis, component in enumerate((x, y, z)):
+            self.bind(Field(Field.MAGNETIC_X + axis), component)
 
     def set_medium(self, extinction: Floats, source: Floats) -> None:
         """Your own extinction and source, indexed [z, y, x] or [band, z, y, x]."""
@@ -211,6 +243,44 @@ class Solver:
         self._handle.call("compute_images", described, len(views))
         self._warn_once()
         return maps
+
+    def lines(self) -> dict[str, dict[str, Any]]:
+        """The built-in lines and those of the option `lines`, each with its facts."""
+        return dict(json.loads(self._handle.text("lines")))
+
+    def spectrum(self, lines: Union[str, Sequence[str]], wavelengths: Optional[ArrayLike] = None, *,
+                 half_width: Optional[float] = None, samples: Optional[int] = None, mu: float = 1,
+                 phi: float = 0, height: Optional[float] = None,
+                 microturbulence: float = 0) -> Spectrum:
+        """The Stokes profiles of one line or a blend. The direction is as in `View`.
+
+        Give `wavelengths` in nm in air, or else `samples` even ones that reach `half_width` pm to
+        each side of the first line. `microturbulence` is in cm/s.
+        """
+        names = lines if isinstance(lines, str) else ",".join(lines)
+        if wavelengths is not None and half_width is None and samples is None:
+            values, to_nm = split_unit(wavelengths, "nm", "wavelengths")
+            grid = to_nm * np.array(values, dtype=np.float64, ndmin=1)
+        elif wavelengths is None and half_width is not None and samples is not None:
+            # The library says what is wrong with a name that it does not know.
+            first = self.lines().get(names.split(",")[0].strip(), {"wavelength": 500})
+            grid = _even_wavelengths(first["wavelength"], in_unit(half_width, "pm"), samples)
+        else:
+            raise TypeError("give either wavelengths, or half_width and samples")
+        if grid.ndim != 1:
+            raise ValueError(f"wavelengths has shape {grid.shape}, but must be a row")
+        for field, read in list(self._for_spectra.items()):
+            self.bind(field, read())
+        result = Spectrum(np.empty((4, len(grid), *self.shape[1:]), np.float32), grid,
+                          np.empty(self.shape[1:], np.float32))
+        *cubes, continuum = (ctypes.pointer(borrow(array, array.shape, ""))
+                             for array in (*result.stokes, result.continuum))
+        self._handle.call("compute_spectrum", _abi.Spectrum(
+            mu, in_unit(phi, "deg"), 0 if height is None else _abi.VIEW_AT_HEIGHT,
+            0 if height is None else in_unit(height, "cm"), names.encode(), len(grid),
+            grid.ctypes.data, in_unit(microturbulence, "cm s-1"), tuple(cubes), continuum))
+        self._warn_once()
+        return result
 
     def findings(self) -> list[Finding]:
         """Looks at the arrays as they are now, for what does not look like a star's surface."""

@@ -17,7 +17,8 @@ FIELD_UNITS = {
     Field.FLUX_MAP: "erg s-1 cm-2", Field.HEAT_CAPACITY: "erg cm-3 K-1",
     Field.OTHER_HEATING: "erg s-1 cm-3", Field.ENERGY: "erg cm-3", Field.RELAXATION_RATE: "s-1",
     **{field: unit for field in Field for kind, unit in
-       (("FLUX_", "erg s-1 cm-2"), ("FORCE_", "dyn cm-3"), ("EDDINGTON_", ""))
+       (("FLUX_", "erg s-1 cm-2"), ("FORCE_", "dyn cm-3"), ("EDDINGTON_", ""),
+        ("VELOCITY_", "cm s-1"), ("MICROTURBULENCE", "cm s-1"), ("MAGNETIC_", "G"))
        if field.name.startswith(kind)},
 }
 
@@ -25,6 +26,9 @@ _DERIVED = {
     "m": (1e2, "cm"), "km": (1e5, "cm"), "Mm": (1e8, "cm"), "kg": (1e3, "g"),
     "dyn": (1.0, "g cm s-2"), "dyne": (1.0, "dyn"), "N": (1e5, "dyn"), "erg": (1.0, "dyn cm"),
     "J": (1e7, "erg"), "W": (1.0, "J s-1"), "Ba": (1.0, "dyn cm-2"), "Pa": (10.0, "Ba"),
+    "nm": (1e-7, "cm"), "pm": (1e-10, "cm"), "angstrom": (1e-8, "cm"), "Angstrom": (1e-8, "cm"),
+    "gauss": (1.0, "G"), "Gauss": (1.0, "G"), "kG": (1e3, "G"), "T": (1e4, "G"), "mT": (10.0, "G"),
+    "tesla": (1.0, "T"),
 }
 
 
@@ -79,5 +83,5 @@ def in_unit(value: Any, wanted: str) -> float:
     """A number, which is taken to be in this unit unless it has its own."""
     if isinstance(value, (int, float)):
         return value
-    bare, factor = split_unit(value, wanted, "a length or an angle")
+    bare, factor = split_unit(value, wanted, "a number")
     return factor * float(bare)
