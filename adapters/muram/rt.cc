@@ -158,7 +158,7 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
 }
 
 // Null values unbind the field.
-void RTS::bind(int field, const GridData& grid, double* values, int doubles_per_cell) {
+void RTS::bind(int field, const GridData& grid, double* values, int doubles_per_cell, double unit) {
   const int64_t bytes = doubles_per_cell * static_cast<int64_t>(sizeof(double));
   const int64_t first = grid.node(grid.lbeg[0], grid.lbeg[1], grid.lbeg[2]);
   const pretilt_array array = {sizeof array,
@@ -167,9 +167,23 @@ void RTS::bind(int field, const GridData& grid, double* values, int doubles_per_
                                bytes * grid.stride[1],
                                bytes * grid.stride[2],
                                bytes * grid.stride[0],
-                               1};
+                               unit};
   // If this fails, the next computation says on every rank that the field is not bound.
   pretilt_bind(solver_, field, 0, values == nullptr ? nullptr : &array);
+}
+
+// MURaM has just turned its momentum M into the velocity. Its vectors' x, y, z are our z, x, y.
+void RTS::bind_flow(const GridData& grid, bool wanted) {
+  const double gauss_per_unit = std::sqrt(4 * std::acos(-1.0));
+  const int doubles_per_cell = sizeof grid.U[0] / sizeof(double);
+  cState& gas = grid.U[0];
+  double* const velocity[] = {&gas.M.y, &gas.M.z, &gas.M.x};
+  double* const field[] = {&gas.B.y, &gas.B.z, &gas.B.x};
+  for (int axis = 0; axis < 3; ++axis) {
+    bind(PRETILT_VELOCITY_X + axis, grid, wanted ? velocity[axis] : nullptr, doubles_per_cell);
+    bind(PRETILT_MAGNETIC_X + axis, grid, wanted ? field[axis] : nullptr, doubles_per_cell,
+         gauss_per_unit);
+  }
 }
 
 // How long MURaM will keep this heating, in s. It has yet to choose its step, and cuts one short
@@ -233,7 +247,7 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
   exchange_single_acc(grid, grid.Tau);
   report(run);
   if (cubes || run.NeedsSlice() != 0) make_image(physics);
-  write_views(run);
+  write_frames(grid, run);
   return radiative_step;
 }
 
@@ -319,15 +333,20 @@ void RTS::warn_of_clipping(const RunData& run, const PhysicsData& physics, doubl
 }
 
 // A lost frame is no reason to lose the run.
-void RTS::write_views(const RunData& run) {
+void RTS::write_frames(const GridData& grid, const RunData& run) {
 #ifdef PRETILT_WITHOUT_IO
+  static_cast<void>(grid);
   static_cast<void>(run);
 #else
   if (output_ == nullptr) return;
+  int32_t spectra_due = 0;
+  pretilt_output_spectra_due(output_, run.globiter, run.time, &spectra_due);
+  if (spectra_due != 0) bind_flow(grid, true);
   if (pretilt_output_step(output_, run.globiter, run.time, nullptr) != PRETILT_OK &&
       is_first_rank_) {
-    std::fprintf(stderr, "pretilt: warning: no images at iteration %d: %s\n", run.globiter,
-                 pretilt_message(solver_));
+    std::fprintf(stderr, "pretilt: warning: no images or spectra at iteration %d: %s\n",
+                 run.globiter, pretilt_message(solver_));
   }
+  if (spectra_due != 0) bind_flow(grid, false);
 #endif
 }

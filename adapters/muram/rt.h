@@ -36,7 +36,9 @@ class RTS {
   double number(const char* name) const;
   void set_grid(const GridData& grid);
   void set_options(const RunData& run, const PhysicsData& physics);
-  void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1);
+  void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1,
+            double unit = 1);
+  void bind_flow(const GridData& grid, bool wanted);
   double holding_time(int update_interval, const RunData& run);
   void infer_other_heating(const GridData& grid, double time, double seconds, int steps);
   double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
@@ -45,7 +47,7 @@ class RTS {
   void report(const RunData& run);
   void warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step,
                         double step);
-  void write_views(const RunData& run);
+  void write_frames(const GridData& grid, const RunData& run);
 
   pretilt_solver* solver_ = nullptr;
   pretilt_output* output_ = nullptr;

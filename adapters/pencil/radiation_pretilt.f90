@@ -37,7 +37,8 @@ module Radiation
   integer(c_int32_t), parameter :: &
     PRETILT_TEMPERATURE = 1, PRETILT_PRESSURE = 2, PRETILT_DENSITY = 3, PRETILT_EXTINCTION = 4, &
     PRETILT_SOURCE = 5, PRETILT_BOTTOM_INTENSITY = 6, PRETILT_TOP_INTENSITY = 7, &
-    PRETILT_HEAT_CAPACITY = 8, PRETILT_HEATING = 32, PRETILT_TOTAL_SOURCE = 34, &
+    PRETILT_HEAT_CAPACITY = 8, PRETILT_VELOCITY_X = 11, PRETILT_MAGNETIC_X = 14, &
+    PRETILT_HEATING = 32, PRETILT_TOTAL_SOURCE = 34, &
     PRETILT_OPTICAL_DEPTH = 35, PRETILT_RELAXATION_RATE = 37, PRETILT_FLUX_Z = 40, &
     PRETILT_FORCE_X = 41, PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2, PRETILT_LN = 256
 
@@ -131,6 +132,13 @@ module Radiation
       type(c_ptr), value :: output, wrote
       integer(c_int64_t), value :: step
       real(c_double), value :: time
+    end function
+    integer(c_int32_t) function pretilt_output_spectra_due(output, step, time, due) bind(c)
+      import
+      type(c_ptr), value :: output
+      integer(c_int64_t), value :: step
+      real(c_double), value :: time
+      integer(c_int32_t), intent(out) :: due
     end function
   end interface
 
@@ -492,11 +500,20 @@ contains
   end subroutine
 
   subroutine prepare_images
+    use SharedVariables, only: get_shared_variable
     type(c_ptr) :: options
+    logical, pointer :: holds_momentum
+    integer :: missing
     call check(pretilt_output_create(solver, images))
     call check(pretilt_get_text(solver, 'options'//c_null_char, options))
     call refuse_if(index(text_at(options), '"every_steps":') > 0, 'every_steps', &
                    'Pencil counts steps anew at a restart, so take every_seconds')
+    if (index(text_at(options), '"spectra":') == 0) return
+    call refuse_if(any([iglobal_bx_ext, iglobal_by_ext, iglobal_bz_ext] /= 0), &
+                   'spectra with a global external field', 'they know only the constant B_ext')
+    call get_shared_variable('lconservative', holds_momentum, missing)
+    if (missing /= 0) return
+    call refuse_if(holds_momentum, 'spectra with lconservative', 'they need the velocity')
   end subroutine
 
   ! Pencil calls it again when it reloads run.in.
@@ -741,15 +758,61 @@ contains
                  1.0_c_double)
     call check(pretilt_compute_heating(solver))
     top_flux = real(number_named('flux_top')/cgs%flux)
-    if (wants_images) call write_images
+    if (wants_images) call write_frames(f)
   end subroutine
 
-  ! A lost image is not worth the run.
-  subroutine write_images
+  ! Pencil has filled the ghost cells before it calls radtransfer.
+  subroutine find_magnetic_field(f, field)
+    use SharedVariables, only: get_shared_variable
+    use Sub, only: curl
+    real, intent(in) :: f(mx, my, mz, mfarray)
+    real, intent(out) :: field(nx, ny, nz, 3)
+    real, pointer :: imposed(:)
+    real :: row(nx, 3)
+    integer :: missing
+    call get_shared_variable('B_ext', imposed, missing)
+    do n = n1, n2
+      do m = m1, m2
+        if (lbfield) then
+          row = f(l1:l2, m, n, ibx:ibx + 2)
+        else
+          call curl(f, iaa, row)
+        end if
+        if (missing == 0) row = row + spread(imposed, 1, nx)
+        field(:, m - nghost, n - nghost, :) = row
+      end do
+    end do
+  end subroutine
+
+  ! Velocity and field cost time and memory only at the steps that have spectra.
+  subroutine write_frames(f)
+    real, intent(in), target :: f(mx, my, mz, mfarray)
+    real, allocatable, target :: field(:, :, :, :)
+    integer(c_int64_t) :: step
+    integer(c_int32_t) :: has_spectra, status
+    integer :: axis
     last_imaged_step = it
-    if (pretilt_output_step(images, int(it - 1, c_int64_t), t*cgs%time, c_null_ptr) == 0) return
-    if (lroot) print '(2a)', ' radiation_pretilt: no image was written: ', &
+    step = it - 1
+    status = pretilt_output_spectra_due(images, step, t*cgs%time, has_spectra)
+    if (has_spectra /= 0 .and. (lbfield .or. iaa /= 0)) then
+      allocate (field(nx, ny, nz, 3))
+      call find_magnetic_field(f, field)
+    end if
+    do axis = 0, merge(2, -1, has_spectra /= 0)
+      if (iux /= 0) call lend(PRETILT_VELOCITY_X + axis, f(l1:l2, m1:m2, n1:n2, iux + axis), &
+                              cgs%length/cgs%time)
+      ! B^2 / mu0 is a pressure in any of Pencil's systems of units.
+      if (allocated(field)) call lend(PRETILT_MAGNETIC_X + axis, field(:, :, :, axis + 1), &
+                                      sqrt(4*pi*cgs%pressure/mu0))
+    end do
+    ! A lost frame is not worth the run.
+    status = pretilt_output_step(images, step, t*cgs%time, c_null_ptr)
+    if (status /= 0 .and. lroot) print '(2a)', ' radiation_pretilt: a frame was not written: ', &
       text_at(pretilt_message(solver))
+    do axis = 0, merge(2, -1, has_spectra /= 0)
+      call withdraw(PRETILT_VELOCITY_X + axis)
+      call withdraw(PRETILT_MAGNETIC_X + axis)
+    end do
   end subroutine
 
   subroutine pencil_criteria_radiation

@@ -67,6 +67,22 @@ void make_atmosphere(double* temperature, double* pressure, double* density) {
   }
 }
 
+void make_flow(double* velocity, double* field) {
+  const double turn = 2 * acos(-1.0);
+  for (int column = 0; column < NX * NY; ++column) {
+    const int i = column % NX;
+    const int j = column / NX;
+    const double rising = upflow(i, j);
+    const double polarity =
+        sin(turn * i / NX + 1) * cos(turn * j / NY) + 0.5 * sin(2 * turn * j / NY);
+    for (int k = 0, cell = column; k < NZ; ++k, cell += NX * NY) {
+      const double fading = 1 / (1 + exp(((k + 0.5) * SPACING - SURFACE - 300e5) / 150e5));
+      velocity[cell] = 5e5 * (rising - 0.6) * fading;
+      field[cell] = 1500 * tanh(2 * polarity) * pow(1 - rising, 3) * fading;
+    }
+  }
+}
+
 static FILE* create(const char* folder, const char* name) {
   char path[4096];
   snprintf(path, sizeof path, "%s/%s.000000", folder, name);

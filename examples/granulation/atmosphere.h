@@ -12,7 +12,11 @@ enum { NX = 160, NY = 160, NZ = 48, CELLS = NX * NY * NZ };
 /* Fills arrays of CELLS values, with x fastest and z slowest and pointing up. */
 void make_atmosphere(double* temperature, double* pressure, double* density);
 
-/* Saves them as MURaM would, into a folder that exists. Returns 0 on success. */
+/* The vertical velocity in cm/s and field in gauss: granules rise, and the field of two polarities
+ * gathers in the lanes. */
+void make_flow(double* velocity, double* field);
+
+/* Saves the gas as MURaM would, into a folder that exists. Returns 0 on success. */
 int save_atmosphere(const char* folder, const double* temperature, const double* pressure,
                     const double* density);
 

@@ -1,5 +1,5 @@
-/* A small host in C99. It steps an energy equation with pretilt's heating, and writes images into
- * the folder "images" as it goes.
+/* A small host in C99. It steps an energy equation with pretilt's heating, and writes images and
+ * magnetograms into the folder "images" as it goes.
  *
  *     granulation [STEPS]
  *     granulation --save FOLDER     only saves its atmosphere, for the pretilt command */
@@ -17,14 +17,16 @@ static const char* const kOptions =
     "    \"directory\": \"images\", \"prefix\": \"granulation\", \"every_steps\": 10,"
     "    \"formats\": [\"hdf5\", \"fits\", \"png\"],"
     "    \"views\": [{\"mu\": 0.5, \"wavelength\": 500, \"method\": \"sc-linear\"},"
-    "                {\"mu\": 0.5, \"wavelength\": 500}] } }";
+    "                {\"mu\": 0.5, \"wavelength\": 500}],"
+    "    \"spectra\": [{\"lines\": \"fe-617.33\", \"half_width\": 30, \"samples\": 21, \"mu\": 1,"
+    "                  \"every_steps\": 30}] } }";
 
 #define TIME_STEP 0.1       /* s */
 #define OVERTURN_TIME 2.0   /* s; how fast the flow that we do not solve restores the pattern */
 #define HEAT_CAPACITY 2.5e8 /* erg/g/K, with some ionisation */
 
 static double temperature[CELLS], pattern[CELLS], pressure[CELLS], density[CELLS], heating[CELLS];
-static double heat_capacity[CELLS], flow_heating[CELLS];
+static double heat_capacity[CELLS], flow_heating[CELLS], velocity[CELLS], magnetic_field[CELLS];
 
 static void check(const pretilt_solver* solver, pretilt_status status) {
   if (status == PRETILT_OK) return;
@@ -70,6 +72,8 @@ static void run(int steps) {
   bind(solver, PRETILT_DENSITY, density);
   bind(solver, PRETILT_HEAT_CAPACITY, heat_capacity);
   bind(solver, PRETILT_OTHER_HEATING, flow_heating);
+  bind(solver, PRETILT_VELOCITY_Z, velocity);
+  bind(solver, PRETILT_MAGNETIC_Z, magnetic_field);
   bind(solver, PRETILT_HEATING, heating);
   pretilt_output* output = NULL;
   check(solver, pretilt_output_create(solver, &output));
@@ -81,7 +85,7 @@ static void run(int steps) {
     check(solver, pretilt_get_number(solver, "flux_top", &flux));
     int32_t wrote = 0;
     if (pretilt_output_step(output, step, step * TIME_STEP, &wrote) != PRETILT_OK) {
-      fprintf(stderr, "no images at step %d: %s\n", step, pretilt_message(solver));
+      fprintf(stderr, "no frame at step %d: %s\n", step, pretilt_message(solver));
     }
     if (wrote) {
       printf("step %3d: effective temperature %.0f K, images/granulation_%09d.png\n", step,
@@ -105,6 +109,7 @@ int main(int argc, char** argv) {
     return EXIT_FAILURE;
   }
   memcpy(pattern, temperature, sizeof pattern);
+  make_flow(velocity, magnetic_field);
   run((int)steps);
   return EXIT_SUCCESS;
 }

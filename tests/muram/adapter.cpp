@@ -17,6 +17,8 @@ const double* exchanged = nullptr;
 
 void exchange_single_acc(const GridData&, double* values) { exchanged = values; }
 
+extern "C" float first_value(const char* path, const char* dataset);
+
 namespace pretilt::test {
 
 class StandIn {
@@ -112,7 +114,7 @@ class StandIn {
       grid.stride[axis] = count;
       count *= grid.lsize[axis] + 4;
     }
-    states_.assign(count, {NAN, {}, NAN, {}});
+    states_.assign(count, {NAN, {NAN, NAN, NAN}, NAN, {NAN, NAN, NAN}});
     grid.U = states_.data();
     for (double** array : {&grid.temp, &grid.pres, &grid.Qtot, &grid.Jtot, &grid.Stot, &grid.Tau}) {
       *array = arrays_.emplace_back(count, NAN).data();
@@ -187,6 +189,31 @@ BOOST_AUTO_TEST_CASE(the_json_file_chooses_the_quadrature_and_the_views) {
              1e-5);
   BOOST_TEST(std::filesystem::exists("frame_000000000.h5") == PRETILT_WITH_IO);
 }
+
+#if PRETILT_WITH_IO
+BOOST_AUTO_TEST_CASE(spectra_see_the_velocity_and_the_field_along_the_line_of_sight) {
+  folder.write("pretilt.json", R"({"output": {"every_steps": 1, "spectra": [
+      {"lines": "fe-617.33", "half_width": 50, "samples": 51, "mu": 0.8, "phi": 30}]}})");
+  MPI_Barrier(cart_comm);
+  over_block([&](int node, auto...) {
+    grid.U[node].M = {1e5, 2e5, -3e5};
+    grid.U[node].B = {-20, -70, 30};
+    return 0.0;
+  });
+  module()->wrapper(1, grid, run, physics);
+  // MURaM's first axis is the vertical.
+  const auto toward_observer = [](Vector v) {
+    return 0.8 * v.x + 0.6 * (std::sqrt(0.75) * v.y + 0.5 * v.z);
+  };
+  const cState& gas = grid.U[grid.node(2, 2, 2)];
+  const char* const file = "frame.fe-617.33_000000000.h5";
+  if (split.rank != 0) return;
+  BOOST_TEST(first_value(file, "dopplergram") / toward_observer(gas.M) == -1.0,
+             boost::test_tools::tolerance(0.03));
+  BOOST_TEST(first_value(file, "magnetogram") / toward_observer(gas.B) == std::sqrt(4 * kPi),
+             boost::test_tools::tolerance(0.05));
+}
+#endif
 
 BOOST_AUTO_TEST_CASE(the_first_rank_prints_the_findings_once) {
   for (double& pressure : whole.bound(PRETILT_PRESSURE).values) pressure /= 10;

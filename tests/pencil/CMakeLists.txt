@@ -4,13 +4,14 @@ function(add_pencil_test name ranks)
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/${name}.run)
   file(CONFIGURE OUTPUT ${folder}/radiation.h CONTENT "")
   add_executable(${name} stand_in.f90 ${PROJECT_SOURCE_DIR}/adapters/pencil/radiation_pretilt.f90
-                 adapter.f90 world.cpp)
+                 adapter.f90 ../support/first_value.cpp world.cpp)
   set_target_properties(${name} PROPERTIES Fortran_MODULE_DIRECTORY ${folder}
                         LINKER_LANGUAGE Fortran)
   target_include_directories(${name} PRIVATE ${folder})
   target_compile_options(${name} PRIVATE
                          "$<$<COMPILE_LANGUAGE:Fortran>:-O0;-fcheck=bounds;${ARGN}>")
-  target_link_libraries(${name} PRIVATE pretilt::io pretilt::mpi pretilt::pretilt MPI::MPI_CXX)
+  target_link_libraries(${name} PRIVATE pretilt::io pretilt::mpi pretilt::pretilt MPI::MPI_CXX
+                        hdf5::hdf5_hl hdf5::hdf5)
   add_mpi_test(${name} ${ranks} $<TARGET_FILE:${name}>)
   set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY ${folder})
 endfunction()

@@ -1,6 +1,6 @@
 ! Calls the adapter as the Pencil Code does, on a stretched grid, and checks closed forms.
 program adapter
-  use, intrinsic :: iso_c_binding, only: c_int
+  use, intrinsic :: iso_c_binding, only: c_char, c_float, c_int, c_null_char
   use Cdata
   use Diagnostics, only: averaged, printed
   use File_io, only: parallel_unit
@@ -8,12 +8,17 @@ program adapter
   use Mpicomm, only: MPI_COMM_PENCIL
   use Radiation, only: dradiation_dt, initialize_radiation, radtransfer, &
                        read_radiation_run_pars, register_radiation, rprint_radiation
+  use SharedVariables, only: B_ext, lconservative
   implicit none
   interface
     subroutine join_world(communicator, rank, ranks) bind(c)
       import
       integer(c_int), intent(out) :: communicator, rank, ranks
     end subroutine
+    real(c_float) function first_value(path, dataset) bind(c)
+      import
+      character(kind=c_char), intent(in) :: path(*), dataset(*)
+    end function
     subroutine leave_world() bind(c)
     end subroutine
   end interface
@@ -40,6 +45,7 @@ program adapter
   call an_overlying_layer_shines_in
   call a_given_flux_diffuses_and_pushes
   call a_table_gives_the_same_in_si_and_writes_images
+  call spectra_see_the_flow_and_the_field
   call settings_are_refused_by_name
   call leave_world
 
@@ -180,6 +186,31 @@ contains
     call expect(f(l1, m1, n2, iQrad), in_cgs, 1e-4, 'SI')
     inquire (file='images/frame_000000020.000s.h5', exist=written)
     if (my_rank == 0 .and. .not. written) error stop 'no image'
+  end subroutine
+
+  ! An upflow of 1 km/s, and 100 G from the vector potential with 50 G imposed.
+  subroutine spectra_see_the_flow_and_the_field
+    character(*), parameter :: path = 'images/frame.fe-617.33_000000020.000s.h5'//c_null_char
+    real :: gauss
+    it = it + 1
+    mu0 = 2
+    gauss = sqrt(mu0/(4*pi*1e-7))/1e6
+    call stratify(3.0)
+    f(:, :, :, iux + 2) = 0.1
+    do k = 1, mx
+      f(k, :, :, iaa + 1) = 100*gauss*dx*k
+    end do
+    B_ext(3) = 50*gauss
+    call write_options('{"output": {"directory": "images", "every_seconds": 10, "spectra": '// &
+                       '[{"lines": "fe-617.33", "half_width": 60, "samples": 81, "mu": 1}]}}')
+    call substep('')
+    if (my_rank == 0) then
+      call expect(real(first_value(path, 'dopplergram'//c_null_char)), -1e5, 0.03, 'Dopplergram')
+      call expect(real(first_value(path, 'magnetogram'//c_null_char)), 150.0, 0.03, 'magnetogram')
+    end if
+    lconservative = .true.
+    call refused('', 'lconservative', '')
+    lconservative = .false.
   end subroutine
 
   subroutine refused(settings, name, undo)

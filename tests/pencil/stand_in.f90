@@ -3,7 +3,7 @@
 module Cdata
   implicit none
   integer, parameter :: wide = selected_real_kind(12), nghost = 3, bclen = 3, labellen = 40
-  integer, parameter :: nxgrid = 6, nygrid = 4, nzgrid = 40, mvar = 5, maux = 5, npencils = 3
+  integer, parameter :: nxgrid = 6, nygrid = 4, nzgrid = 40, mvar = 8, maux = 5, npencils = 3
   integer, parameter :: ncpus = merge(4, 1, kind(1.0) == wide), parts = min(ncpus, 2)
   integer, parameter :: nx = nxgrid/parts, ny = nygrid, nz = nzgrid/parts, mfarray = mvar + maux
   integer, parameter :: mx = nx + 2*nghost, my = ny + 2*nghost, mz = nz + 2*nghost
@@ -21,6 +21,7 @@ module Cdata
 
   integer :: m, n, ipx = 0, ipy = 0, ipz = 0, it = 1, itsub = 1, itorder = 3
   integer :: iQrad, ikapparho, iKR_Frad, iKR_Fradx, iKR_Frady, iKR_Fradz, naux = 0, aux_count = 1
+  integer :: iaa = 6, ibx = 0, iglobal_bx_ext = 0, iglobal_by_ext = 0, iglobal_bz_ext = 0
   integer :: nname = 2, nnamez = 1, nnamev = 1
   character(len=labellen) :: cname(2) = ['Fradzm ', 'Fradtop'], cnamez(1) = 'taumz'
   character(len=labellen) :: cnamev(1) = 'Qrad'
@@ -29,11 +30,11 @@ module Cdata
   logical :: l1davg = .true., l1davgfirst = .true., lvideo = .false., lupdate_courant_dt = .true.
   logical :: lentropy = .false., ltemperature = .true., ltemperature_nolog = .false.
   logical :: pretend_lnTT = .false., leos_temperature_ionization = .false.
-  logical :: lcartesian_coords = .true., lshear = .false., lgpu = .false.
+  logical :: lcartesian_coords = .true., lshear = .false., lgpu = .false., lbfield = .false.
   logical :: lperi(3) = [.true., .true., .false.], lequidist(3) = [.true., .true., .false.]
   logical :: lpencil_check_at_work = .false., lpenc_requested(npencils) = .false.
   real :: x(mx) = 0, y(my) = 0, z(mz) = 0, zgrid(nzgrid), dx = 0.05, dy = 0.05, dz = 0, dt1_max(nx)
-  real :: cv = 1.5e-4
+  real :: cv = 1.5e-4, mu0 = 1
   real(wide) :: t = 0, unit_length = 1e8, unit_velocity = 1e6, unit_density = 1e-7_wide
   real(wide) :: unit_temperature = 1, sigmaSB = 5.670374e-16_wide, c_light = 29979.2458_wide
   real(wide) :: kappa_es = 3.4
@@ -78,6 +79,23 @@ contains
       lower(axis) = both(axis) (:index(both(axis), ':') - 1)
       upper(axis) = both(axis) (index(both(axis), ':') + 1:)
     end do
+  end subroutine
+
+  ! To second order, on the row (m, n).
+  subroutine curl(f, first, row)
+    use Cdata
+    real, intent(in) :: f(:, :, :, :)
+    integer, intent(in) :: first
+    real, intent(out) :: row(nx, 3)
+    real, dimension(nx, 3) :: along_x, along_y, along_z
+    associate (a => f(:, :, :, first:first + 2))
+      along_x = (a(l1 + 1:l2 + 1, m, n, :) - a(l1 - 1:l2 - 1, m, n, :))/(2*dx)
+      along_y = (a(l1:l2, m + 1, n, :) - a(l1:l2, m - 1, n, :))/(2*dy)
+      along_z = (a(l1:l2, m, n + 1, :) - a(l1:l2, m, n - 1, :))/(z(n + 1) - z(n - 1))
+    end associate
+    row(:, 1) = along_y(:, 3) - along_z(:, 2)
+    row(:, 2) = along_z(:, 1) - along_x(:, 3)
+    row(:, 3) = along_x(:, 2) - along_y(:, 1)
   end subroutine
 
   elemental real function cubic_step(x, middle, width)
@@ -130,7 +148,28 @@ end module
 module SharedVariables
   use General
   implicit none
+  real, target :: B_ext(3) = 0
+  logical, target :: lconservative = .false.
+  interface get_shared_variable
+    module procedure get_vector, get_switch
+  end interface
 contains
+  subroutine get_vector(name, variable, ierr)
+    character(*), intent(in) :: name
+    real, pointer :: variable(:)
+    integer, intent(out) :: ierr
+    variable => B_ext
+    ierr = merge(0, 1, name == 'B_ext')
+  end subroutine
+
+  subroutine get_switch(name, variable, ierr)
+    character(*), intent(in) :: name
+    logical, pointer :: variable
+    integer, intent(out) :: ierr
+    variable => lconservative
+    ierr = merge(0, 1, name == 'lconservative')
+  end subroutine
+
   subroutine put_shared_variable(name, variable, caller)
     character(*), intent(in) :: name
     real, intent(in) :: variable

@@ -14,6 +14,11 @@ def test_the_c_host_cools_and_leaves_a_series(tmp_path):
     blurred, sharp = read(tmp_path / "images/granulation_000000010.h5", "intensity").astype(float)
     assert abs(sharp[:, 1:] -
                sharp[:, :-1]).mean() > 2 * abs(blurred[:, 1:] - blurred[:, :-1]).mean()
+    spectra = tmp_path / "images/granulation.fe-617.33_000000000.h5"
+    field, light = (read(spectra, name)[0] for name in ("magnetogram", "continuum"))
+    assert field.min() < -500 and field.max() > 500
+    assert light[abs(field) > 500].mean() < light.mean()  # it lies in the lanes
+    assert spectra.with_suffix(".png").exists()
 
 
 @pytest.mark.skipif(not (BIN / "fortran_host").exists(), reason="built without Fortran or MPI")

@@ -1,8 +1,15 @@
 // Stands in for the parts of MURaM that its radiation module sees: the same names and layout.
 #pragma once
 
+struct Vector {
+  double x, y, z;
+};
+
 struct cState {
-  double d, momentum[3], e, field[3];
+  double d;
+  Vector M;
+  double e;
+  Vector B;
 };
 
 class GridData {
