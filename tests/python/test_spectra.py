@@ -97,7 +97,8 @@ def test_the_maps_of_a_blend_are_those_of_its_first_line(tmp_path, box):
 
 @pytest.mark.parametrize("power", [3e4, 2e6])
 def test_the_resolution_is_a_gaussian_over_the_true_profile(tmp_path, box, direct, power):
-    found = spectrum(tmp_path, box, *LINE[:4], "--samples", 7, "--mu", 1, "--resolving-power", power)
+    found = spectrum(tmp_path, box, *LINE[:4], "--samples", 7, "--mu", 1,
+                     "--resolving-power", power)
     sigma = 617.3334 / power / 2.35482
     offsets = np.linspace(-5, 5, 101)
     weights = np.exp(-offsets**2 / 2) / np.exp(-offsets**2 / 2).sum()
@@ -117,7 +118,8 @@ def test_a_telescope_acts_on_the_light_and_not_on_the_maps(tmp_path, box):
     velocity = 2.998e10 * np.trapz(shift * depth, axis=0) / np.trapz(depth, axis=0)
     assert distance(found["dopplergram"][0], velocity) < 1e-3
     assert velocity.std() < 0.8 * vectors()[0][2].std()
-    run("spectrum", box, *LINE[:4], "--samples", 3, "--mu", 1, 0.5, "--sky", "-o", tmp_path / "a.h5")
+    run("spectrum", box, *LINE[:4], "--samples", 3, "--mu", 1, 0.5, "--sky",
+        "-o", tmp_path / "a.h5")
     assert read(tmp_path / "a.h5", "view_1/stokes").shape == (1, 4, 3, 14, 8)
 
 
@@ -233,7 +235,8 @@ def test_convective_blueshift_and_the_magnetogram_of_a_real_box(tmp_path):
     view = pretilt.View(wavelength=500, surface_tau=0.03)  # about where the line forms
     heights = snapshot.solver().images(view).surface_height
     layers = (heights / snapshot.spacing[0]).astype(int)
-    for name, sign, product in (("magnetic_z", 1, "magnetogram"), ("velocity_z", -1, "dopplergram")):
+    for name, sign, product in (("magnetic_z", 1, "magnetogram"),
+                                ("velocity_z", -1, "dopplergram")):
         true = sign * np.take_along_axis(snapshot[name], layers, 0).ravel()
         assert np.corrcoef(true, found[product].ravel())[0, 1] > 0.9
         assert np.polyfit(true, found[product].ravel(), 1)[0] == pytest.approx(1, abs=0.2)
