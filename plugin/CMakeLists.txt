@@ -31,6 +31,9 @@ add_library(pretilt_core OBJECT
   src/inspect/seams.cpp
   src/inspect/strata.cpp
   src/inspect/surface.cpp
+  src/lines/absorber.cpp
+  src/lines/atom.cpp
+  src/lines/zeeman.cpp
   src/medium/gas.cpp
   src/medium/host_medium.cpp
   src/medium/log_planes.cpp
@@ -40,6 +43,7 @@ add_library(pretilt_core OBJECT
   src/opacity/ionisation.cpp
   src/opacity/muram_table.cpp
   src/opacity/table.cpp
+  src/options/line_options.cpp
   src/options/options.cpp
   src/quadrature/quadrature.cpp
   src/rays/heating_walk.cpp
@@ -59,14 +63,22 @@ add_library(pretilt_core OBJECT
   src/solver/bindings.cpp
   src/solver/compute_heating.cpp
   src/solver/compute_images.cpp
+  src/solver/compute_spectrum.cpp
   src/solver/compute_steps.cpp
   src/solver/derived_field.cpp
   src/solver/inspect.cpp
   src/solver/moment_outputs.cpp
   src/solver/open_sides.cpp
   src/solver/solver.cpp
+  src/solver/spectrum_request.cpp
   src/solver/view_request.cpp
   src/solver/workspace.cpp
+  src/spectrum/blend.cpp
+  src/spectrum/cube_writer.cpp
+  src/spectrum/line_cells.cpp
+  src/spectrum/sheared_gas.cpp
+  src/spectrum/sight_nodes.cpp
+  src/spectrum/synthesis.cpp
   src/stepping/heated_gas.cpp
   src/stepping/mean_heating.cpp
   src/stepping/power_iteration.cpp
@@ -78,6 +90,7 @@ add_library(pretilt_core OBJECT
   src/sweep/sweep_alone.cpp
   src/sweep/sweep_in_batches.cpp
   src/sweep/tile_exchange.cpp
+  src/team/boxes.cpp
   src/team/decomposition.cpp
   src/team/domain.cpp
   src/team/gather.cpp

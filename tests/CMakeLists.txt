@@ -67,7 +67,8 @@ if(PRETILT_FUZZ)
     ${input}/model/marcs.cpp ${input}/model/table.cpp ${input}/geometry.cpp ${input}/text_file.cpp
     ${input}/read_options.cpp ${input}/units.cpp
     ${source}/base/json.cpp ${source}/base/text.cpp ${source}/io/output_options.cpp
-    ${source}/opacity/muram_table.cpp ${source}/opacity/table.cpp ${source}/options/options.cpp)
+    ${source}/opacity/muram_table.cpp ${source}/opacity/table.cpp ${source}/options/options.cpp
+    ${source}/options/line_options.cpp)
   set_target_properties(fuzzer PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
                         pretilt::io_static pretilt::reader_static)

@@ -94,6 +94,11 @@ pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view
   return guarded(solver, [&](Solver& self) { self.compute_images(views, count); });
 }
 
+pretilt_status pretilt_compute_spectrum(pretilt_solver* solver, const pretilt_spectrum* spectrum) {
+  if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
+  return guarded(solver, [&](Solver& self) { self.compute_spectrum(spectrum); });
+}
+
 pretilt_status pretilt_inspect(pretilt_solver* solver) {
   return guarded(solver, [](Solver& self) { self.inspect(); });
 }

@@ -22,5 +22,10 @@ constexpr double kLowestQuadratureMu = 0.001;
 constexpr double kAspectRatio = 1e9;         // between any two spacings of one grid
 constexpr double kShortestWavelength = 380;  // nm
 constexpr double kLongestWavelength = 5000;  // nm
+constexpr Index kLines = 32;                 // in a blend
+constexpr Index kWavelengths = 65536;
+constexpr double kSpectrumSpan = 0.002;  // of the first line's wavelength, to either side
+constexpr double kHighestJ = 20;
+constexpr double kStrongestField = 1e7;  // gauss
 
 }  // namespace pretilt::limits

@@ -12,7 +12,8 @@
 
 namespace pretilt {
 
-HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output)
+HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output,
+                     bool is_signed)
     : name_(std::move(name)), cells_(cells) {
   const auto array = read_struct(given, "pretilt_array", offsetof(pretilt_array, unit));
   if (array.data == nullptr) fail(PRETILT_ERROR_ARGUMENT, name_, ": data is NULL");
@@ -22,12 +23,14 @@ HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string n
          "PRETILT_LOG10");
   }
   const std::int64_t log = array.type - number_type(array.type);
-  if (log != 0 && is_output) {
-    fail(PRETILT_ERROR_ARGUMENT, name_, " is an output, so it cannot be bound as a logarithm");
+  if (log != 0 && (is_output || is_signed)) {
+    fail(PRETILT_ERROR_ARGUMENT, name_, is_output ? " is an output" : " has a sign",
+         ", so it cannot be bound as a logarithm");
   }
   ln_base_ = log == PRETILT_LN ? 1 : log == PRETILT_LOG10 ? std::numbers::ln10 : 0;
-  if (!std::isfinite(array.unit) || array.unit < 0) {
-    fail(PRETILT_ERROR_ARGUMENT, name_, ": unit is ", array.unit, "; it must be positive");
+  if (!std::isfinite(array.unit) || (array.unit < 0 && !is_signed)) {
+    fail(PRETILT_ERROR_ARGUMENT, name_, ": unit is ", array.unit, "; it must be ",
+         is_signed ? "finite" : "positive");
   }
   data_ = static_cast<char*>(array.data);
   is_double_ = number_type(array.type) == PRETILT_FLOAT64;
@@ -73,6 +76,12 @@ HostArray HostArray::moved_to(const Box& cells) const {
   HostArray moved = *this;
   moved.cells_ = cells;
   return moved;
+}
+
+HostArray HostArray::layers(Range chosen) const {
+  HostArray part = moved_to({cells_.x, cells_.y, {0, chosen.size()}});
+  part.data_ = address(cells_.x.begin, cells_.y.begin, chosen.begin);
+  return part;
 }
 
 double HostArray::value(Index x, Index y, Index z) const {
@@ -145,8 +154,11 @@ void HostArray::check_values(double highest, double lowest) const {
                "; it is bound as a logarithm, but is it one?");
         }
         if (std::isinf(found)) fail(PRETILT_ERROR_DATA, name_, " is infinite", place);
-        if (found < 0) fail(PRETILT_ERROR_DATA, name_, " is negative (", found, ")", place);
-        fail(PRETILT_ERROR_DATA, name_, " is ", found, place, ", above the limit of ", highest,
+        if (found < 0 && lowest == 0) {
+          fail(PRETILT_ERROR_DATA, name_, " is negative (", found, ")", place);
+        }
+        fail(PRETILT_ERROR_DATA, name_, " is ", found, place, found < 0 ? ", below" : ", above",
+             " the limit of ", found < 0 ? lowest : highest,
              is_double_ ? "; is this a float32 array declared as float64?"
                         : "; is this a float64 array declared as float32?");
       }

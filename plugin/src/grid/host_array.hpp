@@ -35,7 +35,9 @@ inline std::int64_t number_type(std::int64_t type) {
 class HostArray {
  public:
   // `cells` are the global indices that the array covers. A map covers one layer.
-  HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output);
+  // A signed quantity may have a negative unit, and cannot be a logarithm.
+  HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output,
+            bool is_signed = false);
 
   const std::string& name() const { return name_; }
   const Box& cells() const { return cells_; }
@@ -59,6 +61,8 @@ class HostArray {
   void check_values(double highest, double lowest = 0) const;
 
   HostArray moved_to(const Box& cells) const;
+  // Some of its layers, numbered from 0.
+  HostArray layers(Range chosen) const;
 
  private:
   char* address(Index x, Index y, Index z) const {
@@ -82,6 +86,7 @@ class HostArray {
 class SheetParts {
  public:
   static constexpr Index kMostLayers = 256;
+  static constexpr Index kMostFloats = 16384;  // before rows are padded
 
   explicit SheetParts(const Box& box)
       : box_(box),
@@ -100,7 +105,6 @@ class SheetParts {
   }
 
  private:
-  static constexpr Index kMostFloats = 16384;
   static Index even_part(Index size, Index most) { return divide_up(size, divide_up(size, most)); }
 
   Box box_;

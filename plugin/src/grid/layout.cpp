@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/angles.hpp"
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
@@ -39,7 +40,7 @@ constexpr std::array<Layout, 9> kLayouts{{
     {.name = "athena++", .axes = "xyz", .ghosts = {2, 2, 2}, .flat_axes_lack_ghosts = true},
 }};
 
-// Bifrost counts in 1e8 cm, 100 s and 1e-7 g/cm^3.
+// Bifrost counts in 1e8 cm, 100 s and 1e-7 g/cm^3, and its z points down.
 double bifrost_unit(int field) {
   constexpr double kLength = 1e8;
   constexpr double kTime = 100;
@@ -70,6 +71,17 @@ double bifrost_unit(int field) {
     case PRETILT_HEATING:
     case PRETILT_OTHER_HEATING:
       return kPressure / kTime;
+    case PRETILT_VELOCITY_X:
+    case PRETILT_VELOCITY_Y:
+    case PRETILT_MICROTURBULENCE:
+      return kLength / kTime;
+    case PRETILT_VELOCITY_Z:
+      return -kLength / kTime;
+    case PRETILT_MAGNETIC_X:
+    case PRETILT_MAGNETIC_Y:
+      return std::sqrt(4 * kPi * kPressure);
+    case PRETILT_MAGNETIC_Z:
+      return -std::sqrt(4 * kPi * kPressure);
     case PRETILT_EXTINCTION:
       return 1 / kLength;
     default:  // an intensity or a flux

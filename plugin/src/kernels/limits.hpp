@@ -35,6 +35,11 @@ constexpr float kSteepestRootRatio = 32;
 // larger one would cost float32's digits.
 constexpr float kFluxResistance = 1e4F;
 
+// Nor these. A spectrum leaves out the top of a ray while even a line's centre is thinner than
+// twice the first, and what lies behind a continuum as thick as the second.
+constexpr float kClearDepth = 2e-5F;
+constexpr float kHiddenDepth = 12;
+
 // The largest step from an end layer to the ghost layer beyond it.
 constexpr float kMostGhostExtinctionStep = 2;
 constexpr float kMostGhostSourceStep = 1;

@@ -1,16 +1,120 @@
-// Vector loops for spectral lines.
+// Vector loops for spectral lines. Lengths count in Grid::unit(), and "log" means log2. Shifts and
+// widths are in ln(wavelength), which makes them speeds over that of light.
 #pragma once
 
 #include <array>
+#include <span>
 
-#include "base/index.hpp"
+#include "grid/planes.hpp"
 
 namespace pretilt {
 
+// One value for each of kLine neighbouring rays.
+struct alignas(64) Lanes : std::array<float, kLine> {};
+
+// What the cells hand to the rays.
+struct LineGas {
+  enum Field {
+    kLogTemperature,
+    kLogSecond,   // of the tables' second variable
+    kLogDensity,  // times the unit of length
+    kRedshift,
+    kTurbulence,
+    kFieldQ,  // gauss, along the direction of positive Q
+    kFieldAcross,
+    kFieldToObserver,
+    kFields
+  };
+  std::array<Lanes, kFields> fields;
+};
+
+constexpr int kLineTaps = 4;
+constexpr Index kLineTileLines = 2;  // in a row
+constexpr Index kLineTileRows = 4;
+
+// One field around one node of a tile of rays.
+struct Tilt {
+  using Weights = std::array<float, kLineTaps>;
+  std::array<const float*, kLineTaps> first;  // the first ray's first tap, in each layer
+  std::array<Index, kLineTaps> pitch;
+  Weights x, y, z;
+  float margin;  // by which a value may leave the range of its two nearest cells
+  Index lines, rows;
+};
+
+struct ZeemanComponent {
+  enum Kind { kBlue, kPi, kRed };
+  Kind kind;
+  float shift;  // for each gauss
+  float strength;
+};
+
+// Tables are [second][temperature], on even axes in the logs.
+struct LineTables {
+  struct Axis {
+    float first, per_log;
+    Index nodes;
+  };
+  struct Line {
+    const float* log_strength;  // per unit of density
+    const float* log_damping;
+    float thermal;  // squared Doppler width for each kelvin
+  };
+  Axis temperature, second;
+  const float* log_continuum;
+  float photon;      // its energy over Boltzmann's constant, K
+  float turbulence;  // added in quadrature
+  std::span<const Line> lines;
+};
+
+// The gas at a node, whatever the wavelength. Node 0 is nearest to the observer.
+struct NodeOptics {
+  Lanes continuum, source;
+  Lanes path;  // to the next node
+  Lanes sag;   // the source halfway there, less the mean of the two ends
+  Lanes redshift, field;
+  Lanes sin2, q, u, v;  // sin^2 g, sin^2 g cos 2c, sin^2 g sin 2c and cos g of the field's angles
+};
+
+struct LineOptics {
+  Lanes peak;  // extinction at the centre, if there were no damping
+  Lanes per_width;
+  Lanes damping;  // in Doppler widths
+};
+
+// Neighbouring lines of sight. They start with I = S at their last node.
+struct Sightlines {
+  NodeOptics* nodes;
+  LineOptics* lines;  // [node][line]
+  Range visible;
+};
+
+// A line, and the wavelengths as they lie from its centre.
+struct LineShape {
+  std::span<const ZeemanComponent> pattern;
+  const float* offsets;
+};
+
+// Up to kWavelengthsTogether wavelengths. The results go to stokes[parameter][wavelength * pitch].
+struct Emergent {
+  Range wavelengths;
+  bool polarised;  // if not, only I is found, and the field is ignored
+  std::array<float*, 4> stokes;
+  Index pitch;
+  float unit;
+};
+constexpr Index kWavelengthsTogether = 16;
+
 struct LineKernels {
-  // A weighted sum of four rows, kept within `margin` of the range of the middle two.
-  void (*blend)(const std::array<const float*, 4>& rows, const std::array<float, 4>& weights,
-                float margin, Index count, float* result);
+  // Interpolates onto gas[(row * kLineTileLines + line) * pitch].
+  void (*tilt)(const Tilt& tilt, LineGas::Field field, LineGas* gas, Index pitch);
+  // Fills the optics of the nodes that can be seen, and returns which they are.
+  Range (*describe)(const LineTables& tables, const LineGas* gas, std::span<const float> paths,
+                    const Sightlines& sight);
+  void (*transfer)(const Sightlines& sight, std::span<const LineShape> lines,
+                   const Emergent& result);
+  // The Voigt function H and the Faraday-Voigt function L, which `transfer` uses.
+  void (*faddeeva)(const Lanes& damping, const Lanes& offset, Lanes& voigt, Lanes& faraday);
 };
 
 }  // namespace pretilt

@@ -26,6 +26,10 @@ class Continuum {
   Continuum(const std::vector<Element>& elements, GasFields fields);
 
   GasFields fields() const { return fields_; }
+  // The gas at a node of the tables.
+  const GasState& state(Index temperature, Index second) const {
+    return states_[temperature * second_.size() + second];
+  }
   // The Rosseland mean as the only band, and 500 nm as the reference.
   OpacityTable grey_table() const;
   // One band, whose source is per cm of wavelength.

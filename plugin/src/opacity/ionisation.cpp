@@ -13,6 +13,13 @@ constexpr double kHydrogenAtom = 13.598;
 constexpr double kHydrogenMolecule = 4.478;
 constexpr double kHeliumIon = 54.418;
 
+// The positive root of a x^2 + b x = c.
+double quadratic_root(double a, double b, double c) {
+  return 2 * c / (b + std::sqrt(b * b + 4 * a * c));
+}
+
+}  // namespace
+
 double saha(double temperature, double energy_ev, double partition_ratio) {
   const double kt = cgs::kBoltzmann * temperature;
   const double states =
@@ -20,12 +27,12 @@ double saha(double temperature, double energy_ev, double partition_ratio) {
   return 2 * partition_ratio * states * kt * std::exp(-energy_ev * cgs::kElectronVolt / kt);
 }
 
-// The positive root of a x^2 + b x = c.
-double quadratic_root(double a, double b, double c) {
-  return 2 * c / (b + std::sqrt(b * b + 4 * a * c));
+double mass_per_hydrogen(const std::vector<Element>& elements) {
+  double mass = 1.008;
+  for (const Element& element : elements)
+    mass += std::pow(10.0, element.abundance - 12) * element.mass;
+  return mass;
 }
-
-}  // namespace
 
 // Abundances of Asplund, Grevesse, Sauval & Scott (2009).
 std::vector<Element> solar_elements() {
@@ -42,16 +49,15 @@ std::vector<Element> solar_elements() {
 Isotherm::Isotherm(const std::vector<Element>& elements, double temperature)
     : per_electron_volt_(cgs::kElectronVolt / (cgs::kBoltzmann * temperature)),
       hydrogen_saha_(saha(temperature, kHydrogenAtom, 0.5)) {
-  double mass = 1.008;
   for (const Element& element : elements) {
     const double number = std::pow(10.0, element.abundance - 12);
     donors_.push_back({number, saha(temperature, element.ionisation, element.partition_ratio),
                        element.symbol == "He" ? saha(temperature, kHeliumIon, 0.5) : 0,
                        element.ionisation});
     others_ += number;
-    mass += number * element.mass;
   }
-  density_per_nuclei_ = mass * cgs::kAtomicMass / (cgs::kBoltzmann * temperature);
+  density_per_nuclei_ =
+      mass_per_hydrogen(elements) * cgs::kAtomicMass / (cgs::kBoltzmann * temperature);
   const double theta = 5040 / temperature;  // the fit of Vardya (1961)
   dissociation_ = std::pow(
       10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
@@ -76,8 +82,12 @@ GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) cons
     }
     (charge > electrons ? low : high) = electrons;
     const double molecules = atoms * atoms / dissociation_;
-    state = {electrons, atoms, nuclei * density_per_nuclei_,
-             electrons + nuclei * (1 + others_) - molecules, 0};
+    state = {electrons,
+             atoms,
+             nuclei * density_per_nuclei_,
+             electrons + nuclei * (1 + others_) - molecules,
+             0,
+             molecules};
   }
   state.energy = energy_of(state);
   return state;

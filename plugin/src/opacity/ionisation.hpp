@@ -30,12 +30,19 @@ struct Element {
 // Helium, then the metals that supply electrons or mass, in the solar photosphere.
 std::vector<Element> solar_elements();
 
+// The gas's mass for each hydrogen nucleus, in atomic mass units.
+double mass_per_hydrogen(const std::vector<Element>& elements);
+// Ions * electron pressure / atoms. The ratio of the partition functions is the ion's over the
+// atom's.
+double saha(double temperature, double energy_ev, double partition_ratio);
+
 struct GasState {
   double electron_pressure;
   double hydrogen_pressure;  // of neutral atoms
   double density;            // g/cm^3
   double pressure;           // of all particles
   double energy;             // erg/cm^3, counted from cold molecular gas
+  double molecule_pressure;  // of hydrogen
 };
 
 // The gas at one temperature.

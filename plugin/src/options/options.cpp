@@ -15,10 +15,26 @@ void check_keys(const Setting& root) {
       version && version->json() != kFormatVersion) {
     version->refuse(concat(kFormatVersion, ", the only format that this release reads"));
   }
-  root.allow_keys({"method", "accuracy", "quadrature", "azimuth_offset", "opacity_table",
-                   "abundances", "metallicity", "transition_region", "optical_depth_band", "bottom",
-                   "beam", "diffusion_shortcut", "damp_thin_gas", "most_inner_steps", "check_units",
-                   "threads", "simd", "output", "format_version"});
+  root.allow_keys({"method",
+                   "accuracy",
+                   "quadrature",
+                   "azimuth_offset",
+                   "opacity_table",
+                   "abundances",
+                   "metallicity",
+                   "transition_region",
+                   "optical_depth_band",
+                   "bottom",
+                   "beam",
+                   "diffusion_shortcut",
+                   "damp_thin_gas",
+                   "most_inner_steps",
+                   "check_units",
+                   "lines",
+                   "threads",
+                   "simd",
+                   "output",
+                   "format_version"});
 }
 
 Quadrature read_quadrature(const Setting& setting) {
@@ -124,6 +140,7 @@ Options read_options(const Setting& root) {
   }
   if (const auto given = root.find("opacity_table")) options.opacity_table = given->text();
   options.elements = read_elements(root);
+  if (const auto given = root.find("lines")) options.lines = read_lines(*given);
   if (const auto given = root.find("transition_region")) {
     options.transition_region = read_transition_region(*given);
     options.transition_region_is_set = true;

@@ -6,6 +6,7 @@
 
 #include "kernels/kernels.hpp"
 #include "opacity/ionisation.hpp"
+#include "options/line_options.hpp"
 #include "options/method_kind.hpp"
 #include "quadrature/quadrature.hpp"
 
@@ -32,6 +33,7 @@ struct Options {
   Quadrature quadrature;  // with the azimuth offset applied
   std::string opacity_table;
   std::vector<Element> elements;
+  LineList lines;  // the user's own
   std::optional<TransitionRegion> transition_region;
   bool transition_region_is_set = false;  // also if it is set to false
   std::optional<int> optical_depth_band;

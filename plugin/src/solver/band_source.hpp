@@ -52,6 +52,8 @@ class Opacities {
   GasArrays whole_gas(const Bindings& bindings);
   // The built-in equation of state, over temperature and density.
   const GasLaw& thermal_law();
+  // What the latest built-in table was made from.
+  const Continuum& continuum() const { return *continuum_; }
   double fingerprint() const { return file_fingerprint_; }
 
  private:

@@ -14,10 +14,11 @@ struct FieldKind {
   bool per_band, map;
 
   bool is_output() const { return field >= PRETILT_HEATING; }
+  bool is_vector() const { return field >= PRETILT_VELOCITY_X && field <= PRETILT_MAGNETIC_Z; }
   std::string name_in(int band) const { return per_band ? concat(name, " of band ", band) : name; }
 };
 
-constexpr std::array<FieldKind, 28> kFields{{
+constexpr std::array<FieldKind, 35> kFields{{
     {PRETILT_TEMPERATURE, "temperature", false, false},
     {PRETILT_PRESSURE, "pressure", false, false},
     {PRETILT_DENSITY, "density", false, false},
@@ -28,6 +29,13 @@ constexpr std::array<FieldKind, 28> kFields{{
     {PRETILT_HEAT_CAPACITY, "heat capacity", false, false},
     {PRETILT_OTHER_HEATING, "other heating", false, false},
     {PRETILT_ENERGY, "energy", false, false},
+    {PRETILT_VELOCITY_X, "velocity in x", false, false},
+    {PRETILT_VELOCITY_Y, "velocity in y", false, false},
+    {PRETILT_VELOCITY_Z, "velocity in z", false, false},
+    {PRETILT_MAGNETIC_X, "magnetic field in x", false, false},
+    {PRETILT_MAGNETIC_Y, "magnetic field in y", false, false},
+    {PRETILT_MAGNETIC_Z, "magnetic field in z", false, false},
+    {PRETILT_MICROTURBULENCE, "microturbulence", false, false},
     {PRETILT_HEATING, "heating", false, false},
     {PRETILT_MEAN_INTENSITY, "mean intensity", false, false},
     {PRETILT_TOTAL_SOURCE, "total source", false, false},
@@ -72,7 +80,7 @@ void Bindings::bind(int field, int band, const pretilt_array* array, const Box& 
     return;
   }
   arrays_.insert_or_assign(key, HostArray(array, kind.map ? map_cells(block) : block,
-                                          kind.name_in(band), kind.is_output()));
+                                          kind.name_in(band), kind.is_output(), kind.is_vector()));
 }
 
 const HostArray* Bindings::find(int field, int band) const {

@@ -20,6 +20,17 @@ void allocate_images(Workspace& work, const std::vector<ViewRequest>& requests) 
   }
 }
 
+void mark_light_from_outside(Workspace& work, AccuracyLevel accuracy, const View& view,
+                             const Image& image) {
+  constexpr double kLightBegins = 0.01;  // about 1 % of the light forms above it
+  const std::optional<Planes> unknown = light_from_outside(work, accuracy, view, kLightBegins);
+  if (!unknown) return;
+  const Index layer = unknown->box().z.begin;
+  for (const Planes* map : {&image.intensity, &image.surface_height}) {
+    for (Index i = 0; i < map->plane_size(); ++i) map->plane(layer)[i] += unknown->plane(layer)[i];
+  }
+}
+
 void write_map(Workspace& work, const Planes& map, bool gather,
                const std::optional<HostArray>& target) {
   if (gather) gather_map(work.domain, map, work.whole_map, work.packed_map);
@@ -59,7 +70,7 @@ void Solver::compute_images(const pretilt_view* views, Index count) {
         tracer->make_image(work.medium, requests[i].view, work.images[i]);
       }
       method->make_image(work.medium, requests[i].view, work.images[i]);
-      mark_light_from_outside(work, *tracer, requests[i].view, work.images[i]);
+      mark_light_from_outside(work, options_.accuracy, requests[i].view, work.images[i]);
     }
   }
 

@@ -5,8 +5,7 @@
 namespace pretilt {
 namespace {
 
-// Along a ray, all but about 1 % of the light forms between these optical depths.
-constexpr double kLightBegins = 0.01;
+// Along a ray, all but about 1 % of the light forms above this optical depth.
 constexpr double kLightEnds = 6;
 // Nearer to a side than this many cells, interpolation reads the cells of the opposite side.
 constexpr double kStencilReach = 2;
@@ -27,20 +26,26 @@ struct Drift {
 
 }  // namespace
 
-void mark_light_from_outside(Workspace& work, Method& tracer, const View& view, Image& image) {
+std::optional<Planes> light_from_outside(Workspace& work, AccuracyLevel accuracy, const View& view,
+                                         double light_begins) {
   const Grid& grid = work.domain.grid;
   const Drift in_x{grid.open_x, view.direction.x / (view.direction.mu * grid.dx), grid.nx};
   const Drift in_y{grid.open_y, view.direction.y / (view.direction.mu * grid.dy), grid.ny};
-  if (!in_x.matters() && !in_y.matters()) return;
+  if (!in_x.matters() && !in_y.matters()) return std::nullopt;
 
-  Image probe;
-  work.domain.team.together([&] {
-    probe.intensity.allocate(image.intensity.box());
-    probe.surface_height.allocate(image.surface_height.box());
-  });
   const Index layer = grid.nz - 1;
+  Image probe;
+  Planes unknown;
+  Method* tracer = nullptr;
+  work.domain.team.together([&] {
+    tracer = &work.method(MethodKind::kPretilt, accuracy);
+    for (Planes* map : {&probe.intensity, &probe.surface_height, &unknown}) {
+      map->allocate(work.domain.map_window(layer));
+    }
+  });
+  unknown.fill(layer, 0);
   const auto for_heights_of = [&](double optical_depth, const auto& visit) {
-    tracer.make_image(work.medium, {view.direction, view.height, optical_depth}, probe);
+    tracer->make_image(work.medium, {view.direction, view.height, optical_depth}, probe);
     for (Index y = grid.block.y.begin; y < grid.block.y.end; ++y) {
       for (Index x = grid.block.x.begin; x < grid.block.x.end; ++x) {
         visit(x, y, *probe.surface_height.at(x, y, layer));
@@ -51,7 +56,7 @@ void mark_light_from_outside(Workspace& work, Method& tracer, const View& view, 
   // What lies outside is taken to be clear above the height where all of the box is. A ray that
   // is clear right down to the bottom may have gathered its light anywhere.
   double clear_above = grid.faces.front();
-  for_heights_of(kLightBegins, [&](Index, Index, double height) {
+  for_heights_of(light_begins, [&](Index, Index, double height) {
     clear_above = std::max(clear_above, height > grid.centres[0] ? height : grid.faces.back());
   });
   work.domain.team.max({&clear_above, 1});
@@ -59,10 +64,11 @@ void mark_light_from_outside(Workspace& work, Method& tracer, const View& view, 
   for_heights_of(kLightEnds, [&](Index x, Index y, double opaque_below) {
     for (const double height : {clear_above, opaque_below}) {
       if (in_x.is_outside(x, height - view.height) || in_y.is_outside(y, height - view.height)) {
-        *image.intensity.at(x, y, layer) = *image.surface_height.at(x, y, layer) = NAN;
+        *unknown.at(x, y, layer) = NAN;
       }
     }
   });
+  return unknown;
 }
 
 }  // namespace pretilt

@@ -4,8 +4,10 @@
 
 namespace pretilt {
 
-// Collective. The image of the present medium was made as if the box were periodic. This turns
-// those pixels into NaN whose rays are beyond an open side where their light forms.
-void mark_light_from_outside(Workspace& work, Method& tracer, const View& view, Image& image);
+// Collective. A map on the window that is NaN for the block's pixels whose light would have come
+// from beyond an open side, and 0 elsewhere. Nothing, if no ray can meet such a side. The light
+// forms in the workspace's medium, below the optical depth `light_begins`.
+std::optional<Planes> light_from_outside(Workspace& work, AccuracyLevel accuracy, const View& view,
+                                         double light_begins);
 
 }  // namespace pretilt

@@ -106,6 +106,9 @@ void Solver::report_share(Index part, Index parts) {
 
 double Solver::number(std::string_view name) const {
   const auto count = [](Index value) { return static_cast<double>(value); };
+  const auto has_vector = [&](int x) {
+    return std::max({bindings_.bands(x), bindings_.bands(x + 1), bindings_.bands(x + 2)});
+  };
   const std::vector<std::pair<std::string_view, std::optional<double>>> numbers{
       {"flux_top", findings_.flux_top},
       {"flux_bottom", findings_.flux_bottom},
@@ -115,6 +118,8 @@ double Solver::number(std::string_view name) const {
       {"rough_layers", findings_.rough_layers},
       {"bands", opacities_.bands(bindings_)},
       {"has_reference_band", opacities_.has_reference_band(bindings_) ? 1 : 0},
+      {"has_velocity", has_vector(PRETILT_VELOCITY_X)},
+      {"has_magnetic_field", has_vector(PRETILT_MAGNETIC_X)},
       {"has_output", options_.has_output ? 1 : 0},
       {"directions", 2 * count(std::ssize(options_.quadrature))},
       {"threads", threads()},
@@ -147,9 +152,10 @@ const std::string& Solver::text(std::string_view name) {
     if (!inspection_) fail(PRETILT_ERROR_STATE, "the findings are known after pretilt_inspect");
     return inspection_->findings;
   }
+  if (name == "lines") return text_ = describe_lines(with_built_in_lines(options_.lines));
   if (name != "options" && name != "simd") {
     fail(PRETILT_ERROR_ARGUMENT, "no text is called \"", excerpt(name), "\"",
-         suggestion(name, {"options", "simd", "findings"}));
+         suggestion(name, {"options", "simd", "findings", "lines"}));
   }
   text_ = name == "simd" ? options_.kernels->name : options_.json;
   return text_;

@@ -24,6 +24,7 @@ class Solver {
   void compute_heating(std::optional<double> time_step);
   double measure_stable_step();
   void compute_images(const pretilt_view* views, Index count);
+  void compute_spectrum(const pretilt_spectrum* given);
   void inspect();
 
   const Grid& grid() const;

@@ -13,6 +13,14 @@ struct ViewRequest {
   std::optional<HostArray> intensity, surface_height;
 };
 
+// What images and spectra have in common.
+struct Aim {
+  double mu, phi;
+  std::int64_t flags;
+  double height;
+};
+View checked_view(const Aim& aim, const Grid& grid, const std::string& name);
+
 std::vector<ViewRequest> read_views(const pretilt_view* views, Index count, const Grid& grid,
                                     Index rank);
 

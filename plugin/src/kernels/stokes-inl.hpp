@@ -1,0 +1,189 @@
+// Polarised transfer, dI/ds = -K (I - S), from the deepest node up. docs/spectra.md has the method.
+
+// The Q, U and V parts of something.
+struct Triple {
+  Vec q, u, v;
+};
+HWY_INLINE Triple scaled(Vec s, const Triple& a) { return {s * a.q, s * a.u, s * a.v}; }
+HWY_INLINE Triple plus_scaled(const Triple& a, Vec s, const Triple& b) {
+  return {MulAdd(s, b.q, a.q), MulAdd(s, b.u, a.u), MulAdd(s, b.v, a.v)};
+}
+HWY_INLINE Vec dot(const Triple& a, const Triple& b) {
+  return MulAdd(a.q, b.q, MulAdd(a.u, b.u, a.v * b.v));
+}
+HWY_INLINE Triple plus_cross(const Triple& a, const Triple& b, const Triple& c) {
+  return {MulAdd(b.u, c.v, NegMulAdd(b.v, c.u, a.q)), MulAdd(b.v, c.q, NegMulAdd(b.q, c.v, a.u)),
+          MulAdd(b.q, c.u, NegMulAdd(b.u, c.q, a.v))};
+}
+
+struct Stokes {
+  Vec i;
+  Triple p;
+};
+
+// K over its diagonal, less 1. It takes (i, p) to (absorbing . p, absorbing i + p x turning).
+struct Coupling {
+  Triple absorbing, turning;
+};
+
+// The x for which x + weight * coupling * x = given.
+HWY_INLINE Stokes solve(const Coupling& coupling, Vec weight, const Stokes& given) {
+  const Triple eta = scaled(weight, coupling.absorbing);
+  const Triple rho = scaled(weight, coupling.turning);
+  // The inverse of p + p x rho, times 1 + rho^2.
+  const auto unturned = [&](const Triple& p) PRETILT_INLINE {
+    return plus_cross(plus_scaled(p, dot(rho, p), rho), rho, p);
+  };
+  const Vec norm = all(1) + dot(rho, rho);
+  const Triple from_given = unturned(given.p);
+  const Triple from_eta = unturned(eta);
+  const Vec determinant = norm - dot(eta, from_eta);
+  const Vec per_both = all(1) / (norm * determinant);
+  const Vec i = MulSub(norm, given.i, dot(eta, from_given)) * norm * per_both;
+  return {i, scaled(determinant * per_both, plus_scaled(from_given, Neg(i), from_eta))};
+}
+
+// Over a step, the integrals of exp(-tau) times 1 - u, u and u (1 - u), where u goes from 0 at its
+// near end to 1.
+struct StepWeights {
+  Vec passed, near, far, bulge;
+};
+
+HWY_INLINE StepWeights weights_of(Vec dtau) {
+  const auto series = [&](auto... factors) PRETILT_INLINE {
+    Vec sum = all(0);
+    ((sum = dtau * (sum + all(factors))), ...);
+    return sum;
+  };
+  const auto thin = dtau < all(0.25F);
+  const Vec thin_near = series(-1.0F / 120, 1.0F / 24, -1.0F / 6, 0.5F);
+  const Vec thin_far = series(1.0F / 163, -1.0F / 30, 1.0F / 8, -1.0F / 3, 0.5F);
+  const Vec passed = exp2(Min(dtau, all(80)) * all(-std::numbers::log2e_v<float>));
+  const Vec per_dtau = all(1) / dtau;
+  const Vec mean = (all(1) - passed) * per_dtau;
+  const Vec far = mean - passed;
+  return {IfThenElse(thin, all(1) - thin_near - thin_far, passed),
+          IfThenElse(thin, thin_near, all(1) - mean), IfThenElse(thin, thin_far, far),
+          IfThenElse(thin, series(1.0F / 43, -1.0F / 12, 1.0F / 6),
+                     NegMulAdd(far + far, per_dtau, mean))};
+}
+
+// One wavelength's light at the latest node.
+struct Ray {
+  Stokes light;
+  Stokes coupled;  // coupling * (light - source)
+  Vec root;        // of the extinction
+};
+
+// The lines' extinction and dispersion at one node, by kind of component and by wavelength.
+using Profiles = std::array<std::array<Complex, kWavelengthsTogether>, 3>;
+
+template <bool Polarised>
+HWY_INLINE void find_profiles(const Sightlines& sight, Index n, Index lane,
+                              std::span<const LineShape> lines, Range wavelengths,
+                              Profiles& profiles) {
+  constexpr std::array kUnsplit{ZeemanComponent{ZeemanComponent::kPi, 0, 1}};
+  for (int kind = 0; kind < 3; ++kind) {
+    if (Polarised || kind == ZeemanComponent::kPi) profiles[kind].fill({all(0), all(0)});
+  }
+  const NodeOptics& node = sight.nodes[n];
+  const LineOptics* optics = sight.lines + n * std::ssize(lines);
+  for (const LineShape& line : lines) {
+    const Vec per_width = load(&optics->per_width[lane]);
+    const Vec damping = load(&optics->damping[lane]);
+    for (const auto& [kind, shift, strength] : Polarised ? line.pattern : kUnsplit) {
+      const Vec centre = MulAdd(all(shift), load(&node.field[lane]), load(&node.redshift[lane]));
+      const Vec peak = all(strength) * load(&optics->peak[lane]);
+      Complex* sum = profiles[kind].data();
+      for (Index m = wavelengths.begin; m < wavelengths.end; ++m, ++sum) {
+        const Complex w = faddeeva(damping, (all(line.offsets[m]) - centre) * per_width);
+        sum->real = MulAdd(peak, w.real, sum->real);
+        if (Polarised) sum->imaginary = MulAdd(peak, w.imaginary, sum->imaginary);
+      }
+    }
+    ++optics;
+  }
+}
+
+// The extinction is exponential in height along a step, and the source a parabola in tau that stays
+// between its ends. The coupling's term is linear in tau.
+template <bool Polarised>
+HWY_INLINE void step_to(const NodeOptics& node, Index lane, Vec far_source,
+                        const Profiles& profiles, Index m, Ray& ray) {
+  const auto own = [&](const Lanes& lanes) PRETILT_INLINE { return load(&lanes[lane]); };
+  const Complex pi = profiles[ZeemanComponent::kPi][m];
+  Vec extinction = own(node.continuum) + pi.real;
+  Coupling coupling{};
+  if constexpr (Polarised) {
+    const Complex blue = profiles[ZeemanComponent::kBlue][m];
+    const Complex red = profiles[ZeemanComponent::kRed][m];
+    const Vec sigma = all(0.5F) * (blue.real + red.real);
+    extinction = MulAdd(all(0.5F) * own(node.sin2), pi.real - sigma, sigma) + own(node.continuum);
+    const Vec half = all(0.5F) / extinction;
+    const auto terms = [&](Vec Complex::*part) PRETILT_INLINE {
+      const Vec linear = half * NegMulAdd(all(0.5F), blue.*part + red.*part, pi.*part);
+      return Triple{linear * own(node.q), linear * own(node.u),
+                    half * (red.*part - blue.*part) * own(node.v)};
+    };
+    coupling = {terms(&Complex::real), terms(&Complex::imaginary)};
+  }
+
+  const Vec root = Sqrt(extinction);
+  const Vec both = root + ray.root;
+  const StepWeights weights =
+      weights_of(all(1.0F / 6) * own(node.path) * MulAdd(root + root, ray.root, both * both));
+  const Vec source = own(node.source);
+  const Vec rise = far_source - source;
+  const Vec bulge = MulAdd(rise + rise, (ray.root - root) / both, all(4) * own(node.sag));
+  Vec i = MulAdd(weights.passed, ray.light.i, weights.near * source);
+  i = MulAdd(weights.far, far_source, i);
+  i = MulAdd(weights.bulge, Min(Max(bulge, Neg(Abs(rise))), Abs(rise)), i);
+  ray.root = root;
+  ray.light.i = i;
+  if constexpr (Polarised) {
+    const Triple p = plus_scaled(
+        plus_scaled(scaled(weights.passed, ray.light.p), Neg(weights.far), ray.coupled.p),
+        weights.near * source, coupling.absorbing);
+    const Stokes light =
+        solve(coupling, weights.near, {NegMulAdd(weights.far, ray.coupled.i, i), p});
+    ray.light = light;
+    ray.coupled = {
+        dot(coupling.absorbing, light.p),
+        plus_cross(scaled(light.i - source, coupling.absorbing), light.p, coupling.turning)};
+  }
+}
+
+template <bool Polarised>
+HWY_INLINE void transfer_lanes(const Sightlines& sight, Index lane,
+                               std::span<const LineShape> lines, const Emergent& result) {
+  const Index count = result.wavelengths.size();
+  const Triple none{all(0), all(0), all(0)};
+  // A step of no length starts the rays.
+  NodeOptics last = sight.nodes[sight.visible.end - 1];
+  last.path = last.sag = {};
+  Vec far_source = load(&last.source[lane]);
+  std::array<Ray, kWavelengthsTogether> rays;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  rays.fill({{far_source, none}, {all(0), none}, all(1)});
+  Profiles profiles;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (Index n = sight.visible.end - 1; n >= sight.visible.begin; --n) {
+    const NodeOptics& node = n == sight.visible.end - 1 ? last : sight.nodes[n];
+    find_profiles<Polarised>(sight, n, lane, lines, result.wavelengths, profiles);
+    for (Index m = 0; m < count; ++m)
+      step_to<Polarised>(node, lane, far_source, profiles, m, rays[m]);
+    far_source = load(&node.source[lane]);
+  }
+  for (Index m = 0; m < count; ++m) {
+    const Stokes& light = rays[m].light;
+    const std::array values{light.i, light.p.q, light.p.u, light.p.v};
+    for (int s = 0; s < (Polarised ? 4 : 1); ++s) {
+      store(all(result.unit) * values[s], result.stokes[s] + m * result.pitch + lane);
+    }
+  }
+}
+
+void transfer(const Sightlines& sight, std::span<const LineShape> lines, const Emergent& result) {
+  for (Index lane = 0; lane < kLine; lane += kLanes) {
+    result.polarised ? transfer_lanes<true>(sight, lane, lines, result)
+                     : transfer_lanes<false>(sight, lane, lines, result);
+  }
+}

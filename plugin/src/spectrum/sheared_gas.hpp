@@ -1,0 +1,36 @@
+// The cells that this rank's lines of sight pass. Each layer lies as far to the side as the rays do
+// there, so a rank solves whole rays, whichever blocks they cross.
+#pragma once
+
+#include "spectrum/line_cells.hpp"
+#include "spectrum/sight_nodes.hpp"
+
+namespace pretilt {
+
+// The pixels that a rank solves: the levels above one another share their columns evenly.
+Columns pixels_of(const Decomposition& split, Seat seat);
+
+class ShearedGas {
+ public:
+  // Not collective.
+  ShearedGas(Domain& domain, const SightNodes& nodes, const LineInputs& inputs);
+
+  // Collective.
+  void fetch(const Direction& toward, double phi);
+  // Fills gas[(row * kLineTileLines + line) * nodes + node] for a tile of this rank's pixels.
+  // Fields that the host does not have are left alone.
+  void tilt(const Columns& tile, LineGas* gas) const;
+
+ private:
+  Columns window(Seat seat, Index layer) const;
+
+  Domain& domain_;
+  const SightNodes& nodes_;
+  const LineInputs& inputs_;
+  std::vector<LineGas::Field> fields_;
+  std::vector<Planes> layers_;  // a plane for each of those fields
+  Planes own_cells_;
+  BoxExchange exchange_;
+};
+
+}  // namespace pretilt
