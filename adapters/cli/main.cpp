@@ -111,9 +111,9 @@ CLI::Option* add_output(CLI::App& app, Flags& flags) {
 
 void add_json(CLI::App& app, Flags& flags) { app.add_flag("--json", flags.json, "Report as JSON"); }
 
-void add_optics(CLI::App& app, ViewFlags& views, CLI::Option* mu, CLI::Option* height_needs) {
+void add_optics(CLI::App& app, ViewFlags& views, CLI::Option* mu, CLI::Option* any_view) {
   app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")
-      ->needs(height_needs);
+      ->needs(any_view);
   app.add_flag("--sky", views.sky, "Foreshorten, with square pixels")->needs(mu);
   CLI::Option* aperture =
       app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);

@@ -18,7 +18,7 @@ static const char* const kOptions =
     "    \"formats\": [\"hdf5\", \"fits\", \"png\"],"
     "    \"views\": [{\"mu\": 0.5, \"wavelength\": 500, \"method\": \"sc-linear\"},"
     "                {\"mu\": 0.5, \"wavelength\": 500}],"
-    "    \"spectra\": [{\"lines\": \"fe-617.33\", \"half_width\": 30, \"samples\": 21, \"mu\": 1,"
+    "    \"spectra\": [{\"lines\": \"fe-617.33\", \"half_width\": 24, \"samples\": 33, \"mu\": 1,"
     "                  \"every_steps\": 30}] } }";
 
 #define TIME_STEP 0.1       /* s */

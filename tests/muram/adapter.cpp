@@ -193,17 +193,17 @@ BOOST_AUTO_TEST_CASE(the_json_file_chooses_the_quadrature_and_the_views) {
 #if PRETILT_WITH_IO
 BOOST_AUTO_TEST_CASE(spectra_see_the_velocity_and_the_field_along_the_line_of_sight) {
   folder.write("pretilt.json", R"({"output": {"every_steps": 1, "spectra": [
-      {"lines": "fe-617.33", "half_width": 50, "samples": 51, "mu": 0.8, "phi": 30}]}})");
+      {"lines": "fe-617.33", "half_width": 50, "samples": 51, "mu": 0.8, "phi": 120}]}})");
   MPI_Barrier(cart_comm);
   over_block([&](int node, auto...) {
     grid.U[node].M = {1e5, 2e5, -3e5};
-    grid.U[node].B = {-20, -70, 30};
+    grid.U[node].B = {-80, 30, -52};  // along the line of sight
     return 0.0;
   });
   module()->wrapper(1, grid, run, physics);
   // MURaM's first axis is the vertical.
   const auto toward_observer = [](Vector v) {
-    return 0.8 * v.x + 0.6 * (std::sqrt(0.75) * v.y + 0.5 * v.z);
+    return 0.8 * v.x + 0.6 * (std::sqrt(0.75) * v.z - 0.5 * v.y);
   };
   const cState& gas = grid.U[grid.node(2, 2, 2)];
   const char* const file = "frame.fe-617.33_000000000.h5";
@@ -211,7 +211,7 @@ BOOST_AUTO_TEST_CASE(spectra_see_the_velocity_and_the_field_along_the_line_of_si
   BOOST_TEST(first_value(file, "dopplergram") / toward_observer(gas.M) == -1.0,
              boost::test_tools::tolerance(0.03));
   BOOST_TEST(first_value(file, "magnetogram") / toward_observer(gas.B) == std::sqrt(4 * kPi),
-             boost::test_tools::tolerance(0.05));
+             boost::test_tools::tolerance(0.03));
 }
 #endif
 

@@ -35,6 +35,13 @@ def box(tmp_path_factory):
     return write_hdf5(tmp_path_factory.mktemp("spectra") / "box.h5", {**named_gas(), **flow})
 
 
+@pytest.fixture
+def upright(tmp_path):
+    """Centres of gravity give the true field only if it lies along the line of sight."""
+    return write_hdf5(tmp_path / "upright.h5", {**named_gas(), "velocity_z": vectors()[0][2],
+                                                "magnetic_z": vectors()[1][2]})
+
+
 @pytest.fixture(scope="module")
 def direct():
     solver = pretilt.Solver(SHAPE, SPACING, threads=1)
@@ -73,21 +80,27 @@ def test_the_cube_in_h5py_and_xarray(tmp_path, box, direct):
             assert list(data.magnetogram.mu) == [1, 0.6] and data.magnetogram.units == "G"
 
 
-def test_a_muram_folder_gives_its_velocity_and_field_back(tmp_path, muram):
+def test_a_muram_folder_gives_its_velocity_and_field(tmp_path, muram, direct):
     velocity, field = vectors()
     numbers = (2, 3, 1, 6, 7, 5)  # MURaM's first axis is the vertical
     write_muram(muram, fields=[*velocity, *(field / np.sqrt(4 * np.pi))],
                 names=[f"result_prim_{number}" for number in numbers])
-    found = spectrum(tmp_path, muram, *LINE, "--mu", 1, "--products", "small")
+    found = spectrum(tmp_path, muram, *LINE, "--mu", 0.7, "--phi", 30)
+    opened, expected = (solver.spectrum("fe-617.33", found["wavelength"] * u.nm, mu=0.7, phi=30)
+                        for solver in (pretilt.open(muram).solver(), direct))
+    assert distance(found["stokes"][0, 1:], expected.stokes[1:]) < 1e-4
+    assert distance(opened.stokes[1:], expected.stokes[1:]) < 1e-4
+
+
+def test_the_maps_give_a_vertical_flow_and_field_back(tmp_path, upright):
+    found = spectrum(tmp_path, upright, *LINE, "--mu", 1, "--products", "small")
     assert "stokes" not in found
-    assert distance(found["dopplergram"][0], -velocity[2, 0]) < 0.02
-    assert distance(found["magnetogram"][0], field[2, 0]) < 0.03
-    opened = pretilt.open(muram).solver().spectrum("fe-617.33", found["wavelength"] * u.nm)
-    assert distance(opened.stokes.astype(float).mean((2, 3)), found["mean_stokes"][0]) < 1e-6
+    assert distance(found["dopplergram"][0], -vectors()[0][2, 0]) < 0.02
+    assert distance(found["magnetogram"][0], vectors()[1][2, 0]) < 0.03
 
 
-def test_the_maps_of_a_blend_are_those_of_its_first_line(tmp_path, box):
-    found = spectrum(tmp_path, box, "--line", "fe-630.25,fe-630.15", "--centre", 630.2,
+def test_the_maps_of_a_blend_are_those_of_its_first_line(tmp_path, upright):
+    found = spectrum(tmp_path, upright, "--line", "fe-630.25,fe-630.15", "--centre", 630.2,
                      "--half-width", 100, "--samples", 101, "--mu", 1)
     profile = found["mean_stokes"][0, 0] / found["mean_continuum"][0]
     assert max(profile[25], profile[75]) < 0.7 and profile[50] > 0.95
@@ -134,6 +147,7 @@ def test_the_flux_sums_the_disc(tmp_path, box, direct):
     assert found["flux"][0] == pytest.approx(found["flux_continuum"], rel=0.01)
 
 
+@pytest.mark.filterwarnings("error::astropy.wcs.FITSFixedWarning")
 def test_fits_in_astropy_and_sunpy(tmp_path, box):
     flags = (*LINE, "--mu", 1, 0.6, "--disc", 1, 1)
     expected = spectrum(tmp_path, box, *flags)
@@ -143,7 +157,7 @@ def test_fits_in_astropy_and_sunpy(tmp_path, box):
         assert fits.getval(tmp_path / f"{products}.fits", "FORMATV") == 1
     with fits.open(tmp_path / "cube.fits", checksum=True) as file:
         assert np.array_equal([hdu.data for hdu in file[:2]], expected["stokes"])
-        wcs = WCS(file[0].header, fix=False)
+        wcs = WCS(file[0].header)
     assert wcs.world_axis_physical_types[2:] == ["em.wl", "phys.polarization.stokes"]
     _, _, wavelength, stokes = wcs.pixel_to_world_values(0, 0, np.arange(41), 3)
     assert 1e9 * wavelength == pytest.approx(expected["wavelength"], abs=1e-9)
@@ -232,11 +246,12 @@ def test_convective_blueshift_and_the_magnetogram_of_a_real_box(tmp_path):
     assert -0.8 < shift < -0.1  # km/s; the Sun's is about -0.3
 
     snapshot = pretilt.Snapshot(DATA / "corona_96km")
-    view = pretilt.View(wavelength=500, surface_tau=0.03)  # about where the line forms
-    heights = snapshot.solver().images(view).surface_height
-    layers = (heights / snapshot.spacing[0]).astype(int)
+    solver, depth = snapshot.solver(), np.empty(snapshot.shape)
+    solver.bind(pretilt.Field.OPTICAL_DEPTH, depth)
+    solver.heating()
+    where_it_forms = (depth > 0.01) & (depth < 1)
     for name, sign, product in (("magnetic_z", 1, "magnetogram"),
                                 ("velocity_z", -1, "dopplergram")):
-        true = sign * np.take_along_axis(snapshot[name], layers, 0).ravel()
+        true = sign * snapshot[name].mean(0, where=where_it_forms).ravel()
         assert np.corrcoef(true, found[product].ravel())[0, 1] > 0.9
         assert np.polyfit(true, found[product].ravel(), 1)[0] == pytest.approx(1, abs=0.2)

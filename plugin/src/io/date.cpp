@@ -26,16 +26,21 @@ std::optional<Milliseconds> parse_date(const std::string& text) {
   return sys_days(date) + hours(field(11)) + minutes(field(14)) + seconds(field(17));
 }
 
+Milliseconds moment_after(const std::string& start, double elapsed) {
+  using namespace std::chrono;  // NOLINT(google-build-using-namespace)
+  return std::clamp<Milliseconds>(
+      parse_date(start).value() +
+          milliseconds(std::llround(std::clamp(elapsed, -1e12, 1e12) * 1e3)),
+      sys_days(year(1) / 1 / 1), sys_days(year(9999) / 1 / 1));
+}
+
 }  // namespace
 
 bool is_date(const std::string& text) { return parse_date(text).has_value(); }
 
 std::string date_after(const std::string& start, double elapsed) {
   using namespace std::chrono;  // NOLINT(google-build-using-namespace)
-  const Milliseconds moment = std::clamp<Milliseconds>(
-      parse_date(start).value() +
-          milliseconds(std::llround(std::clamp(elapsed, -1e12, 1e12) * 1e3)),
-      sys_days(year(1) / 1 / 1), sys_days(year(9999) / 1 / 1));
+  const Milliseconds moment = moment_after(start, elapsed);
   const year_month_day date(floor<days>(moment));
   const hh_mm_ss clock(moment - floor<days>(moment));
   std::array<char, 96> text{};
@@ -45,6 +50,12 @@ std::string date_after(const std::string& start, double elapsed) {
       static_cast<int>(clock.hours().count()), static_cast<int>(clock.minutes().count()),
       static_cast<int>(clock.seconds().count()), static_cast<int>(clock.subseconds().count()));
   return text.data();
+}
+
+double julian_date_after(const std::string& start, double elapsed) {
+  using Days = std::chrono::duration<double, std::chrono::days::period>;
+  constexpr double kStartOf1970 = 40587;
+  return kStartOf1970 + Days(moment_after(start, elapsed).time_since_epoch()).count();
 }
 
 }  // namespace pretilt::io

@@ -8,5 +8,7 @@ namespace pretilt::io {
 bool is_date(const std::string& text);
 // `elapsed` is in seconds. The result stays within the years 1 to 9999.
 std::string date_after(const std::string& start, double elapsed);
+// The same moment, as a modified Julian date.
+double julian_date_after(const std::string& start, double elapsed);
 
 }  // namespace pretilt::io

@@ -71,6 +71,7 @@ std::string MemoryFits::finish() {
 
 void write_stamp(MemoryFits& fits, const Stamp& stamp) {
   fits.key("DATE-OBS", date_after(stamp.start_date, stamp.time), "start date + SIMTIME");
+  fits.key("MJD-OBS", julian_date_after(stamp.start_date, stamp.time), "[d] the same");
   fits.key("SIMTIME", stamp.time, "[s]");
   fits.key("SIMSTEP", stamp.step, "");
   fits.key("TELESCOP", "simulation", "");

@@ -1,15 +1,16 @@
 #include "io/spectra/line_window.hpp"
 
 #include <cmath>
+#include <iomanip>
 
 #include "base/json.hpp"
+#include "base/limits.hpp"
 #include "base/text.hpp"
 
 namespace pretilt::io {
 namespace {
 
 // As shares of the wavelength.
-constexpr double kWidestWindow = 0.002;                 // the solver's limit
 constexpr double kLineDetail = 0.6e5 / kSpeedOfLight;   // finer than a cool metal's thermal width
 constexpr double kSeparateLine = 30e5 / kSpeedOfLight;  // nearer lines form one feature
 
@@ -80,9 +81,15 @@ LineWindow window_for(const SpectrumSpec& spec, const std::string& lines) {
   }
   window.reach = middle * window.step - std::abs(centre - window.line);
   for (const std::string& name : spec.lines) {
-    const double gap =
-        std::abs(facts_of(name, known, spec).at("wavelength").get<double>() - window.line);
-    if (gap > kSeparateLine * window.line) window.reach = std::min(window.reach, gap / 2);
+    const Json& facts = facts_of(name, known, spec);
+    const double wavelength = facts.at("wavelength");
+    window.title +=
+        concat(window.title.empty() ? "" : " + ", facts.at("element").get<std::string>(), " ",
+               std::string(facts.at("stage").get<std::size_t>(), 'I'), " ", std::fixed,
+               std::setprecision(2), wavelength, " nm");
+    // The damping wing of a neighbour pulls at the centre of gravity, as the cube of the reach.
+    const double gap = std::abs(wavelength - window.line);
+    if (gap > kSeparateLine * window.line) window.reach = std::min(window.reach, gap / 3);
   }
 
   if (spec.resolving_power != 0) {
@@ -93,10 +100,10 @@ LineWindow window_for(const SpectrumSpec& spec, const std::string& lines) {
   }
   const double farthest =
       std::max(window.line - window.computed.front(), window.computed.back() - window.line);
-  if (farthest > kWidestWindow * window.line) {
+  if (farthest > limits::kSpectrumSpan * window.line) {
     refuse_spectrum(spec, "it reaches ", 1e3 * farthest, " pm from its first line",
                     spec.resolving_power != 0 ? ", with the wings of its resolution" : "",
-                    "; the limit is ", 1e3 * kWidestWindow * window.line, " pm");
+                    "; the limit is ", 1e3 * limits::kSpectrumSpan * window.line, " pm");
   }
   for (const Product product : spec.products) {
     const std::string obstacle = window.obstacle_to(product);

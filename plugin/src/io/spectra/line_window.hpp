@@ -16,7 +16,8 @@ struct Passband {
 };
 
 struct LineWindow {
-  double line = 0;  // the first line's wavelength at rest
+  std::string title;  // such as "Fe I 630.15 nm + Fe I 630.25 nm"
+  double line = 0;    // the first line's wavelength at rest
   double effective_lande = 0;
 
   std::vector<double> samples;

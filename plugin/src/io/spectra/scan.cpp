@@ -2,12 +2,11 @@
 
 #include <deque>
 
+#include "base/limits.hpp"
 #include "io/observe.hpp"
 
 namespace pretilt::io {
 namespace {
-
-constexpr double kMostWavelengthsInCall = 65536;
 
 // Sums computed wavelengths into samples. It holds only those samples that are under way.
 class Spectrograph {
@@ -57,9 +56,9 @@ void scan(const Host& host, const SpectrumSpec& spec, const LineWindow& window,
     continuum = blank_map(host);
     const auto bytes =
         static_cast<double>(sizeof(float) * parameters * continuum.nx * continuum.ny);
-    batch =
-        std::min(std::ssize(window.computed),
-                 round_down(std::clamp(spec.buffer_bytes / bytes, 1.0, kMostWavelengthsInCall)));
+    batch = std::min(
+        std::ssize(window.computed),
+        round_down(std::clamp(spec.buffer_bytes / bytes, 1.0, double{limits::kWavelengths})));
     gathered.resize(parameters * batch * continuum.values.size());
     spectrograph.emplace(window, StokesMaps(parameters, continuum));
     lines = spec.blend();

@@ -119,8 +119,7 @@ std::vector<Plot> plots_for(const Spectra& spectra, std::optional<Index> pixel) 
 }
 
 std::string headline(const Spectra& spectra) {
-  std::string text;
-  for (const std::string& line : spectra.spec.lines) text += (text.empty() ? "" : " + ") + line;
+  std::string text = spectra.window.title;
   if (spectra.spec.resolving_power != 0)
     text += concat(", R = ", std::lround(spectra.spec.resolving_power));
   if (spectra.views.empty() || !spectra.views.front().view.telescope) return text;

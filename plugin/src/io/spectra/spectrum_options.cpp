@@ -7,23 +7,20 @@
 namespace pretilt::io {
 namespace {
 
-constexpr Index kMostBlended = 32;
-constexpr Index kMostSamples = 65536;
-
 std::vector<Setting> one_or_list(const Setting& setting, Index most) {
   return setting.json().is_array() ? setting.items(most) : std::vector{setting};
 }
 
 void read_lines(const Setting& setting, SpectrumSpec& spec) {
   const Setting lines = setting.at("lines");
-  for (const Setting& item : one_or_list(lines, kMostBlended)) {
+  for (const Setting& item : one_or_list(lines, limits::kLines)) {
     std::istringstream names(item.text());
     for (std::string name; std::getline(names >> std::ws, name, ',');) {
       spec.lines.push_back(name.erase(name.find_last_not_of(' ') + 1));
     }
   }
-  if (spec.lines.empty() || std::ssize(spec.lines) > kMostBlended) {
-    lines.refuse(concat("the names of 1 to ", kMostBlended, " lines"));
+  if (spec.lines.empty() || std::ssize(spec.lines) > limits::kLines) {
+    lines.refuse(concat("the names of 1 to ", limits::kLines, " lines"));
   }
   const auto name = setting.find("name");
   spec.name = name ? name->text() : spec.lines.front();
@@ -33,7 +30,7 @@ void read_lines(const Setting& setting, SpectrumSpec& spec) {
 }
 
 void read_wavelengths(const Setting& setting, SpectrumSpec& spec) {
-  spec.samples = setting.at("samples").integer(1, kMostSamples);
+  spec.samples = setting.at("samples").integer(1, limits::kWavelengths);
   if (spec.samples > 1 || setting.find("half_width")) {
     spec.half_width = 1e-3 * setting.at("half_width").number(spec.samples > 1 ? 1e-3 : 0, 1e4);
   }
