@@ -76,8 +76,9 @@ add_library(pretilt_core OBJECT
   src/spectrum/blend.cpp
   src/spectrum/cube_writer.cpp
   src/spectrum/line_cells.cpp
+  src/spectrum/place_nodes.cpp
   src/spectrum/sheared_gas.cpp
-  src/spectrum/sight_nodes.cpp
+  src/spectrum/sight_samples.cpp
   src/spectrum/synthesis.cpp
   src/stepping/heated_gas.cpp
   src/stepping/mean_heating.cpp

@@ -22,6 +22,7 @@ constexpr float kMostSourceExcess = 4;
 constexpr float kExtinctionOvershoot = 3;
 constexpr float kSourceOvershoot = 0.9F;
 constexpr float kImageOvershoot = 0.4F;
+constexpr float kTemperatureOvershoot = 0.05F;
 
 // Not a log. With the polygon through 1 / x at the powers of two, 1 - 1 / (1 + this * V) is within
 // 0.05 of an open face's resistance, and needs no division.
@@ -36,8 +37,8 @@ constexpr float kSteepestRootRatio = 32;
 constexpr float kFluxResistance = 1e4F;
 
 // Nor these. A spectrum leaves out the top of a ray while even a line's centre is thinner than
-// twice the first, and what lies behind a continuum as thick as the second.
-constexpr float kClearDepth = 2e-5F;
+// the first, and what lies behind a continuum as thick as the second.
+constexpr float kClearDepth = 1e-5F;
 constexpr float kHiddenDepth = 12;
 
 // The largest step from an end layer to the ghost layer beyond it.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "kernels/limits.hpp"
 #include "kernels/targets.hpp"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/line_kernels.cpp"
@@ -18,15 +17,19 @@ namespace {
 
 #include "kernels/vector_math-inl.hpp"
 // Each of these builds on those before it.
-#include "kernels/faddeeva-inl.hpp"
-#include "kernels/line_optics-inl.hpp"
 #include "kernels/line_tilt-inl.hpp"
+// From the gas to the nodes.
+#include "kernels/line_optics-inl.hpp"
+// Where those lie.
+#include "kernels/line_change-inl.hpp"
+// The physics.
+#include "kernels/faddeeva-inl.hpp"
 #include "kernels/stokes-inl.hpp"
 
 }  // namespace
 
 const LineKernels& line_kernels() {
-  static constexpr LineKernels kKernels{tilt, describe, transfer, faddeeva_of_lanes};
+  static constexpr LineKernels kKernels{tilt, find_changes, describe, transfer, faddeeva_of_lanes};
   return kKernels;
 }
 

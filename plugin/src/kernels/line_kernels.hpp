@@ -6,6 +6,7 @@
 #include <span>
 
 #include "grid/planes.hpp"
+#include "kernels/limits.hpp"
 
 namespace pretilt {
 
@@ -25,6 +26,14 @@ struct LineGas {
     kFieldToObserver,
     kFields
   };
+  // By how much a cubic may leave the range of its two nearest values. A limit on the vectors
+  // would depend on their direction.
+  static constexpr float margin(Field field) {
+    if (field == kLogTemperature) return kTemperatureOvershoot;
+    if (field == kLogSecond || field == kLogDensity) return kImageOvershoot;
+    return field == kTurbulence ? 0 : 1e30F;
+  }
+
   std::array<Lanes, kFields> fields;
 };
 
@@ -32,13 +41,12 @@ constexpr int kLineTaps = 4;
 constexpr Index kLineTileLines = 2;  // in a row
 constexpr Index kLineTileRows = 4;
 
-// One field around one node of a tile of rays.
+// One field around one sample of a tile of rays.
 struct Tilt {
   using Weights = std::array<float, kLineTaps>;
   std::array<const float*, kLineTaps> first;  // the first ray's first tap, in each layer
   std::array<Index, kLineTaps> pitch;
   Weights x, y, z;
-  float margin;  // by which a value may leave the range of its two nearest cells
   Index lines, rows;
 };
 
@@ -64,14 +72,22 @@ struct LineTables {
   const float* log_continuum;
   float photon;      // its energy over Boltzmann's constant, K
   float turbulence;  // added in quadrature
+  float splitting;   // the largest shift of a component, for each gauss
   std::span<const Line> lines;
+  std::span<const LineGas::Field> fields;  // the others are zero
+};
+
+// What changes between the samples along neighbouring rays.
+struct Changes {
+  Lanes* by_step;     // about 1 for each step that the transfer should take
+  Lanes& steps_seen;  // behind those the gas is hidden
 };
 
 // The gas at a node, whatever the wavelength. Node 0 is nearest to the observer.
 struct NodeOptics {
+  Lanes place;  // among the samples
+  Lanes path;   // to the next node
   Lanes continuum, source;
-  Lanes path;  // to the next node
-  Lanes sag;   // the source halfway there, less the mean of the two ends
   Lanes redshift, field;
   Lanes sin2, q, u, v;  // sin^2 g, sin^2 g cos 2c, sin^2 g sin 2c and cos g of the field's angles
 };
@@ -82,11 +98,10 @@ struct LineOptics {
   Lanes damping;  // in Doppler widths
 };
 
-// Neighbouring lines of sight. They start with I = S at their last node.
+// Neighbouring lines of sight. They start with I = S at their last node, whose path is 0.
 struct Sightlines {
-  NodeOptics* nodes;
+  std::span<NodeOptics> nodes;
   LineOptics* lines;  // [node][line]
-  Range visible;
 };
 
 // A line, and the wavelengths as they lie from its centre.
@@ -108,9 +123,12 @@ constexpr Index kWavelengthsTogether = 16;
 struct LineKernels {
   // Interpolates onto gas[(row * kLineTileLines + line) * pitch].
   void (*tilt)(const Tilt& tilt, LineGas::Field field, LineGas* gas, Index pitch);
-  // Fills the optics of the nodes that can be seen, and returns which they are.
-  Range (*describe)(const LineTables& tables, const LineGas* gas, std::span<const float> paths,
-                    const Sightlines& sight);
+  // `paths` lie between the samples.
+  void (*find_changes)(const LineTables& tables, std::span<const LineGas> samples,
+                       std::span<const float> paths, const Changes& changes);
+  // Fills the optics of nodes that have their places and paths.
+  void (*describe)(const LineTables& tables, std::span<const LineGas> samples,
+                   const Sightlines& sight);
   void (*transfer)(const Sightlines& sight, std::span<const LineShape> lines,
                    const Emergent& result);
   // The Voigt function H and the Faraday-Voigt function L, which `transfer` uses.

@@ -32,10 +32,78 @@ class TablePlace {
   Vec along_temperature_, along_second_;
 };
 
-HWY_INLINE void describe_field(const LineGas& gas, Index lane, NodeOptics& node) {
-  const Vec along = load(&gas.fields[LineGas::kFieldQ][lane]);
-  const Vec across = load(&gas.fields[LineGas::kFieldAcross][lane]);
-  const Vec toward = load(&gas.fields[LineGas::kFieldToObserver][lane]);
+using GasOnRays = std::array<Vec, LineGas::kFields>;
+
+// What the tables say of the gas at one node.
+class GasOptics {
+ public:
+  HWY_INLINE GasOptics(const LineTables& tables, const GasOnRays& gas)
+      : tables_(tables),
+        gas_(gas),
+        place_(tables, gas[LineGas::kLogTemperature], gas[LineGas::kLogSecond]) {
+    const auto [first, per_log, nodes] = tables.temperature;
+    temperature_ = exp2(clamp(gas[LineGas::kLogTemperature], first,
+                              first + static_cast<float>(nodes - 1) / per_log));
+  }
+
+  HWY_INLINE Vec continuum() const { return extinction(tables_.log_continuum); }
+  HWY_INLINE Vec source() const {
+    const Vec photon = all(tables_.photon * std::numbers::log2e_v<float>);
+    return all(1) / (exp2(photon / temperature_) - all(1));
+  }
+  HWY_INLINE Vec per_width(const LineTables::Line& line) const {
+    const Vec stirring = MulAdd(gas_[LineGas::kTurbulence], gas_[LineGas::kTurbulence],
+                                all(tables_.turbulence * tables_.turbulence));
+    return all(1) / Sqrt(MulAdd(all(line.thermal), temperature_, stirring));
+  }
+  // These two are to be multiplied by per_width.
+  HWY_INLINE Vec peak(const LineTables::Line& line) const {
+    return extinction(line.log_strength) * all(std::numbers::inv_sqrtpi_v<float>);
+  }
+  HWY_INLINE Vec damping(const LineTables::Line& line) const {
+    return exp2(place_.in(line.log_damping));
+  }
+
+ private:
+  HWY_INLINE Vec extinction(const float* table) const {
+    return exp2(clamp(place_.in(table) + gas_[LineGas::kLogDensity], kLogTransparent, kLogOpaque));
+  }
+
+  const LineTables& tables_;
+  const GasOnRays& gas_;
+  TablePlace place_;
+  Vec temperature_;
+};
+
+// A cubic through the four samples around each ray's place.
+HWY_INLINE GasOnRays gas_at(const LineTables& tables, std::span<const LineGas> samples, Index lane,
+                            Vec place) {
+  const Vec before = Floor(place);
+  const Vec u = place - before;
+  const Vec inner = u * (u - all(1)) * all(1.0F / 6);
+  const std::array weights{inner * (all(2) - u), all(0),
+                           all(0.5F) * u * (u + all(1)) * (all(2) - u), inner * (u + all(1))};
+  std::array<Integers, kLineTaps> taps;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (int m = 0; m < kLineTaps; ++m) {
+    const Vec sample =
+        clamp(before + all(static_cast<float>(m - 1)), 0, static_cast<float>(samples.size() - 1));
+    taps[m] = hn::ShiftLeft<7>(as_integers(sample)) + hn::Iota(kIntegers, static_cast<int>(lane));
+  }
+  static_assert(sizeof(LineGas) == sizeof(float) << 7);
+  GasOnRays gas;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  gas.fill(all(0));
+  for (const LineGas::Field field : tables.fields) {
+    const float* const first = samples[0].fields[field].data();
+    gas[field] = cubic(weights, LineGas::margin(field),
+                       [&](int m) PRETILT_INLINE { return GatherIndex(kFloats, first, taps[m]); });
+  }
+  return gas;
+}
+
+HWY_INLINE void describe_field(const GasOnRays& gas, Index lane, NodeOptics& node) {
+  const Vec along = gas[LineGas::kFieldQ];
+  const Vec across = gas[LineGas::kFieldAcross];
+  const Vec toward = gas[LineGas::kFieldToObserver];
   const Vec sideways = MulAdd(along, along, across * across);
   const Vec field = Sqrt(MulAdd(toward, toward, sideways) + all(1e-20F));
   const Vec per_field = all(1) / field;
@@ -47,76 +115,23 @@ HWY_INLINE void describe_field(const LineGas& gas, Index lane, NodeOptics& node)
   store(toward * per_field, &node.v[lane]);
 }
 
-// Returns the most extinction that any wavelength can meet.
-HWY_INLINE Vec describe_node(const LineTables& tables, const LineGas& gas, Index lane,
-                             NodeOptics& node, LineOptics* lines) {
-  const auto field = [&](LineGas::Field which)
-                         PRETILT_INLINE { return load(&gas.fields[which][lane]); };
-  const LineTables::Axis& axis = tables.temperature;
-  const Vec log_temperature = clamp(field(LineGas::kLogTemperature), axis.first,
-                                    axis.first + static_cast<float>(axis.nodes - 1) / axis.per_log);
-  const Vec temperature = exp2(log_temperature);
-  const TablePlace place(tables, log_temperature, field(LineGas::kLogSecond));
-  const auto extinction = [&](const float* table) PRETILT_INLINE {
-    return exp2(clamp(place.in(table) + field(LineGas::kLogDensity), -100, kLogOpaque));
-  };
-  Vec most = extinction(tables.log_continuum);
-  store(most, &node.continuum[lane]);
-  store(all(1) / (exp2(all(tables.photon * std::numbers::log2e_v<float>) / temperature) - all(1)),
-        &node.source[lane]);
-  store(field(LineGas::kRedshift), &node.redshift[lane]);
-  describe_field(gas, lane, node);
-  const Vec turbulence = field(LineGas::kTurbulence);
-  const Vec stirring = MulAdd(turbulence, turbulence, all(tables.turbulence * tables.turbulence));
-  for (const LineTables::Line& line : tables.lines) {
-    const Vec per_width = all(1) / Sqrt(MulAdd(all(line.thermal), temperature, stirring));
-    const Vec peak =
-        extinction(line.log_strength) * per_width * all(std::numbers::inv_sqrtpi_v<float>);
-    store(peak, &lines->peak[lane]);
-    store(per_width, &lines->per_width[lane]);
-    store(exp2(place.in(line.log_damping)) * per_width, &lines->damping[lane]);
-    most += peak;
-    ++lines;
-  }
-  return most;
-}
-
-// Each ray is cut at both ends by its own gas, through its paths, so that its result does not
-// depend on its neighbours. An endless path hides all that lies behind it.
-Range describe(const LineTables& tables, const LineGas* gas, std::span<const float> paths,
-               const Sightlines& sight) {
-  constexpr float kEndless = 1e18F;
-  std::array<Lanes, 2> most{};  // by the node's parity
-  Lanes continuum_depth{};
-  Lanes greatest_depth{};
-  Range visible{0, 0};
-  for (bool open = true; open && visible.end <= std::ssize(paths); ++visible.end) {
-    const Index n = visible.end;
-    NodeOptics& far = sight.nodes[n];
-    open = n == 0;
-    bool clear = true;
+void describe(const LineTables& tables, std::span<const LineGas> samples, const Sightlines& sight) {
+  LineOptics* lines = sight.lines;
+  for (NodeOptics& node : sight.nodes) {
     for (Index lane = 0; lane < kLine; lane += kLanes) {
-      const Vec here =
-          describe_node(tables, gas[n], lane, far, sight.lines + n * std::ssize(tables.lines));
-      store(here, &most[n % 2][lane]);
-      if (n == 0) continue;
-      NodeOptics& near = sight.nodes[n - 1];
-      const Vec path = all(paths[n - 1]);
-      const Vec above = load(&continuum_depth[lane]);
-      const Vec depth =
-          MulAdd(path, Sqrt(load(&near.continuum[lane])) * Sqrt(load(&far.continuum[lane])), above);
-      const Vec greatest = MulAdd(all(0.5F) * path, here + load(&most[1 - n % 2][lane]),
-                                  load(&greatest_depth[lane]));
-      const Vec counted = clamp(MulSub(greatest, all(1 / kClearDepth), all(1)), 0, 1);
-      store(IfThenElse(above < all(kHiddenDepth), counted * path, all(kEndless)), &near.path[lane]);
-      const Vec rise = Sqrt(load(&far.source[lane])) - Sqrt(load(&near.source[lane]));
-      store(all(-0.5F) * rise * rise, &near.sag[lane]);
-      store(depth, &continuum_depth[lane]);
-      store(greatest, &greatest_depth[lane]);
-      open = open || !AllFalse(kFloats, depth < all(kHiddenDepth));
-      clear = clear && AllFalse(kFloats, counted > all(0));
+      const GasOnRays gas = gas_at(tables, samples, lane, load(&node.place[lane]));
+      const GasOptics optics(tables, gas);
+      store(optics.continuum(), &node.continuum[lane]);
+      store(optics.source(), &node.source[lane]);
+      store(gas[LineGas::kRedshift], &node.redshift[lane]);
+      describe_field(gas, lane, node);
+      for (std::size_t i = 0; i < tables.lines.size(); ++i) {
+        const Vec per_width = optics.per_width(tables.lines[i]);
+        store(per_width, &lines[i].per_width[lane]);
+        store(optics.peak(tables.lines[i]) * per_width, &lines[i].peak[lane]);
+        store(optics.damping(tables.lines[i]) * per_width, &lines[i].damping[lane]);
+      }
     }
-    if (clear) visible.begin = n;
+    lines += tables.lines.size();
   }
-  return visible;
 }

@@ -15,21 +15,24 @@ constexpr Accuracy kFast{.rays = 1,
                          .slabs_per_cell = 1,
                          .deep_cell = 2,
                          .image_steps = 3,
-                         .fewest_line_steps = 1};
+                         .line_samples = 1,
+                         .line_nodes = 0.5};
 constexpr Accuracy kDefault{.rays = 1,
                             .shallow_slabs = 4,
                             .steep_slabs = 2,
                             .slabs_per_cell = 1.5,
                             .deep_cell = 3,
                             .image_steps = 6,
-                            .fewest_line_steps = 2};
+                            .line_samples = 2,
+                            .line_nodes = 1};
 constexpr Accuracy kHigh{.rays = 4,
                          .shallow_slabs = 6,
                          .steep_slabs = 4,
                          .slabs_per_cell = 3,
                          .deep_cell = 12,
                          .image_steps = 16,
-                         .fewest_line_steps = 8};
+                         .line_samples = 4,
+                         .line_nodes = 4};
 
 // How many cells a ray passes sideways, along its faster axis, in one layer.
 double cells_crossed(const Grid& grid, const Direction& direction, Index layer) {
@@ -74,10 +77,10 @@ int Accuracy::steps(const Grid& grid, const Direction& direction, Index layer) c
 }
 
 // Along an axis of one cell there is nothing to resolve.
-int Accuracy::line_steps(const Grid& grid, const Direction& direction, Index layer) const {
+int Accuracy::samples(const Grid& grid, const Direction& direction, Index layer) const {
   const Direction varying{grid.nx > 1 ? direction.x : 0, grid.ny > 1 ? direction.y : 0,
                           direction.mu};
-  return count(fewest_line_steps * cells_crossed(grid, varying, layer) / 1.5, fewest_line_steps,
+  return count(line_samples * cells_crossed(grid, varying, layer) / 1.5, line_samples,
                kMostImageSteps);
 }
 

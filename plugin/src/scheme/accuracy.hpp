@@ -21,7 +21,8 @@ struct Accuracy {
   double slabs_per_cell;  // that a ray crosses sideways
   double deep_cell;       // optical thickness from which the diffusion limit is blended in
   int image_steps;        // the fewest in a layer
-  int fewest_line_steps;  // the same for spectra
+  int line_samples;       // of the gas for a spectrum, the fewest in a layer
+  double line_nodes;      // for each unit of change along its rays
 
   static Accuracy of(AccuracyLevel level, const Grid& grid);
 
@@ -29,7 +30,7 @@ struct Accuracy {
   Shift start(const Direction& direction, int ray) const;
   int slabs(const Grid& grid, const Direction& direction, Index layer) const;
   int steps(const Grid& grid, const Direction& direction, Index layer) const;
-  int line_steps(const Grid& grid, const Direction& direction, Index layer) const;
+  int samples(const Grid& grid, const Direction& direction, Index layer) const;
 };
 
 // The cell that holds a ray at this shift. On a face, it is the one that the ray leans toward.

@@ -37,17 +37,17 @@ struct SpectrumWork {
   SpectrumWork(Workspace& work, const Options& options, const SpectrumRequest& request,
                const LineInputs& inputs, const Continuum& states, const OpacityTable& continuum)
       : accuracy(Accuracy::of(options.accuracy, work.domain.grid)),
-        nodes(work.domain.grid, accuracy, request.view,
-              ImagePlan(work.domain.grid, work.medium, accuracy, request.view).layers()),
+        samples(work.domain.grid, accuracy, request.view,
+                ImagePlan(work.domain.grid, work.medium, accuracy, request.view).layers()),
         blend(request.lines, options.elements, states, continuum, request.wavelengths,
               request.turbulence),
-        gas(work.domain, nodes, inputs),
-        synthesis(work.domain, nodes, gas, blend, std::ssize(request.wavelengths),
-                  inputs.has(LineGas::kFieldQ)),
+        gas(work.domain, samples, inputs),
+        synthesis(work.domain, samples, gas, blend, accuracy.line_nodes,
+                  std::ssize(request.wavelengths), inputs.has(LineGas::kFieldQ)),
         writer(work.domain, request.gather, std::ssize(request.wavelengths)) {}
 
   Accuracy accuracy;
-  SightNodes nodes;
+  SightSamples samples;
   Blend blend;
   ShearedGas gas;
   Synthesis synthesis;
@@ -82,25 +82,20 @@ void Solver::compute_spectrum(const pretilt_spectrum* given) {
   findings_.clamped_cells = static_cast<double>(work.gas.clamped_cells());
   team_.sum({&findings_.clamped_cells, 1});
 
-  auto& [accuracy, nodes, blend, gas, synthesis, writer] = *made;
+  auto& [accuracy, samples, blend, gas, synthesis, writer] = *made;
   gas.fetch(request.view.direction, request.phi);
   const std::span cubes = std::span(request.outputs).first(4);
-  const Index count = std::ranges::any_of(cubes, &SpectrumRequest::Output::wanted)
-                          ? std::ssize(request.wavelengths)
-                          : 0;
+  const Index count = std::ssize(request.wavelengths);
   for (Index first = 0; first < count; first += Synthesis::kPass) {
     const Range pass{first, std::min(first + Synthesis::kPass, count)};
     report_share(first / Synthesis::kPass, divide_up(count, Synthesis::kPass));
-    synthesis.solve(pass, work.domain.report_progress);
+    synthesis.solve(pass);
     for (int i = 0; i < 4; ++i) {
-      const bool solved = i == 0 || inputs.has(LineGas::kFieldQ);
-      if (!cubes[i].wanted) continue;
-      writer.write(solved ? &synthesis.result(i) : nullptr, unknown, pass, cubes[i].array);
+      if (cubes[i].wanted) writer.write(synthesis.stokes(i), unknown, pass, cubes[i].array);
     }
   }
   if (request.outputs.back().wanted) {
-    synthesis.solve_continuum();
-    writer.write(&synthesis.result(0), unknown, {0, 1}, request.outputs.back().array);
+    writer.write(&synthesis.continuum(), unknown, {0, 1}, request.outputs.back().array);
   }
 }
 

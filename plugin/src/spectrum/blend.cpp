@@ -25,13 +25,15 @@ Blend::Blend(const std::vector<SpectralLine>& lines, const std::vector<Element>&
              const Continuum& gas, const OpacityTable& continuum,
              const std::vector<double>& wavelengths, double turbulence)
     : stored_(lines.size()),
-      continuum_{kernel_axis(continuum.temperature),
-                 kernel_axis(continuum.second),
-                 continuum.bands[0].log_opacity.data(),
-                 static_cast<float>(cgs::kPlanck * cgs::kLight / cgs::kBoltzmann /
-                                    (1e-7 * lines[0].wavelength)),
-                 static_cast<float>(turbulence / cgs::kLight),
-                 {}},
+      tables_{kernel_axis(continuum.temperature),
+              kernel_axis(continuum.second),
+              continuum.bands[0].log_opacity.data(),
+              static_cast<float>(cgs::kPlanck * cgs::kLight / cgs::kBoltzmann /
+                                 (1e-7 * lines[0].wavelength)),
+              static_cast<float>(turbulence / cgs::kLight),
+              0,
+              {},
+              {}},
       unit_(static_cast<float>(2 * cgs::kPlanck * cgs::kLight * cgs::kLight /
                                std::pow(1e-7 * lines[0].wavelength, 5))) {
   const Index temperatures = continuum.temperature.size();
@@ -56,18 +58,14 @@ Blend::Blend(const std::vector<SpectralLine>& lines, const std::vector<Element>&
     pattern = zeeman_pattern(line.lower, line.upper);
     for (ZeemanComponent& component : pattern) {
       component.shift *= static_cast<float>(kLorentzUnit * line.vacuum_wavelength());
+      tables_.splitting = std::max(tables_.splitting, component.shift);
     }
     const double rest_energy = line.atom->mass * cgs::kAtomicMass * cgs::kLight * cgs::kLight;
     lines_.push_back({log_strength.data(), log_damping.data(),
                       static_cast<float>(2 * cgs::kBoltzmann / rest_energy)});
     shapes_.push_back({pattern, offsets.data()});
   }
-}
-
-LineTables Blend::tables(bool with_lines) const {
-  LineTables result = continuum_;
-  if (with_lines) result.lines = lines_;
-  return result;
+  tables_.lines = lines_;
 }
 
 }  // namespace pretilt

@@ -16,8 +16,7 @@ class Blend {
   Blend(const Blend&) = delete;
   Blend& operator=(const Blend&) = delete;
 
-  // Without the lines, they describe the continuum alone.
-  LineTables tables(bool with_lines) const;
+  const LineTables& tables() const { return tables_; }
   std::span<const LineShape> shapes() const { return shapes_; }
   // Of the kernels' intensities, in erg/s/cm^2/sr per cm.
   float unit() const { return unit_; }
@@ -31,7 +30,7 @@ class Blend {
   std::vector<Stored> stored_;
   std::vector<LineTables::Line> lines_;
   std::vector<LineShape> shapes_;
-  LineTables continuum_;
+  LineTables tables_;
   float unit_;
 };
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "spectrum/line_cells.hpp"
-#include "spectrum/sight_nodes.hpp"
+#include "spectrum/sight_samples.hpp"
 
 namespace pretilt {
 
@@ -13,11 +13,12 @@ Columns pixels_of(const Decomposition& split, Seat seat);
 class ShearedGas {
  public:
   // Not collective.
-  ShearedGas(Domain& domain, const SightNodes& nodes, const LineInputs& inputs);
+  ShearedGas(Domain& domain, const SightSamples& samples, const LineInputs& inputs);
 
+  std::span<const LineGas::Field> fields() const { return fields_; }
   // Collective.
   void fetch(const Direction& toward, double phi);
-  // Fills gas[(row * kLineTileLines + line) * nodes + node] for a tile of this rank's pixels.
+  // Fills gas[(row * kLineTileLines + line) * samples + point] for a tile of this rank's pixels.
   // Fields that the host does not have are left alone.
   void tilt(const Columns& tile, LineGas* gas) const;
 
@@ -25,7 +26,7 @@ class ShearedGas {
   Columns window(Seat seat, Index layer) const;
 
   Domain& domain_;
-  const SightNodes& nodes_;
+  const SightSamples& samples_;
   const LineInputs& inputs_;
   std::vector<LineGas::Field> fields_;
   std::vector<Planes> layers_;  // a plane for each of those fields

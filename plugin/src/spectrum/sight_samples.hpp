@@ -8,26 +8,26 @@
 
 namespace pretilt {
 
-struct SightNode {
+struct SamplePoint {
   Index x, y;  // cells from a ray's pixel to its first tap
   std::array<Index, kLineTaps> layers;
   Tilt::Weights along_x, along_y, along_z;
 };
 
-class SightNodes {
+class SightSamples {
  public:
-  SightNodes(const Grid& grid, const Accuracy& accuracy, const View& view, Range crossed);
+  SightSamples(const Grid& grid, const Accuracy& accuracy, const View& view, Range crossed);
 
   // From the top down. The paths lie between them, and count in Grid::unit().
-  const std::vector<SightNode>& nodes() const { return nodes_; }
+  const std::vector<SamplePoint>& points() const { return points_; }
   const std::vector<float>& paths() const { return paths_; }
   // The layers that they read.
   Range layers() const { return layers_; }
-  // From a pixel to the first taps of all the nodes that read this layer.
+  // From a pixel to the first taps of all the points that read this layer.
   const Columns& first_taps(Index layer) const { return first_taps_[layer - layers_.begin]; }
 
  private:
-  std::vector<SightNode> nodes_;
+  std::vector<SamplePoint> points_;
   std::vector<float> paths_;
   Range layers_;
   std::vector<Columns> first_taps_;
