@@ -104,7 +104,9 @@ def test_the_maps_of_a_blend_are_those_of_its_first_line(tmp_path, upright):
                      "--half-width", 100, "--samples", 101, "--mu", 1)
     profile = found["mean_stokes"][0, 0] / found["mean_continuum"][0]
     assert max(profile[25], profile[75]) < 0.7 and profile[50] > 0.95
-    assert distance(found["dopplergram"][0], -vectors()[0][2, 0]) < 0.1
+    error = found["dopplergram"][0] + vectors()[0][2, 0]
+    assert error.std() < 0.02e5
+    assert -0.15e5 < error.mean() < 0  # the other line's wing pulls it to the blue
     assert distance(found["magnetogram"][0], vectors()[1][2, 0]) < 0.05
 
 
@@ -246,12 +248,13 @@ def test_convective_blueshift_and_the_magnetogram_of_a_real_box(tmp_path):
     assert -0.8 < shift < -0.1  # km/s; the Sun's is about -0.3
 
     snapshot = pretilt.Snapshot(DATA / "corona_96km")
-    solver, depth = snapshot.solver(), np.empty(snapshot.shape)
-    solver.bind(pretilt.Field.OPTICAL_DEPTH, depth)
+    solver, tau = snapshot.solver(), np.empty(snapshot.shape)
+    solver.bind(pretilt.Field.OPTICAL_DEPTH, tau)
     solver.heating()
-    where_it_forms = (depth > 0.01) & (depth < 1)
+    where_it_forms = (tau > 0.01) & (tau < 1)
     for name, sign, product in (("magnetic_z", 1, "magnetogram"),
                                 ("velocity_z", -1, "dopplergram")):
         true = sign * snapshot[name].mean(0, where=where_it_forms).ravel()
         assert np.corrcoef(true, found[product].ravel())[0, 1] > 0.9
-        assert np.polyfit(true, found[product].ravel(), 1)[0] == pytest.approx(1, abs=0.2)
+        # The line weighs the deepest layers, where both vary most, less than this mean does.
+        assert 0.7 < np.polyfit(true, found[product].ravel(), 1)[0] < 1

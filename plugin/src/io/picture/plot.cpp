@@ -53,6 +53,24 @@ void draw_axes(Canvas& canvas, const PlotAxis& across, const PlotAxis& up) {
   for (const Index side : {y.begin, y.end - 1}) canvas.fill(x, {side, side + 1}, kFaintInk);
 }
 
+// In the lower corner that the curves leave freer. It names only as many as there are colours.
+void draw_legend(Canvas& canvas, const PlotAxis& across, const PlotAxis& up, const Plot& plot) {
+  double left = HUGE_VAL;
+  double right = HUGE_VAL;
+  for (const Curve& curve : plot.curves) {
+    for (std::size_t i = 0; 3 * i < curve.y.size(); ++i) {
+      left = std::min(left, curve.y[i]);
+      right = std::min(right, curve.y[curve.y.size() - 1 - i]);
+    }
+  }
+  const bool is_right = right - left > 0.1 * (up.high - up.low);
+  const Index named = std::min(std::ssize(plot.curves), std::ssize(kCurveColours));
+  for (Index i = 0; i < named; ++i) {
+    canvas.write(is_right ? across.to - 10 : across.from + 10, up.from - 10 - 21 * (named - 1 - i),
+                 plot.curves[i].name, {.colour = kCurveColours[i], .anchor = is_right ? 1.0 : 0.0});
+  }
+}
+
 }  // namespace
 
 void draw_plot(Canvas& canvas, Range x, Index top, const Plot& plot) {
@@ -65,19 +83,13 @@ void draw_plot(Canvas& canvas, Range x, Index top, const Plot& plot) {
   canvas.write((across.from + across.to) / 2, up.from + 42, plot.x_label, {.anchor = 0.5});
   draw_axes(canvas, across, up);
   for (std::size_t i = 0; i < plot.curves.size(); ++i) {
-    const Curve& curve = plot.curves[i];
-    const Colour colour = kCurveColours[i % kCurveColours.size()];
     std::vector<Point> points;
     for (std::size_t k = 0; k < plot.x.size(); ++k) {
-      points.push_back({across.at(plot.x[k]), up.at(curve.y[k])});
+      points.push_back({across.at(plot.x[k]), up.at(plot.curves[i].y[k])});
     }
-    canvas.stroke(points, points.size() == 1 ? 7 : 2.5, colour);
-    // Absorption lines leave the lower left corner free. Further curves repeat the colours.
-    const auto named = static_cast<Index>(std::min(plot.curves.size(), kCurveColours.size()));
-    if (const Index row = named - 1 - static_cast<Index>(i); row >= 0) {
-      canvas.write(across.from + 10, up.from - 10 - 21 * row, curve.name, {.colour = colour});
-    }
+    canvas.stroke(points, points.size() == 1 ? 7 : 2.5, kCurveColours[i % kCurveColours.size()]);
   }
+  draw_legend(canvas, across, up, plot);
 }
 
 }  // namespace pretilt::io

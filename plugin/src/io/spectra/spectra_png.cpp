@@ -12,7 +12,8 @@ namespace {
 
 // In pixels.
 constexpr Index kHeadline = 40;
-constexpr Index kLeastPlotWidth = 520;
+constexpr Index kHeadlineSize = 24;
+constexpr Index kLeastPlotWidth = 800;
 
 // All but the strongest few pixels fit in. `least` serves a first frame that is still at rest.
 double signed_reach(const Map& map, double least) {
@@ -146,11 +147,12 @@ std::string encode_png(const Spectra& spectra, ScaleBook& scales) {
     }
   }
   const MapPanels maps(std::move(panels), in_row > 1 ? in_row : 4);
-  const Index width = std::max(maps.width(), std::ssize(plots) * kLeastPlotWidth);
+  const Index width = std::max({maps.width(), std::ssize(plots) * kLeastPlotWidth,
+                                Font().set(headline(spectra), kHeadlineSize).width + kMargin});
   const Index maps_top = kMargin + kHeadline;
   const Index height = maps_top + maps.height() + (plots.empty() ? 0 : kPlotHeight) + kFooter;
   Canvas canvas(kMargin + width, height);
-  canvas.write(kMargin, kMargin + 20, headline(spectra), {.size = 24});
+  canvas.write(kMargin, kMargin + 20, headline(spectra), {.size = kHeadlineSize});
   maps.draw(canvas, kMargin, maps_top);
   for (Index i = 0; i < std::ssize(plots); ++i) {
     draw_plot(canvas,
