@@ -1,6 +1,7 @@
 add_library(test_support OBJECT support/rig.cpp)
 target_include_directories(test_support PUBLIC .)
-target_link_libraries(test_support PUBLIC pretilt_headers Boost::unit_test_framework)
+target_link_libraries(test_support PUBLIC pretilt_headers Boost::unit_test_framework
+                      nlohmann_json::nlohmann_json)
 # The tests' own arithmetic gains nothing from -O3, and would take twice as long to compile.
 target_compile_options(test_support PUBLIC -O1)
 
@@ -40,6 +41,10 @@ add_suites(
   solver/options.cpp
   solver/repeatability.cpp
   solver/shares.cpp
+  spectrum/atoms.cpp
+  spectrum/polarised.cpp
+  spectrum/spectrum_calls.cpp
+  spectrum/symmetries.cpp
   stepping/time_steps.cpp)
 if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
@@ -54,7 +59,6 @@ if(PRETILT_COMMAND)
   target_link_libraries(unit_tests PRIVATE pretilt_input pretilt_files)
   add_suites(data/snapshots.cpp fuzz/findings.cpp io/series.cpp io/sky.cpp)
   target_sources(unit_tests PRIVATE fuzz/parsers.cpp)
-  target_link_libraries(unit_tests PRIVATE nlohmann_json::nlohmann_json)
   set_tests_properties(snapshots PROPERTIES SKIP_REGULAR_EXPRESSION "PRETILT_TEST_DATA is not set")
 endif()
 
@@ -103,7 +107,8 @@ if(PRETILT_MPI)
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/failure.cpp
-                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp)
+                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp
+                 spectrum/split_spectra.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
 endif()

@@ -88,6 +88,7 @@ struct NodeOptics {
   Lanes place;  // among the samples
   Lanes path;   // to the next node
   Lanes continuum, source;
+  Lanes sag;  // the source halfway to the next node, less the mean of the two
   Lanes redshift, field;
   Lanes sin2, q, u, v;  // sin^2 g, sin^2 g cos 2c, sin^2 g sin 2c and cos g of the field's angles
 };

@@ -75,9 +75,9 @@ class GasOptics {
   Vec temperature_;
 };
 
-// A cubic through the four samples around each ray's place.
-HWY_INLINE GasOnRays gas_at(const LineTables& tables, std::span<const LineGas> samples, Index lane,
-                            Vec place) {
+// Some fields, from a cubic through the four samples around each ray's place.
+HWY_INLINE GasOnRays gas_at(std::span<const LineGas::Field> fields,
+                            std::span<const LineGas> samples, Index lane, Vec place) {
   const Vec before = Floor(place);
   const Vec u = place - before;
   const Vec inner = u * (u - all(1)) * all(1.0F / 6);
@@ -92,7 +92,7 @@ HWY_INLINE GasOnRays gas_at(const LineTables& tables, std::span<const LineGas> s
   static_assert(sizeof(LineGas) == sizeof(float) << 7);
   GasOnRays gas;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   gas.fill(all(0));
-  for (const LineGas::Field field : tables.fields) {
+  for (const LineGas::Field field : fields) {
     const float* const first = samples[0].fields[field].data();
     gas[field] = cubic(weights, LineGas::margin(field),
                        [&](int m) PRETILT_INLINE { return GatherIndex(kFloats, first, taps[m]); });
@@ -119,7 +119,7 @@ void describe(const LineTables& tables, std::span<const LineGas> samples, const 
   LineOptics* lines = sight.lines;
   for (NodeOptics& node : sight.nodes) {
     for (Index lane = 0; lane < kLine; lane += kLanes) {
-      const GasOnRays gas = gas_at(tables, samples, lane, load(&node.place[lane]));
+      const GasOnRays gas = gas_at(tables.fields, samples, lane, load(&node.place[lane]));
       const GasOptics optics(tables, gas);
       store(optics.continuum(), &node.continuum[lane]);
       store(optics.source(), &node.source[lane]);
@@ -133,5 +133,16 @@ void describe(const LineTables& tables, std::span<const LineGas> samples, const 
       }
     }
     lines += tables.lines.size();
+  }
+  constexpr std::array kTemperature{LineGas::kLogTemperature};
+  for (std::size_t n = 0; n < sight.nodes.size(); ++n) {
+    NodeOptics& near = sight.nodes[n];
+    const NodeOptics& far = sight.nodes[std::min(n + 1, sight.nodes.size() - 1)];
+    for (Index lane = 0; lane < kLine; lane += kLanes) {
+      const Vec halfway = all(0.5F) * (load(&near.place[lane]) + load(&far.place[lane]));
+      const GasOnRays gas = gas_at(kTemperature, samples, lane, halfway);
+      const Vec ends = load(&near.source[lane]) + load(&far.source[lane]);
+      store(NegMulAdd(all(0.5F), ends, GasOptics(tables, gas).source()), &near.sag[lane]);
+    }
   }
 }

@@ -106,10 +106,9 @@ HWY_INLINE void find_profiles(const Sightlines& sight, Index n, Index lane,
 }
 
 // The extinction is exponential in height along a step, and the source a parabola in tau that stays
-// between its ends. `sag` is four times what the source lacks halfway, against the mean
-// of its ends. The coupling's term is linear in tau.
+// between its ends. The coupling's term is linear in tau.
 template <bool Polarised>
-HWY_INLINE void step_to(const NodeOptics& node, Index lane, Vec far_source, Vec sag,
+HWY_INLINE void step_to(const NodeOptics& node, Index lane, Vec far_source,
                         const Profiles& profiles, Index m, Ray& ray) {
   const auto own = [&](const Lanes& lanes) PRETILT_INLINE { return load(&lanes[lane]); };
   const Complex pi = profiles[ZeemanComponent::kPi][m];
@@ -135,7 +134,7 @@ HWY_INLINE void step_to(const NodeOptics& node, Index lane, Vec far_source, Vec 
       weights_of(all(1.0F / 6) * own(node.path) * MulAdd(root + root, ray.root, both * both));
   const Vec source = own(node.source);
   const Vec rise = far_source - source;
-  const Vec bulge = MulAdd(rise + rise, (ray.root - root) / both, sag);
+  const Vec bulge = MulAdd(rise + rise, (ray.root - root) / both, all(4) * own(node.sag));
   Vec i = MulAdd(weights.passed, ray.light.i, weights.near * source);
   i = MulAdd(weights.far, far_source, i);
   i = MulAdd(weights.bulge, Min(Max(bulge, Neg(Abs(rise))), Abs(rise)), i);
@@ -165,11 +164,9 @@ HWY_INLINE void transfer_lanes(const Sightlines& sight, Index lane,
   Profiles profiles;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (Index n = std::ssize(sight.nodes) - 1; n >= 0; --n) {
     const NodeOptics& node = sight.nodes[n];
-    const Vec root_rise = Sqrt(far_source) - Sqrt(load(&node.source[lane]));
-    const Vec sag = all(-2) * root_rise * root_rise;
     find_profiles<Polarised>(sight, n, lane, lines, result.wavelengths, profiles);
     for (Index m = 0; m < count; ++m)
-      step_to<Polarised>(node, lane, far_source, sag, profiles, m, rays[m]);
+      step_to<Polarised>(node, lane, far_source, profiles, m, rays[m]);
     far_source = load(&node.source[lane]);
   }
   for (Index m = 0; m < count; ++m) {
