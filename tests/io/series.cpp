@@ -74,7 +74,8 @@ BOOST_AUTO_TEST_CASE(a_restarted_run_continues_without_duplicates) {
   BOOST_TEST((folder.names() == Names{"frame_000000000.000s.h5", "frame_000000010.000s.h5",
                                       "frame_000000020.000s.h5", "frame_000000030.000s.h5"}));
   BOOST_TEST(bytes_of(folder.path("frame_000000010.000s.h5")) == second_frame);
-  BOOST_TEST(cli::read_images(folder.path("frame_000000020.000s.h5"), "intensity").time == 23);
+  BOOST_TEST(cli::read_images(folder.path("frame_000000020.000s.h5"), "intensity").stamp.time ==
+             23);
 }
 
 BOOST_AUTO_TEST_CASE(the_grey_scale_stays_over_a_restart) {

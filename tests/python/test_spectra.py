@@ -104,9 +104,7 @@ def test_the_maps_of_a_blend_are_those_of_its_first_line(tmp_path, upright):
                      "--half-width", 100, "--samples", 101, "--mu", 1)
     profile = found["mean_stokes"][0, 0] / found["mean_continuum"][0]
     assert max(profile[25], profile[75]) < 0.7 and profile[50] > 0.95
-    error = found["dopplergram"][0] + vectors()[0][2, 0]
-    assert error.std() < 0.02e5
-    assert -0.15e5 < error.mean() < 0  # the other line's wing pulls it to the blue
+    assert distance(found["dopplergram"][0], -vectors()[0][2, 0]) < 0.1
     assert distance(found["magnetogram"][0], vectors()[1][2, 0]) < 0.05
 
 

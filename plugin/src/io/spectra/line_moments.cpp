@@ -12,13 +12,37 @@ constexpr double kZeemanShift = 4.66864e-12;
 
 }  // namespace
 
+LineMoments::LineMoments(const LineWindow& window, const Map& blank)
+    : window_(window), depth_{blank, blank}, circular_{blank, blank} {
+  for (Index i = 0; i < std::ssize(window.samples); ++i) {
+    const double share = window.share_in_line(i);
+    weights_.push_back({share, share * (window.samples[i] - window.line)});
+  }
+  if (window.has_neighbour) subtract_baseline();
+}
+
+// The straight line through the outermost samples takes away most of a neighbour's wing.
+void LineMoments::subtract_baseline() {
+  const auto counts = [](Weights weights) { return weights.area > 0; };
+  const std::vector<Weights> plain = weights_;
+  const Index low = std::find_if(plain.begin(), plain.end(), counts) - plain.begin();
+  const Index high = low + std::count_if(plain.begin(), plain.end(), counts) - 1;
+  for (Index i = low; i <= high; ++i) {
+    const double rise = static_cast<double>(i - low) / static_cast<double>(high - low);
+    for (const auto& [end, part] : {std::pair(low, 1 - rise), {high, rise}}) {
+      weights_[end].area -= part * plain[i].area;
+      weights_[end].first -= part * plain[i].first;
+    }
+  }
+}
+
 void LineMoments::add(Index sample, const StokesMaps& stokes, const Map& continuum) {
-  const auto share = static_cast<float>(window_.share_in_line(sample));
-  const auto offset = static_cast<float>(window_.samples[sample] - window_.line);
+  const auto area = static_cast<float>(weights_[sample].area);
+  const auto first = static_cast<float>(weights_[sample].first);
   const auto add_to = [&](Moments& moments, const auto& value_at) {
     for (std::size_t i = 0; i < continuum.values.size(); ++i) {
-      moments.area.values[i] += share * value_at(i);
-      moments.first.values[i] += share * offset * value_at(i);
+      moments.area.values[i] += area * value_at(i);
+      moments.first.values[i] += first * value_at(i);
     }
   };
   add_to(depth_, [&](std::size_t i) { return continuum.values[i] - stokes[0].values[i]; });

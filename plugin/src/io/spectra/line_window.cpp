@@ -89,7 +89,9 @@ LineWindow window_for(const SpectrumSpec& spec, const std::string& lines) {
                std::setprecision(2), wavelength, " nm");
     // The damping wing of a neighbour pulls at the centre of gravity, as the cube of the reach.
     const double gap = std::abs(wavelength - window.line);
-    if (gap > kSeparateLine * window.line) window.reach = std::min(window.reach, gap / 3);
+    if (gap <= kSeparateLine * window.line || gap / 3 > window.reach) continue;
+    window.reach = gap / 3;
+    window.has_neighbour = true;
   }
 
   if (spec.resolving_power != 0) {

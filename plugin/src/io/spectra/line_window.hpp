@@ -24,6 +24,7 @@ struct LineWindow {
   double step = 0;  // between them; nominal if there is only one
   // The maps of the first line take the samples that lie within this distance of it.
   double reach = 0;
+  bool has_neighbour = false;  // whether another line cuts that short
 
   std::vector<double> computed;     // rising
   std::vector<Passband> passbands;  // by sample
