@@ -2,7 +2,7 @@
 #include <malloc.h>
 #include <sys/resource.h>
 
-#include "support/rig.hpp"
+#include "spectrum/observed.hpp"
 
 namespace pretilt::test {
 
@@ -47,6 +47,28 @@ BOOST_AUTO_TEST_CASE(working_memory_does_not_grow_with_bands_or_directions) {
   };
   BOOST_TEST(bytes_per_cell(1, "a4") < 48);
   BOOST_TEST(bytes_per_cell(3, "a8") < 48);
+}
+
+BOOST_AUTO_TEST_CASE(a_spectrum_needs_no_more_memory_for_more_wavelengths_and_keeps_none) {
+  Rig rig(16, 8, 12, 1e7);
+  rig.bind_sun();
+  double start = 0;
+  double most = 0;
+  const pretilt_progress watch = [](double, void* peak) {
+    *static_cast<double*>(peak) = allocated_bytes();
+  };
+  rig.host().call(pretilt_set_progress, watch, &most);
+  const auto working_bytes = [&](Index wavelengths) {
+    Observing{.picometres = evenly(-30, 30, wavelengths),
+              .change = [&](pretilt_spectrum&) { start = allocated_bytes(); }}
+        .of(rig);
+    return most - start;
+  };
+  working_bytes(2);
+  const double idle = allocated_bytes();
+  // One float32 cube of the extra wavelengths would take 400 kB.
+  BOOST_TEST(working_bytes(1000) - working_bytes(200) < 4e4);
+  BOOST_TEST(allocated_bytes() - idle < 2e4);
 }
 
 BOOST_AUTO_TEST_CASE(running_out_of_memory_is_a_status_and_the_solver_goes_on) {

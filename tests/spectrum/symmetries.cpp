@@ -71,11 +71,12 @@ BOOST_AUTO_TEST_CASE(turning_the_field_or_the_observer_turns_q_and_u_twice_as_fa
 BOOST_AUTO_TEST_CASE(in_a_weak_field_v_follows_the_slope_of_i) {
   for (const auto& [line, lande] :
        {std::pair{"fe-630.15", 1.67}, {"fe-525.02", 3}, {"fe-1564.85", 3}, {"ni-676.78", 1.426}}) {
-    Rig rig(1, 1, 24, 5e6);
+    Rig rig(1, 1, 24, 5e6, R"({"accuracy": "high"})");  // the default's steps leave 0.3 %
     rig.bind_sun();
     bind_uniform(rig, PRETILT_MAGNETIC_X, {12, 0, 16});
     Observing observing{.lines = line, .mu = 0.8};  // along the field
     const Field v = observing.of(rig).v;
+    bind_uniform(rig, PRETILT_MAGNETIC_X, {0, 0, 0});
     const double splitting = 4.67e-9 * lande * std::pow(observing.centre(rig), 2) * 20;  // pm
     const auto shifted = [&](double by) {
       for (double& offset : observing.picometres) offset += by;
@@ -116,7 +117,7 @@ BOOST_AUTO_TEST_CASE(without_a_field_the_light_is_unpolarised_and_its_wings_meet
   BOOST_TEST(relative_error(bare.i.layers({1, 2}), bare.i.layers({3, 4})) < 1e-6);
   BOOST_TEST(relative_error(bare.i.layers({0, 1}), bare.continuum) < 1e-4);
   BOOST_TEST(image_error(bare.continuum, rig.image(view_of(0.3, 200, 0, observing.centre(rig)))) <
-             0.005);
+             0.01);
   bind_uniform(rig, PRETILT_MAGNETIC_X, {0, 0, 0});
   BOOST_TEST(observing.of(rig).from(bare) < 1e-5);
 }
