@@ -37,18 +37,20 @@ namespace {
 // What is only found on request.
 #include "kernels/flow-inl.hpp"
 
-constexpr std::string_view kName = HWY_TARGET == HWY_AVX3   ? "avx512"
-                                   : HWY_TARGET == HWY_AVX2 ? "avx2"
-                                   : HWY_TARGET == HWY_SSE4 ? "sse4"
-                                   : HWY_TARGET == HWY_NEON ? "neon"
-                                                            : "scalar";
+constexpr std::string_view kName = HWY_TARGET == HWY_AVX3                 ? "avx512"
+                                   : HWY_TARGET == HWY_AVX2               ? "avx2"
+                                   : HWY_TARGET == HWY_SSE4               ? "sse4"
+                                   : (HWY_TARGET & PRETILT_ANY_NEON) != 0 ? "neon"
+                                                                          : "scalar";
 
-constexpr Kernels kKernels{kName,
-                           {read, locate, look_up, take_logs, survey, diffuse, drift, collect,
-                            collect_source, floor_gradient, deepen},
-                           {fit_spline, sample_slab, sample_node, gather, deposit, enter, climb,
-                            leave, descend, resolve, find_flow, attenuate, see, see_through},
-                           line_kernels};
+// Of two kinds of NEON, one is left unused.
+[[maybe_unused]] constexpr Kernels kKernels{
+    kName,
+    {read, locate, look_up, take_logs, survey, diffuse, drift, collect, collect_source,
+     floor_gradient, deepen},
+    {fit_spline, sample_slab, sample_node, gather, deposit, enter, climb, leave, descend, resolve,
+     find_flow, attenuate, see, see_through},
+    line_kernels};
 
 }  // namespace
 }  // namespace pretilt::HWY_NAMESPACE
@@ -73,6 +75,8 @@ std::vector<const Kernels*> available_kernels() {
   offer(avx512, HWY_CHOOSE_AVX3(kKernels));
   offer(avx2, HWY_CHOOSE_AVX2(kKernels));
   offer(sse4, HWY_CHOOSE_SSE4(kKernels));
+#elif HWY_TARGETS & HWY_NEON_WITHOUT_AES
+  offer(true, HWY_CHOOSE_NEON_WITHOUT_AES(kKernels));
 #else
   offer(true, HWY_CHOOSE_NEON(kKernels));
 #endif
