@@ -66,7 +66,7 @@ double effective_temperature(Job& job, const Snapshot& snapshot, Facts& findings
   if (pretilt_compute_heating(job.host().get()) == PRETILT_OK) {
     return std::pow(job.host().number("flux_top") / kStefanBoltzmann, 0.25);
   }
-  if (findings.empty()) {
+  if (findings.empty() || findings.front()["kind"] == "scalar") {
     findings.push_back({{"kind", "invalid"}, {"text", pretilt_message(job.host().get())}});
   }
   return NAN;

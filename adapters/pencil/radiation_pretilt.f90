@@ -103,6 +103,10 @@ module Radiation
       import
       type(c_ptr), value :: solver
     end function
+    integer(c_int32_t) function pretilt_inspect(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end function
     integer(c_int32_t) function pretilt_get_number(solver, name, number) bind(c)
       import
       type(c_ptr), value :: solver
@@ -227,6 +231,7 @@ module Radiation
   logical :: uses_table  ! or else radiation_ray's own opacities
   character(len=bclen) :: bc_bottom, bc_top
   integer :: last_imaged_step = -1
+  logical :: is_inspected = .false.
   real :: top_flux = 0
   real, allocatable, target, dimension(:, :, :, :) :: extinction, source  ! by bin
   real, allocatable, target, dimension(:, :, :) :: log_temperature, log_density, pressure
@@ -253,6 +258,16 @@ contains
   subroutine check(status)
     integer(c_int32_t), intent(in) :: status
     if (status /= 0) call fatal_error('radiation_pretilt', text_at(pretilt_message(solver)))
+  end subroutine
+
+  ! Collective. If the inspection fails, the heating will too, and says why.
+  subroutine print_findings
+    type(c_ptr) :: findings
+    is_inspected = .true.
+    if (pretilt_inspect(solver) /= 0) return
+    call check(pretilt_get_text(solver, 'findings'//c_null_char, findings))
+    if (.not. lroot) return
+    if (len(text_at(findings)) > 0) print '(a/a)', ' radiation_pretilt finds:', text_at(findings)
   end subroutine
 
   subroutine check_on_all_ranks(status)
@@ -739,6 +754,7 @@ contains
     call lend_if(is_reported .and. idiag_Sradm /= 0, PRETILT_TOTAL_SOURCE, total_source, cgs%flux)
     call lend_if(is_reported .and. idiag_taumz /= 0, PRETILT_OPTICAL_DEPTH, optical_depth, &
                  1.0_c_double)
+    if (.not. is_inspected) call print_findings
     call check(pretilt_compute_heating(solver))
     top_flux = real(number_named('flux_top')/cgs%flux)
     if (wants_images) call write_images

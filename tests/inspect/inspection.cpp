@@ -38,6 +38,18 @@ Rig with_lengths_times(double across, double up) {
                     [](const Field& field, auto... at) { return field(at...); });
 }
 
+BOOST_AUTO_TEST_CASE(scalar_code_is_a_finding_beside_any_other) {
+  Rig rig = Star().in(Star().grid());
+#if defined(__aarch64__)
+  BOOST_TEST(rig.host().text("simd") == "neon");
+#endif
+  BOOST_TEST(kinds(rig) == "");
+  BOOST_TEST(kinds(rig.set(R"({"simd": "scalar"})")) == "scalar");
+  BOOST_TEST(findings_of(rig).find("\"simd\"") != std::string::npos);
+  rig.bound(PRETILT_DENSITY).fill([](auto...) { return -1; });
+  BOOST_TEST(kinds(rig) == "invalid scalar");
+}
+
 BOOST_AUTO_TEST_CASE(stars_of_any_gravity_have_no_finding) {
   for (const double gravity : {30.0, 2.74e4, 1e8}) {
     const Star star{gravity};

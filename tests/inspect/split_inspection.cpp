@@ -14,6 +14,10 @@ BOOST_AUTO_TEST_CASE(every_rank_finds_what_one_would) {
   const std::string expected = findings_of(star.in(star.grid(35, 24)));
   BOOST_TEST((expected.starts_with("corona") && expected.find("seam-in-x") != std::string::npos));
   BOOST_TEST(findings_of(rig) == expected);
+
+  if (split.rank == 7) rig.set(R"({"simd": "scalar"})");
+  const std::string scalar = "scalar: pretilt runs without vector instructions on 1 of 12 ranks";
+  BOOST_TEST(findings_of(rig).starts_with(expected + scalar));
 }
 
 BOOST_AUTO_TEST_CASE(a_cut_out_loses_the_same_pixels) {

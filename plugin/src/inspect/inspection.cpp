@@ -19,9 +19,16 @@ class Inspector {
         sample_(take_sample(atmosphere, grid, team)) {}
 
   Inspection run() {
+    check_atmosphere();
+    check_instruction_set();
+    return result_;
+  }
+
+ private:
+  void check_atmosphere() {
     if (!sample_.invalid_value.empty()) {
       note("invalid", sample_.invalid_value);
-      return result_;
+      return;
     }
     const std::optional<Strata> strata = find_strata(sample_, atmosphere_.is_gas());
     const Temperatures temperatures =
@@ -34,20 +41,35 @@ class Inspector {
 
     const bool gas_is_sound = !atmosphere_.is_gas() || check_gas(temperatures);
     // All else would only repeat that the box does not stand upright.
-    if (strata && !check_direction(*strata)) return result_;
+    if (strata && !check_direction(*strata)) return;
     if (result_.looks_like_star && gas_is_sound) {
       check_surface(surface, strata->scale_heights);
       check_corona(temperatures);
     }
     check_sides(kAlongX, grid_.dx, grid_.open_x);
     check_sides(kAlongY, grid_.dy, grid_.open_y);
-    return result_;
   }
 
- private:
   template <class... Parts>
   void note(const std::string& kind, const Parts&... parts) {
     result_.findings += concat(kind, ": ", std::setprecision(3), parts..., '\n');
+  }
+
+  // Collective. Ranks may differ, and the slowest sets the pace of all.
+  void check_instruction_set() {
+    const bool has_vectors = available_kernels().size() > 1;
+    const bool is_scalar = options_.kernels->name == "scalar";
+    std::array<double, 2> ranks{is_scalar ? 1.0 : 0.0, has_vectors ? 0.0 : 1.0};
+    team_.sum(ranks);
+    const auto [scalar, without_vectors] = ranks;
+    if (scalar == 0) return;
+    note("scalar", "pretilt runs without vector instructions",
+         team_.size() > 1
+             ? concat(" on ", static_cast<Index>(scalar), " of ", team_.size(), " ranks")
+             : "",
+         ", which is several times slower; ",
+         without_vectors > 0 ? "this build has none for the processor, which needs SSE4 or NEON"
+                             : "the option \"simd\" asks for that");
   }
 
   bool check_gas(const Temperatures& temperatures) {
