@@ -21,7 +21,7 @@ struct Exponents {
 
 // Copies the field into `target` times `factor`, and refuses invalid values.
 Exponents read_checked(const HostArray& field, double factor, const Planes& target,
-                       const Domain& domain) {
+                       const Domain& domain, bool is_signed = false) {
   const SheetParts parts(field.cells());
   Exponents total;
   bool any_sign = false;
@@ -47,8 +47,8 @@ Exponents read_checked(const HostArray& field, double factor, const Planes& targ
     any_sign = any_sign || signs != 0;
     total = {total.count + count, total.biased_sum + sum, std::max(total.largest_bits, largest)};
   });
-  if (any_sign || !(std::bit_cast<float>(total.largest_bits) <= kLargestValue)) {
-    field.check_values(kLargestValue);
+  if ((any_sign && !is_signed) || !(std::bit_cast<float>(total.largest_bits) <= kLargestValue)) {
+    field.check_values(kLargestValue, is_signed ? -kLargestValue : 0);
   }
   return total;
 }
@@ -62,6 +62,11 @@ Exponents read_map(const HostArray* map, double factor, const Planes& target,
 }
 
 }  // namespace
+
+void read_field(const HostArray& field, const Planes& target, const Domain& domain,
+                bool is_signed) {
+  read_checked(field, 1, target, domain, is_signed);
+}
 
 void load_host_medium(const HostArray& extinction, const HostArray& source,
                       const EnteringArrays& entering, Domain& domain, Medium& medium) {

@@ -1,9 +1,13 @@
-// The medium and the entering light, where the host gives them itself.
+// What the host gives as it is: a medium, the entering light, and other fields.
 #pragma once
 
 #include "medium/medium.hpp"
 
 namespace pretilt {
+
+// Copies a host's field to planes on the block. It must be finite, and unless signed, not negative.
+void read_field(const HostArray& field, const Planes& target, const Domain& domain,
+                bool is_signed = false);
 
 // Any of these may be null.
 struct EnteringArrays {

@@ -1,9 +1,6 @@
 #include "stepping/heated_gas.hpp"
 
-#include <atomic>
 #include <cmath>
-
-#include "base/parallel.hpp"
 
 namespace pretilt {
 namespace {
@@ -29,27 +26,6 @@ HostArray as_array(const Planes& planes, const char* name) {
 std::string place_of(const Planes& planes, Index layer, Index cell) {
   return concat("cell (x, y, z) = (", planes.box().x.begin + cell % planes.pitch(), ", ",
                 planes.box().y.begin + cell / planes.pitch(), ", ", layer, ")");
-}
-
-void read_field(const HostArray& field, const Planes& target, const Domain& domain,
-                bool is_signed) {
-  constexpr float kLargest = 1e38F;
-  const float least = is_signed ? -kLargest : 0;
-  const SheetParts parts(field.cells());
-  std::atomic<bool> invalid = false;
-  parallel_for(domain.threads, parts.indices(), [&](Index i) {
-    const Box part = parts[i];
-    const Sheet sheet = sheet_of(target, part);
-    domain.kernels->cells.read(field.cells_of(part, 1), part.x.size(), part.z.size(), sheet);
-    int valid = 1;
-    for (Index k = 0; k < part.z.size(); ++k) {
-      for (const float value : std::span(sheet.data + k * sheet.pitch, part.x.size())) {
-        valid &= static_cast<int>(value >= least) & static_cast<int>(value <= kLargest);
-      }
-    }
-    if (valid == 0) invalid = true;
-  });
-  if (invalid) field.check_values(kLargest, least);
 }
 
 void HeatedGas::begin(const Thermodynamics& thermodynamics) {
@@ -123,6 +99,11 @@ void HeatedGas::evaluate_law(Index layer, std::span<const Index> cells) {
 
 // The law need not give quite the host's own values, so only its relative changes are used.
 void HeatedGas::find_scales() {
+  if (laws_.heat_capacity != nullptr) {
+    read_field(*laws_.gas.temperature, temperature_scale_, domain_);
+    read_field(*laws_.gas.pressure, pressure_scale_, domain_);
+    return;
+  }
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     cells_.clear();
     temperature_scale_.fill(k, 0);
@@ -145,12 +126,7 @@ void HeatedGas::find_scales() {
 
 void HeatedGas::heat(const Gain& gain) {
   const bool keeps_capacity = laws_.heat_capacity != nullptr;
-  if (keeps_capacity) {
-    read_field(*laws_.gas.temperature, temperature_, domain_);
-    read_field(*laws_.gas.pressure, pressure_, domain_);
-  } else if (!is_heated_) {
-    find_scales();
-  }
+  if (!is_heated_) find_scales();
   is_heated_ = true;
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     float* const temperature = temperature_.plane(k);
@@ -160,10 +136,11 @@ void HeatedGas::heat(const Gain& gain) {
     cells_.clear();
     for_block_cells(gain_, [&](Index cell) {
       if (keeps_capacity) {
-        const double content = least_content(k, cell);
+        const float start = temperature_scale_.plane(k)[cell];
+        const double content = capacity_.plane(k)[cell] * start;
         const double factor = content > 0 ? std::max(1 + gained[cell] / content, kColdest) : 1;
-        temperature[cell] = static_cast<float>(temperature[cell] * factor);
-        pressure[cell] = static_cast<float>(pressure[cell] * factor);
+        temperature[cell] = static_cast<float>(start * factor);
+        pressure[cell] = static_cast<float>(pressure_scale_.plane(k)[cell] * factor);
       } else if (temperature_scale_.plane(k)[cell] > 0) {
         gains_[cells_.size()] = gain_.plane(k)[cell] = static_cast<float>(gained[cell]);
         cells_.push_back(cell);

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "medium/gas.hpp"
+#include "medium/host_medium.hpp"
 #include "opacity/gas_law.hpp"
 
 namespace pretilt {
@@ -59,17 +60,14 @@ class HeatedGas {
   Thermodynamics laws_;
   Planes temperature_, pressure_, capacity_;
   std::optional<HostArray> temperature_array_, pressure_array_;
-  // The gain so far, and the host's values over the law's at no gain.
+  // The gain so far, and the host's values over the law's at no gain. With a heat capacity the law
+  // is a factor that starts at 1.
   Planes gain_, temperature_scale_, pressure_scale_;
   bool is_heated_ = false;
   // A batch of cells for the law.
   std::vector<Index> cells_;
   std::vector<double> gains_, densities_, energies_, temperatures_, pressures_, contents_;
 };
-
-// Copies a host's field to planes on the block. It must be finite, and unless signed, not negative.
-void read_field(const HostArray& field, const Planes& target, const Domain& domain,
-                bool is_signed = false);
 
 // Calls visit(cell) for the block's cells in one plane.
 template <class Visit>
