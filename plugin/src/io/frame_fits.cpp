@@ -62,6 +62,7 @@ class MemoryFits {
     file_ = nullptr;
   }
 
+  const FileLibrariesLock lock_;
   fitsfile* file_ = nullptr;
   void* buffer_ = nullptr;
   std::size_t capacity_ = 0;

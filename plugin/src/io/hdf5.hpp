@@ -9,21 +9,44 @@
 
 #include "base/error.hpp"
 #include "base/index.hpp"
+#include "io/file_libraries_lock.hpp"
 
 namespace pretilt::io {
 
-// While it lives HDF5 prints nothing. Afterwards the host's handler is back.
+// While it lives, this thread has HDF5 and CFITSIO to itself and HDF5 prints nothing. Afterwards
+// the host's handler is back. HDF5 only gives a handler to the interface that set it.
 class QuietHdf5 {
  public:
   QuietHdf5() {
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    H5Eauto_is_v2(H5E_DEFAULT, &is_new_kind_);
+    if (is_new_kind_ == 0) {
+      H5Eget_auto1(&old_handler_, &data_);
+      H5Eset_auto1(nullptr, nullptr);
+      return;
+    }
+#endif
     H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
-  ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
+  ~QuietHdf5() {
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (is_new_kind_ == 0) {
+      H5Eset_auto1(old_handler_, data_);
+      return;
+    }
+#endif
+    H5Eset_auto2(H5E_DEFAULT, handler_, data_);
+  }
   QuietHdf5(const QuietHdf5&) = delete;
   QuietHdf5& operator=(const QuietHdf5&) = delete;
 
  private:
+  const FileLibrariesLock lock_;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  unsigned is_new_kind_ = 1;
+  H5E_auto1_t old_handler_ = nullptr;
+#endif
   H5E_auto2_t handler_ = nullptr;
   void* data_ = nullptr;
 };

@@ -18,7 +18,8 @@ struct pretilt_reader {
 namespace pretilt::reader {
 namespace {
 
-// No exception, floating-point state or message of HDF5's passes this barrier.
+// No exception, floating-point state or message of HDF5's passes this barrier, and only one thread
+// at a time.
 template <class Work>
 pretilt_status behind_barrier(pretilt_reader* handle, const Work& work) noexcept {
   if (handle == nullptr) return PRETILT_ERROR_ARGUMENT;
