@@ -3,6 +3,7 @@
 #include "commands.hpp"
 #include "io/hdf5.hpp"
 #include "job.hpp"
+#include "pieces.hpp"
 
 namespace pretilt::cli {
 namespace {
@@ -81,45 +82,36 @@ void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& 
                  "write " + path.string() + "; is the disk full?");
 }
 
-void write_block(const io::Descriptor& file, const Result& result, Box block, const Snapshot& box) {
-  if (result.is_map() && block.z.begin != 0) return;
-  if (result.is_map()) block.z = {0, 1};
-  const Index rows_at_once = block.x.size() == box.nx ? block.y.size() : 1;
-  const Index bytes = rows_at_once * block.x.size() * Index{sizeof(float)};
-  const auto* next = reinterpret_cast<const char*>(result.values.data());
-  for (Index component = 0; component < result.components; ++component) {
-    for (Index k = block.z.begin; k < block.z.end; ++k) {
-      for (Index j = block.y.begin; j < block.y.end; j += rows_at_once, next += bytes) {
-        const Index cell = ((component * box.nz + k) * box.ny + j) * box.nx + block.x.begin;
-        file.write_at(result.offset + cell * Index{sizeof(float)}, {next, next + bytes});
-      }
-    }
-  }
-}
-
-// Rank 0 lays the file out, and then each rank writes its own block. They take turns, which is
-// safe on any file system and needs no parallel HDF5.
+// Rank 0 lays the file out and writes it, which is safe on any file system and needs no parallel
+// HDF5.
 void write_results(const Job& job, const Ranks& ranks, const Flags& flags, const Snapshot& snapshot,
                    std::vector<Result>& results) {
   const io::Path path = flags.output;
   std::optional<io::Draft> draft;
+  std::optional<io::Descriptor> file;
   job.host().together([&] {
-    if (ranks.rank() == 0)
-      write_skeleton(draft.emplace(path).path(), job.host(), snapshot, flags.time_step, results);
+    if (ranks.rank() != 0) return;
+    write_skeleton(draft.emplace(path).path(), job.host(), snapshot, flags.time_step, results);
+    file.emplace(draft->path(), path, /*create=*/false);
   });
-  for (Result& result : results) {
-    result.offset = static_cast<Index>(ranks.max(static_cast<double>(result.offset)));
-  }
-  for (int turn = 0; turn < ranks.size(); ++turn) {
-    job.host().together([&] {
-      if (turn != ranks.rank()) return;
-      const io::Descriptor file(io::Draft::path_for(path), path, /*create=*/false);
-      for (const Result& result : results) write_block(file, result, job.block(), snapshot);
-      file.flush();
-    });
+  for (const Result& result : results) {
+    Box block = job.block();
+    // Every level of ranks has a map, so the lowest speaks for all.
+    if (result.is_map()) block.z = {0, block.z.begin == 0 ? 1 : 0};
+    Index offset = result.offset;
+    for (Index component = 0; component < result.components; ++component) {
+      gather_in_pieces(job.host(), ranks, block,
+                       std::span(result.values).subspan(component * block.cells(), block.cells()),
+                       [&](std::string_view piece) {
+                         file->write_at(offset, piece);
+                         offset += std::ssize(piece);
+                       });
+    }
   }
   job.host().together([&] {
-    if (draft) draft->publish();
+    if (ranks.rank() != 0) return;
+    file->flush();
+    draft->publish();
   });
 }
 

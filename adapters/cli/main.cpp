@@ -220,6 +220,7 @@ constexpr std::array<Command, 7> kCommands{{
 }};
 
 int run(int argc, char** argv, const Ranks& ranks) {
+  ranks.check_launcher();
   CLI::App app("Radiative heating and synthetic images for MHD snapshots", "pretilt");
   app.set_version_flag("--version", pretilt_version());
   app.require_subcommand(1);
@@ -243,7 +244,7 @@ int run(int argc, char** argv, const Ranks& ranks) {
 int main(int argc, char** argv) {
   H5dont_atexit();                // HDF5 would crash there on a file that a full disk kept open
   std::signal(SIGXFSZ, SIG_IGN);  // a quota is then an error like any other
-  const pretilt::cli::Ranks ranks;
+  const pretilt::cli::Ranks ranks({argv, argv + argc});
   int exit_code = 1;
   pretilt::catch_errors([&] { exit_code = pretilt::cli::run(argc, argv, ranks); },
                         [&](pretilt_status, const char* message) {

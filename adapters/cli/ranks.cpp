@@ -1,25 +1,23 @@
 #include "ranks.hpp"
 
-#include <cstdlib>
+#include <numeric>
+
+#include "launcher.hpp"
 
 #ifdef PRETILT_WITH_MPI
 #include "pretilt/pretilt_mpi.h"
 #endif
 
 namespace pretilt::cli {
-namespace {
-
-// Starting MPI without a launcher is slow, and fails on some login nodes.
-bool was_launched() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr ||
-         std::getenv("PMIX_RANK") != nullptr;
-}
-
-}  // namespace
 
 #ifdef PRETILT_WITH_MPI
 
-Ranks::Ranks() : started_(was_launched()) {
+// Starting MPI without a launcher is slow, and fails on some login nodes. A launcher that leaves
+// no sign that we know is still found by MPI itself, once --ranks says that there is one.
+Ranks::Ranks(const std::vector<std::string_view>& arguments)
+    : started_(may_be_launched() || std::any_of(arguments.begin(), arguments.end(), [](auto word) {
+                 return word.starts_with("--ranks");
+               })) {
   if (!started_) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
@@ -45,17 +43,48 @@ double Ranks::max(double value) const {
   return value;
 }
 
+std::vector<Box> Ranks::boxes(const Box& mine) const {
+  std::vector<Box> all(size_, mine);
+  if (started_) {
+    MPI_Allgather(&mine, sizeof mine, MPI_BYTE, all.data(), sizeof mine, MPI_BYTE, MPI_COMM_WORLD);
+  }
+  return all;
+}
+
+void Ranks::gather(std::span<const float> mine, const std::vector<int>& counts, float* all) const {
+  if (!started_) {
+    std::copy(mine.begin(), mine.end(), all);
+    return;
+  }
+  std::vector<int> starts(size_);
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  MPI_Gatherv(mine.data(), counts[rank_], MPI_FLOAT, all, counts.data(), starts.data(), MPI_FLOAT,
+              0, MPI_COMM_WORLD);
+}
+
 #else
 
-Ranks::Ranks() : started_(was_launched()) {}
+Ranks::Ranks(const std::vector<std::string_view>&) {}
 Ranks::~Ranks() = default;
-void Ranks::attach(const io::Host&) const {
-  if (started_) fail(PRETILT_ERROR_UNSUPPORTED, "this pretilt was built without MPI");
-}
+void Ranks::attach(const io::Host&) const {}
 double Ranks::sum(double value) const { return value; }
 double Ranks::max(double value) const { return value; }
+std::vector<Box> Ranks::boxes(const Box& mine) const { return {mine}; }
+void Ranks::gather(std::span<const float> mine, const std::vector<int>&, float* all) const {
+  std::copy(mine.begin(), mine.end(), all);
+}
 
 #endif
+
+// Each copy would otherwise solve the whole box, and all would write one file at once.
+void Ranks::check_launcher() const {
+  const std::string sign = sign_of_several_ranks();
+  if (size_ > 1 || sign.empty()) return;
+  fail(PRETILT_ERROR_UNSUPPORTED, sign, " says that several ranks were started, but ",
+       started_ ? "MPI finds only one. Use the launcher of the MPI that pretilt was built with"
+                : "this pretilt was built without MPI. Start only one",
+       "; if the copies are meant to work apart, unset the launcher's variables");
+}
 
 Box Ranks::block(std::vector<int> layout, Index nx, Index ny, Index nz) const {
   if (layout.empty()) {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <span>
+#include <string_view>
 #include <vector>
 
 #include "io/host.hpp"
@@ -10,19 +12,25 @@ namespace pretilt::cli {
 // MPI for the life of the command, if a launcher started it. Otherwise one rank.
 class Ranks {
  public:
-  Ranks();
+  explicit Ranks(const std::vector<std::string_view>& arguments);
   ~Ranks();
   Ranks(const Ranks&) = delete;
   Ranks& operator=(const Ranks&) = delete;
 
   int rank() const { return rank_; }
   int size() const { return size_; }
+  // Refuses to run as one of several copies that MPI has not joined.
+  void check_launcher() const;
   void attach(const io::Host& host) const;
   // This rank's block. `layout` is PZ, PX and PY, or empty to split x and y.
   Box block(std::vector<int> layout, Index nx, Index ny, Index nz) const;
   // Collective.
   double sum(double value) const;
   double max(double value) const;
+  // Every rank's, in their order.
+  std::vector<Box> boxes(const Box& mine) const;
+  // Rank 0 gets all ranks' values, one after the other. `counts` says how many each has.
+  void gather(std::span<const float> mine, const std::vector<int>& counts, float* all) const;
 
  private:
   bool started_ = false;

@@ -29,6 +29,11 @@ elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   add_compile_options(-O3)
 endif()
 
+# For code that parses options and flags. It gains nothing from -O3, which doubles its compile time.
+set(PRETILT_RARELY_RUN "$<$<CONFIG:Release>:-O1>")
+set(PRETILT_COMMAND_FLAGS ${PRETILT_RARELY_RUN} CACHE STRING "Compiler flags for the command alone")
+mark_as_advanced(PRETILT_COMMAND_FLAGS)
+
 if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
 endif()

@@ -12,6 +12,7 @@ import pytest
 CHECKOUT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ["PRETILT_BIN"])
 DATA = Path(os.environ.get("PRETILT_TEST_DATA", "")).resolve()
+LAUNCHER = os.environ.get("PRETILT_LAUNCHER", "mpirun")
 needs_data = pytest.mark.skipif("PRETILT_TEST_DATA" not in os.environ,
                                 reason="PRETILT_TEST_DATA is not set")
 needs_mpi = pytest.mark.skipif(not (BIN / "mpi_tests").exists(), reason="built without MPI")
@@ -21,7 +22,7 @@ SPACING = (5e6, 7e6, 6e6)
 
 
 def call(*arguments, ranks=None, program="pretilt", **keywords):
-    launcher = [] if ranks is None else ["mpirun", "-np", str(ranks)]
+    launcher = [] if ranks is None else [LAUNCHER, "-np", str(ranks)]
     return subprocess.run([*launcher, str(BIN / program), *map(str, arguments)],
                           capture_output=True, text=True, timeout=600, **keywords)
 
