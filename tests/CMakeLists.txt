@@ -58,6 +58,14 @@ if(PRETILT_COMMAND)
   set_tests_properties(snapshots PROPERTIES SKIP_REGULAR_EXPRESSION "PRETILT_TEST_DATA is not set")
 endif()
 
+# With the shared libraries, as a host has them.
+if(PRETILT_IO AND PRETILT_READER)
+  add_executable(file_libraries reader/file_libraries.cpp)
+  target_link_libraries(file_libraries PRIVATE test_support pretilt::io pretilt::reader hdf5::hdf5
+                        PkgConfig::CFITSIO ${CMAKE_DL_LIBS} $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX>)
+  add_test(NAME file_libraries COMMAND file_libraries)
+endif()
+
 # It compiles the parsers again, with the counters that guide the search.
 if(PRETILT_FUZZ)
   set(source ${PROJECT_SOURCE_DIR}/plugin/src)
@@ -87,7 +95,8 @@ set(mpi_environment OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_
     ASAN_OPTIONS=detect_leaks=0)  # MPI keeps memory to the end
 function(add_mpi_test name ranks)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 1800 PROCESSORS 2)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 1800 PROCESSORS 2
+                       LABELS mpi)
 endfunction()
 
 if(PRETILT_MPI)
@@ -124,6 +133,7 @@ find_program(PRETILT_PYTHON python3 HINTS /usr/bin)
 if(PRETILT_PYTHON AND PRETILT_COMMAND)
   add_test(NAME python COMMAND ${PRETILT_PYTHON} -B -m pytest -q -rs -p no:cacheprovider
                                ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES COST 1000)  # the longest starts first
   set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
-    "${mpi_environment};PRETILT_BIN=$<TARGET_FILE_DIR:pretilt_command>;PRETILT_LIBRARY=$<TARGET_FILE:pretilt>;PYTHONPATH=${PROJECT_SOURCE_DIR}/adapters/python")
+    "${mpi_environment};PRETILT_LAUNCHER=${MPIEXEC_EXECUTABLE};PRETILT_BIN=$<TARGET_FILE_DIR:pretilt_command>;PRETILT_LIBRARY=$<TARGET_FILE:pretilt>;PYTHONPATH=${PROJECT_SOURCE_DIR}/adapters/python")
 endif()

@@ -1,6 +1,6 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(nlohmann_json 3.9 REQUIRED)
-find_package(hwy 1.0 CONFIG REQUIRED)
+find_package(hwy 1.0.3 CONFIG REQUIRED)
 
 # Turns a part's ON, OFF or AUTO into ON or OFF, given whether its needs were found.
 function(pretilt_settle part needs)
@@ -54,7 +54,13 @@ endif()
 pretilt_settle(PRETILT_COMMAND "libpretilt_io, libpretilt_reader and libcli11-dev"
                PRETILT_IO AND PRETILT_READER AND CLI11_FOUND)
 
-if(PRETILT_TESTS)
+if(PRETILT_TESTS AND CMAKE_CROSSCOMPILING)
+  # The installed library is for another processor, but Boost.Test also works from its headers.
+  find_package(Boost 1.70 QUIET)
+  add_library(Boost::unit_test_framework INTERFACE IMPORTED)
+  target_link_libraries(Boost::unit_test_framework INTERFACE Boost::headers)
+  target_compile_definitions(Boost::unit_test_framework INTERFACE PRETILT_BOOST_FROM_HEADERS)
+elseif(PRETILT_TESTS)
   find_package(Boost 1.70 QUIET COMPONENTS unit_test_framework)
 endif()
 pretilt_settle(PRETILT_TESTS "libboost-test-dev" Boost_FOUND)
