@@ -2,9 +2,8 @@ add_library(pretilt_headers INTERFACE)
 target_include_directories(pretilt_headers INTERFACE include src)
 target_compile_definitions(pretilt_headers INTERFACE PRETILT_VERSION="${PROJECT_VERSION}")
 
-# The C functions carry their types as debug information, which tests/abi/check compares.
-set_source_files_properties(src/abi/psf_api.cpp src/abi/solver_api.cpp src/io/output_api.cpp
-  src/mpi/transport.cpp PROPERTIES COMPILE_OPTIONS -g)
+pretilt_keep_types(src/abi/psf_api.cpp src/abi/solver_api.cpp src/io/output_api.cpp
+  src/mpi/transport.cpp)
 
 # This takes longest to compile. As the first target, it keeps no other core waiting.
 add_library(pretilt_kernels OBJECT src/kernels/kernels.cpp src/kernels/line_kernels.cpp)
@@ -17,6 +16,7 @@ target_include_directories(pretilt_kernels SYSTEM PRIVATE
 
 add_library(pretilt_base OBJECT src/base/json.cpp src/base/text.cpp)
 target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
+target_compile_options(pretilt_base PRIVATE ${PRETILT_RARELY_RUN})
 
 add_library(pretilt_core OBJECT
   src/abi/psf_api.cpp

@@ -1,5 +1,13 @@
 include(CheckLinkerFlag)
 
+# The C functions carry their types as debug information, which tests/abi/check compares. A flag of
+# its own keeps a file out of a unity build, so it is left off where all files have one.
+function(pretilt_keep_types)
+  if(NOT "${CMAKE_CXX_FLAGS}" MATCHES "(^| )-g")
+    set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS -g)
+  endif()
+endfunction()
+
 # Builds lib<name>.so and lib<name>.a from the same objects, as pretilt::<alias> and
 # pretilt::<alias>_static. ON_CORE says that it calls libpretilt.
 function(pretilt_add_library name alias)

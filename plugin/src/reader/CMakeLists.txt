@@ -25,8 +25,7 @@ add_library(pretilt_formats OBJECT
   stored.cpp
   text_file.cpp
   units.cpp)
-# The C functions carry their types as debug information, which tests/abi/check compares.
-set_source_files_properties(reader_api.cpp PROPERTIES COMPILE_OPTIONS -g)
+pretilt_keep_types(reader_api.cpp)
 target_link_libraries(pretilt_formats PUBLIC pretilt_base hdf5::hdf5_hl hdf5::hdf5 PkgConfig::CFITSIO)
 # A parallel build of HDF5 includes mpi.h.
 if(HDF5_IS_PARALLEL AND PRETILT_MPI)
