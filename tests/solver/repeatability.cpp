@@ -99,10 +99,10 @@ BOOST_AUTO_TEST_CASE(a_host_that_traps_is_not_trapped_and_keeps_its_settings) {
   const auto start_trapping = [] {
     std::feclearexcept(FE_ALL_EXCEPT);
     std::fesetround(FE_UPWARD);
-    feenableexcept(kTraps);
+    return feenableexcept(kTraps) != -1;
   };
   // GCC's threads keep their own settings. Clang's take those from before the parallel region.
-  start_trapping();
+  const int traps = start_trapping() ? kTraps : 0;  // most Arm processors cannot trap
 #pragma omp parallel num_threads(2)
   start_trapping();
   statuses[0] = pretilt_compute_heating(rig.get());
@@ -113,7 +113,7 @@ BOOST_AUTO_TEST_CASE(a_host_that_traps_is_not_trapped_and_keeps_its_settings) {
     const bool no_flags = std::fetestexcept(kTraps) == 0;
     const volatile float smallest = 0x1p-126F;
     unchanged +=
-        no_flags && fegetexcept() == kTraps && std::fegetround() == FE_UPWARD && smallest / 4 > 0
+        no_flags && fegetexcept() == traps && std::fegetround() == FE_UPWARD && smallest / 4 > 0
             ? 1
             : 0;
     std::fesetenv(FE_DFL_ENV);

@@ -11,6 +11,9 @@
 #define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | PRETILT_ANY_NEON | HWY_SCALAR))
 // The last of Arm's targets is HWY_NEON_WITHOUT_AES, a name that Highway 1.0.3 lacks.
 #define PRETILT_ANY_NEON (HWY_NEON | (1LL << HWY_HIGHEST_TARGET_BIT_ARM))
+// This turns off Highway's choice at run time on Arm, where every processor has NEON. It would
+// compile for AES, which not all have, and GCC cannot inline that into implicit constructors.
+#define TOOLCHAIN_MISS_SYS_AUXV_H
 
 // For lambdas: they need the instruction set named again, and must not become calls.
 #define PRETILT_INLINE HWY_ATTR __attribute__((always_inline))
