@@ -5,6 +5,7 @@
 
 #include <span>
 
+#include "io/file_libraries_lock.hpp"
 #include "io/frame.hpp"
 
 namespace pretilt::io {
@@ -40,6 +41,7 @@ class MemoryFits {
  private:
   void close();
 
+  const FileLibrariesLock lock_;
   fitsfile* file_ = nullptr;
   void* buffer_ = nullptr;
   std::size_t capacity_ = 0;
