@@ -39,12 +39,33 @@ bool writes_cubes(const RunData& run) {
   return run.outcad > 0 ? run.dt_rem() == 0 : run.NeedsOutput() != 0;
 }
 
+// What T_interp and p_interp give, with one look-up for both, and with the logarithms and powers in
+// loops of their own, which compilers vectorise. Every inner step asks for every cell.
 int32_t equation_of_state(int64_t count, const double* density, const double* energy,
                           double* temperature, double* pressure, void* /*user*/) {
-  for (int64_t i = 0; i < count; ++i) {
-    temperature[i] = T_interp(energy[i] / density[i], density[i]);
-    pressure[i] = p_interp(energy[i] / density[i], density[i]);
+  const double offset = eps_off;
+  double* const log_energy = temperature;
+  double* const log_density = pressure;
+  for (int64_t n = 0; n < count; ++n) log_energy[n] = std::log(energy[n] / density[n] + offset);
+  for (int64_t n = 0; n < count; ++n) log_density[n] = std::log(density[n]);
+  const auto node = [](double place, int nodes) {
+    return place > 0 ? static_cast<int>(std::min(place, nodes - 2.0)) : 0;
+  };
+  for (int64_t n = 0; n < count; ++n) {
+    const int i = node((log_energy[n] - xeps[0]) * inv_del_eps, N_eps);
+    const int j = node((log_density[n] - xlr[0]) * inv_del_lr, N_lr);
+    // The tables are divided by the area of a cell.
+    const double by_energy[] = {xeps[i + 1] - log_energy[n], log_energy[n] - xeps[i]};
+    const double by_density[] = {xlr[j + 1] - log_density[n], log_density[n] - xlr[j]};
+    temperature[n] = pressure[n] = 0;
+    for (int corner = 0; corner < 4; ++corner) {
+      const double weight = by_energy[corner / 2] * by_density[corner % 2];
+      temperature[n] += weight * T_eostab[i + corner / 2][j + corner % 2];
+      pressure[n] += weight * p_eostab[i + corner / 2][j + corner % 2];
+    }
   }
+  for (int64_t n = 0; n < count; ++n) temperature[n] = std::exp(temperature[n]);
+  for (int64_t n = 0; n < count; ++n) pressure[n] = std::exp(pressure[n]);
   return 0;
 }
 
@@ -71,8 +92,10 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
       first_k_(grid.lbeg[2]),
       image_width_(grid.lsize[1]),
       image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]),
-      energy_per_mass_(grid.node(grid.lend[0], grid.lend[1], grid.lend[2]) + 1),
-      other_heating_(energy_per_mass_.size()) {
+      density_(grid.node(grid.lend[0], grid.lend[1], grid.lend[2]) + 1),
+      energy_(density_.size()),
+      other_heating_(density_.size()),
+      energy_per_mass_(density_.size()) {
   check(pretilt_create(&solver_));
   check(pretilt_mpi_attach(solver_, cart_comm));
   set_grid(grid);
@@ -158,12 +181,13 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
 }
 
 // Null values unbind the field.
-void RTS::bind(int field, const GridData& grid, double* values, int doubles_per_cell, double unit) {
-  const int64_t bytes = doubles_per_cell * static_cast<int64_t>(sizeof(double));
+template <class Real>
+void RTS::bind(int field, const GridData& grid, Real* values, int values_per_cell, double unit) {
+  const int64_t bytes = values_per_cell * static_cast<int64_t>(sizeof(Real));
   const int64_t first = grid.node(grid.lbeg[0], grid.lbeg[1], grid.lbeg[2]);
   const pretilt_array array = {sizeof array,
-                               values == nullptr ? nullptr : values + doubles_per_cell * first,
-                               PRETILT_FLOAT64,
+                               values == nullptr ? nullptr : values + values_per_cell * first,
+                               sizeof(Real) == 4 ? PRETILT_FLOAT32 : PRETILT_FLOAT64,
                                bytes * grid.stride[1],
                                bytes * grid.stride[2],
                                bytes * grid.stride[0],
@@ -200,30 +224,43 @@ double RTS::holding_time(int update_interval, const RunData& run) {
 // moves on by a part of a cell in each step, so less of it persists over many steps. A shock has
 // passed by then, so it may not add or take more than half the cell's energy.
 void RTS::infer_other_heating(const GridData& grid, double time, double seconds, int steps) {
-  const double persistence = 1 / (1 + 0.15 * (steps - 1));
   const double elapsed = has_heating_ ? time - heated_at_ : 0;
   const bool is_known = elapsed > 0 && seconds > 0;
+  const double persistence = is_known ? 1 / (1 + 0.15 * (steps - 1)) : 0;
+  const double per_elapsed = is_known ? 1 / elapsed : 0;
+  const double most_per_energy = is_known ? 0.5 / seconds : 0;
   for_nodes(grid, [&](int node) {
     const cState& gas = grid.U[node];
-    const double most = is_known ? 0.5 * std::abs(gas.e) / seconds : 0;
+    const double most = most_per_energy * std::abs(gas.e);
     const double other =
-        is_known ? (gas.e - gas.d * energy_per_mass_[node]) / elapsed - grid.Qtot[node] : 0;
-    other_heating_[node] = std::min(std::max(persistence * other, -most), most);
+        is_known ? (gas.e - gas.d * energy_per_mass_[node]) * per_elapsed - grid.Qtot[node] : 0;
+    other_heating_[node] = static_cast<float>(std::min(std::max(persistence * other, -most), most));
     energy_per_mass_[node] = gas.e / gas.d;
+    copy_state(gas, node);
   });
   heated_at_ = time;
+}
+
+// In MURaM's structs each value costs a cache line, so they are walked only once a step.
+void RTS::copy_state(const cState& gas, int node) {
+  density_[node] = static_cast<float>(gas.d);
+  energy_[node] = static_cast<float>(gas.e);
 }
 
 double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics) {
   const int interval = std::max(update_interval, 1);
   const bool fresh = !has_heating_ || run.iteration % interval == 0;
   const double seconds = holding_time(interval, run);
-  if (fresh) infer_other_heating(grid, run.time, seconds, interval);
+  if (fresh) {
+    infer_other_heating(grid, run.time, seconds, interval);
+  } else {
+    for_nodes(grid, [&](int node) { copy_state(grid.U[node], node); });
+  }
   const bool cubes = writes_cubes(run);
   bind(PRETILT_TEMPERATURE, grid, grid.temp);
   bind(PRETILT_PRESSURE, grid, grid.pres);
-  bind(PRETILT_DENSITY, grid, &grid.U[0].d, sizeof grid.U[0] / sizeof(double));
-  bind(PRETILT_ENERGY, grid, &grid.U[0].e, sizeof grid.U[0] / sizeof(double));
+  bind(PRETILT_DENSITY, grid, density_.data());
+  bind(PRETILT_ENERGY, grid, energy_.data());
   bind(PRETILT_OTHER_HEATING, grid, other_heating_.data());
   bind(PRETILT_OPTICAL_DEPTH, grid, grid.Tau);
   bind(PRETILT_HEATING, grid, fresh ? grid.Qtot : nullptr);
@@ -259,9 +296,8 @@ double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool 
   for_nodes(grid, [&](int node) {
     const double depth = grid.Tau[node] += kDepthAtTop;
     double& heating = grid.Qtot[node];
-    if (heating == 0) return;  // all of a corona; reading its energy is the slow part
     if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
-    fastest_rate = std::max(fastest_rate, std::abs(heating) / grid.U[node].e);
+    fastest_rate = std::max(fastest_rate, std::abs(heating) / energy_[node]);
     cooling -= heating;
   });
   MPI_Allreduce(MPI_IN_PLACE, &cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);

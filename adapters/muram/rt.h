@@ -36,11 +36,13 @@ class RTS {
   double number(const char* name) const;
   void set_grid(const GridData& grid);
   void set_options(const RunData& run, const PhysicsData& physics);
-  void bind(int field, const GridData& grid, double* values, int doubles_per_cell = 1,
+  template <class Real>
+  void bind(int field, const GridData& grid, Real* values, int values_per_cell = 1,
             double unit = 1);
   void bind_flow(const GridData& grid, bool wanted);
   double holding_time(int update_interval, const RunData& run);
   void infer_other_heating(const GridData& grid, double time, double seconds, int steps);
+  void copy_state(const cState& gas, int node);
   double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
   void make_image(const PhysicsData& physics);
   void print_findings();
@@ -62,7 +64,8 @@ class RTS {
   double flux_top_ = 0;
   int first_j_, first_k_, image_width_;
   std::vector<double> image_;
-  std::vector<double> energy_per_mass_, other_heating_;  // by MURaM's nodes
+  std::vector<float> density_, energy_, other_heating_;  // by MURaM's nodes
+  std::vector<double> energy_per_mass_;
 };
 
 // Null unless rt_type is 0.

@@ -62,6 +62,9 @@ class Filter {
 
   HWY_INLINE Sample operator()(std::array<Sample, Taps> taps) const {
     if constexpr (Rough) {
+      // All around a transparent cell is level with it, and a corona is little else.
+      const Sample own = kLow == kHigh || own_ == kLow ? taps[kLow] : taps[kHigh];
+      if (AllTrue(kFloats, own.extinction <= all(kLogTransparent))) return own;
       if (may_break(taps)) {
         kLow == kHigh || own_ == kLow ? level_breaks<kLow>(taps) : level_breaks<kHigh>(taps);
       }

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <limits>
 #include <mutex>
 
 #include "base/parallel.hpp"
@@ -16,7 +17,7 @@ constexpr int kFloatBias = 127;
 struct Exponents {
   Index count = 0;
   Index biased_sum = 0;
-  std::uint32_t largest_bits = 0;  // infinities and NaNs rank above any number
+  std::int32_t largest_bits = 0;  // infinities and NaNs rank above any number
 };
 
 // Copies the field into `target` times `factor`, and refuses invalid values.
@@ -30,21 +31,25 @@ Exponents read_checked(const HostArray& field, double factor, const Planes& targ
     const Box part = parts[i];
     const Sheet sheet = sheet_of(target, part);
     domain.kernels->cells.read(field.cells_of(part, factor), part.x.size(), part.z.size(), sheet);
-    std::uint32_t count = 0;
-    std::uint32_t sum = 0;
-    std::uint32_t largest = 0;
-    std::uint32_t signs = 0;  // a tiny negative double arrives as -0
+    std::int32_t count = 0;
+    std::int32_t sum = 0;
+    std::int32_t largest = 0;
+    std::int32_t signs = 0;  // a tiny negative double arrives as -0
     for (Index k = 0; k < part.z.size(); ++k) {
-      for (const float value : std::span(sheet.data + k * sheet.pitch, part.x.size())) {
-        const auto bits = std::bit_cast<std::uint32_t>(std::abs(value));
-        signs |= std::bit_cast<std::uint32_t>(value) >> 31;
+      const float* const row = sheet.data + k * sheet.pitch;
+      const Index width = part.x.size();
+#pragma omp simd reduction(| : signs) reduction(+ : count, sum) reduction(max : largest)
+      for (Index x = 0; x < width; ++x) {
+        const auto with_sign = std::bit_cast<std::int32_t>(row[x]);
+        const std::int32_t bits = with_sign & std::numeric_limits<std::int32_t>::max();
+        signs |= with_sign;
         count += bits != 0 ? 1 : 0;
         sum += bits >> 23;
-        largest = std::max(largest, bits);
+        largest = bits > largest ? bits : largest;
       }
     }
     const std::scoped_lock lock(merging);
-    any_sign = any_sign || signs != 0;
+    any_sign = any_sign || signs < 0;
     total = {total.count + count, total.biased_sum + sum, std::max(total.largest_bits, largest)};
   });
   if ((any_sign && !is_signed) || !(std::bit_cast<float>(total.largest_bits) <= kLargestValue)) {
@@ -71,7 +76,7 @@ void read_field(const HostArray& field, const Planes& target, const Domain& doma
 void load_host_medium(const HostArray& extinction, const HostArray& source,
                       const EnteringArrays& entering, Domain& domain, Medium& medium) {
   Exponents seen;
-  std::uint32_t brightest = 0;
+  std::int32_t brightest = 0;
   domain.team.together([&] {
     read_checked(extinction, domain.grid.unit(), medium.log_extinction, domain);
     seen = read_checked(source, 1, medium.log_source, domain);
@@ -82,8 +87,7 @@ void load_host_medium(const HostArray& extinction, const HostArray& source,
   });
   std::array<double, 2> sums{static_cast<double>(seen.count), static_cast<double>(seen.biased_sum)};
   const double flux = std::max(std::abs(medium.given.bottom.value_or(0)), medium.given.beam);
-  double highest =
-      std::max(brightest, std::bit_cast<std::uint32_t>(static_cast<float>(flux))) >> 23;
+  double highest = std::max(brightest, std::bit_cast<std::int32_t>(static_cast<float>(flux))) >> 23;
   domain.team.sum(sums);
   domain.team.max({&highest, 1});
 

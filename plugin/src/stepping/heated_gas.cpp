@@ -30,20 +30,21 @@ std::string place_of(const Planes& planes, Index layer, Index cell) {
 
 void HeatedGas::begin(const Thermodynamics& thermodynamics) {
   laws_ = thermodynamics;
-  is_heated_ = false;
+  is_prepared_ = false;
   const Box& block = domain_.grid.block;
-  for (Planes* planes :
-       {&temperature_, &pressure_, &capacity_, &gain_, &temperature_scale_, &pressure_scale_}) {
+  for (Planes* planes : {&temperature_, &pressure_, &capacity_, &gain_, &temperature_scale_,
+                         &pressure_scale_, &start_density_, &start_energy_}) {
     planes->allocate(block);
   }
   temperature_array_ = as_array(temperature_, "the temperature within the step");
   pressure_array_ = as_array(pressure_, "the pressure within the step");
   cells_.reserve(temperature_.plane_size());
-  for (auto* batch : {&gains_, &densities_, &energies_, &temperatures_, &pressures_, &contents_}) {
+  for (auto* batch :
+       {&gains_, &densities_, &starts_, &energies_, &temperatures_, &pressures_, &contents_}) {
     batch->resize(temperature_.plane_size());
   }
-  read_field(*laws_.gas.temperature, temperature_, domain_);
   if (laws_.heat_capacity != nullptr) {
+    read_field(*laws_.gas.temperature, temperature_, domain_);
     read_field(*laws_.heat_capacity, capacity_, domain_);
   } else {
     read_field(*laws_.gas.pressure, pressure_, domain_);
@@ -55,24 +56,35 @@ GasArrays HeatedGas::present(const GasArrays& given) const {
           given.density};
 }
 
-double HeatedGas::value_of(const HostArray& field, Index layer, Index cell) const {
-  const Box& block = domain_.grid.block;
-  const auto place = static_cast<std::uint64_t>(cell);
-  const auto pitch = static_cast<std::uint64_t>(gain_.pitch());
-  return field.value(block.x.begin + static_cast<Index>(place % pitch),
-                     block.y.begin + static_cast<Index>(place / pitch), layer);
+// Fills densities_ and starts_. Until the gas is heated, few cells are asked for, and they come
+// straight from the host.
+void HeatedGas::gather_start(Index layer, std::span<const Index> cells) {
+  const Index count = std::ssize(cells);
+  if (is_prepared_) {
+    for (Index i = 0; i < count; ++i) {
+      densities_[i] = start_density_.plane(layer)[cells[i]];
+      starts_[i] = start_energy_.plane(layer)[cells[i]];
+    }
+    return;
+  }
+  laws_.gas.density->gather(layer, cells, gain_.pitch(), densities_.data());
+  (laws_.energy != nullptr ? laws_.energy : laws_.gas.temperature)
+      ->gather(layer, cells, gain_.pitch(), starts_.data());
+  for (Index i = 0; i < count; ++i) {
+    if (laws_.energy == nullptr) {
+      starts_[i] = laws_.built_in->energy(starts_[i], densities_[i]);
+    } else if (!std::isfinite(starts_[i])) {
+      laws_.energy->check_values(1e300, -1e300);
+    }
+  }
 }
 
-// From gains_ to temperatures_ and pressures_, for cells that hold gas.
+// From the gathered start and gains_ to temperatures_ and pressures_, for cells that hold gas.
 void HeatedGas::evaluate_law(Index layer, std::span<const Index> cells) {
   const Index count = std::ssize(cells);
   for (Index i = 0; i < count; ++i) {
-    const double density = densities_[i] = value_of(*laws_.gas.density, layer, cells[i]);
-    const double start =
-        laws_.energy != nullptr
-            ? value_of(*laws_.energy, layer, cells[i])
-            : laws_.built_in->energy(value_of(*laws_.gas.temperature, layer, cells[i]), density);
-    if (!std::isfinite(start)) laws_.energy->check_values(1e300, -1e300);
+    const double density = densities_[i];
+    const double start = starts_[i];
     // The host's energy may have any zero.
     energies_[i] = start > 0 ? std::max(start + gains_[i], kColdest * start) : start + gains_[i];
     if (laws_.energy != nullptr) continue;
@@ -98,22 +110,32 @@ void HeatedGas::evaluate_law(Index layer, std::span<const Index> cells) {
 }
 
 // The law need not give quite the host's own values, so only its relative changes are used.
-void HeatedGas::find_scales() {
+void HeatedGas::prepare_to_heat() {
+  is_prepared_ = true;
   if (laws_.heat_capacity != nullptr) {
     read_field(*laws_.gas.temperature, temperature_scale_, domain_);
     read_field(*laws_.gas.pressure, pressure_scale_, domain_);
     return;
   }
+  read_field(*laws_.gas.temperature, temperature_, domain_);
+  read_field(*laws_.gas.density, start_density_, domain_);
+  if (laws_.energy != nullptr)
+    read_field(*laws_.energy, start_energy_, domain_, /*is_signed=*/true);
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     cells_.clear();
+    gain_.fill(k, 0);
     temperature_scale_.fill(k, 0);
     for_block_cells(gain_, [&](Index cell) {
-      if (temperature_.plane(k)[cell] > 0 && pressure_.plane(k)[cell] > 0 &&
-          value_of(*laws_.gas.density, k, cell) > 0) {
-        cells_.push_back(cell);
+      const float temperature = temperature_.plane(k)[cell];
+      const float density = start_density_.plane(k)[cell];
+      if (laws_.energy == nullptr) {
+        start_energy_.plane(k)[cell] =
+            static_cast<float>(laws_.built_in->energy(temperature, density));
       }
+      if (temperature > 0 && pressure_.plane(k)[cell] > 0 && density > 0) cells_.push_back(cell);
     });
     std::ranges::fill(gains_, 0);
+    gather_start(k, cells_);
     evaluate_law(k, cells_);
     for (Index i = 0; const Index cell : cells_) {
       temperature_scale_.plane(k)[cell] =
@@ -126,8 +148,6 @@ void HeatedGas::find_scales() {
 
 void HeatedGas::heat(const Gain& gain) {
   const bool keeps_capacity = laws_.heat_capacity != nullptr;
-  if (!is_heated_) find_scales();
-  is_heated_ = true;
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     float* const temperature = temperature_.plane(k);
     float* const pressure = pressure_.plane(k);
@@ -146,6 +166,7 @@ void HeatedGas::heat(const Gain& gain) {
         cells_.push_back(cell);
       }
     });
+    gather_start(k, cells_);
     evaluate_law(k, cells_);
     for (Index i = 0; const Index cell : cells_) {
       temperature[cell] = static_cast<float>(temperature_scale_.plane(k)[cell] * temperatures_[i]);
@@ -166,7 +187,8 @@ std::span<const double> HeatedGas::contents(Index layer, std::span<const Index> 
   }
   if (laws_.heat_capacity == nullptr) {
     const auto nudge = [&](Index i) { return 0.01 * pressure_.plane(layer)[cells[i]]; };
-    for (Index i = 0; i < count; ++i) gains_[i] = is_heated_ ? gain_.plane(layer)[cells[i]] : 0;
+    for (Index i = 0; i < count; ++i) gains_[i] = is_prepared_ ? gain_.plane(layer)[cells[i]] : 0;
+    gather_start(layer, cells);
     evaluate_law(layer, cells);
     std::copy_n(temperatures_.begin(), count, contents_.begin());
     for (Index i = 0; i < count; ++i) gains_[i] += nudge(i);

@@ -33,6 +33,8 @@ class HeatedGas {
 
   // Starts from the host's state. Like the others it throws on invalid values, on this rank alone.
   void begin(const Thermodynamics& thermodynamics);
+  // Reads the rest of that state. It must come before `heat` and `temperature`.
+  void prepare_to_heat();
   // Sets the state to the host's plus the gain.
   void heat(const Gain& gain);
   // The same arrays, with the present state in place of the host's.
@@ -52,9 +54,8 @@ class HeatedGas {
   // Per pressure. A monatomic gas has three times as much.
   static constexpr float kLeastContent = 0.5F;
 
-  double value_of(const HostArray& field, Index layer, Index cell) const;
+  void gather_start(Index layer, std::span<const Index> cells);
   void evaluate_law(Index layer, std::span<const Index> cells);
-  void find_scales();
 
   const Domain& domain_;
   Thermodynamics laws_;
@@ -63,10 +64,11 @@ class HeatedGas {
   // The gain so far, and the host's values over the law's at no gain. With a heat capacity the law
   // is a factor that starts at 1.
   Planes gain_, temperature_scale_, pressure_scale_;
-  bool is_heated_ = false;
+  Planes start_density_, start_energy_;
+  bool is_prepared_ = false;
   // A batch of cells for the law.
   std::vector<Index> cells_;
-  std::vector<double> gains_, densities_, energies_, temperatures_, pressures_, contents_;
+  std::vector<double> gains_, densities_, starts_, energies_, temperatures_, pressures_, contents_;
 };
 
 // Calls visit(cell) for the block's cells in one plane.

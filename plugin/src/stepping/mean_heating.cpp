@@ -127,6 +127,7 @@ Index MeanHeating::average(Radiation& start, double seconds, Index most_inner_st
     refuse(seconds, start.rate, most_inner_steps);
   }
   if (whole_reach <= least_reach) seconds *= kStretch;
+  domain_.team.together([&] { gas_.prepare_to_heat(); });
   clear();
   mark_temperature();
   // If the gas starts out changing slowly, it may well do so throughout.

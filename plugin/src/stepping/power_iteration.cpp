@@ -34,6 +34,7 @@ double measure_fastest_rate(Domain& domain, HeatedGas& gas, Stiffness& stiffness
   Planes mode;
   Planes content;  // heat capacity times temperature; 0 in cells that do not radiate
   domain.team.together([&] {
+    gas.prepare_to_heat();
     mode.allocate(block);
     content.allocate(block);
     for_cells([&](Index k, Index cell) { mode.plane(k)[cell] = content.plane(k)[cell] = 0; });
