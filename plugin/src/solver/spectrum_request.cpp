@@ -10,7 +10,7 @@ namespace pretilt {
 namespace {
 
 template <class... Parts>
-[[noreturn]] void refuse(const Parts&... parts) {
+[[noreturn]] void refuse_spectrum(const Parts&... parts) {
   fail(PRETILT_ERROR_ARGUMENT, "the spectrum: ", std::setprecision(9), parts...);
 }
 
@@ -27,11 +27,11 @@ std::vector<SpectralLine> lines_named(std::string_view names, const LineList& kn
     if (found == known.end()) {
       std::vector<std::string_view> choices;
       for (const auto& line : known) choices.push_back(line.first);
-      refuse("no line is called \"", excerpt(name), "\"", suggestion(name, choices));
+      refuse_spectrum("no line is called \"", excerpt(name), "\"", suggestion(name, choices));
     }
-    if (std::ranges::count(seen, name) > 0) refuse("the line ", name, " is named twice");
+    if (std::ranges::count(seen, name) > 0) refuse_spectrum("the line ", name, " is named twice");
     if (std::ssize(lines) == limits::kLines)
-      refuse("a blend has at most ", limits::kLines, " lines");
+      refuse_spectrum("a blend has at most ", limits::kLines, " lines");
     seen.push_back(name);
     lines.push_back(found->second);
   }
@@ -41,8 +41,8 @@ std::vector<SpectralLine> lines_named(std::string_view names, const LineList& kn
 // All share one continuum.
 void check_span(double wavelength, double centre, const std::string& what) {
   if (std::abs(wavelength / centre - 1) <= limits::kSpectrumSpan) return;
-  refuse(what, " is ", wavelength, " nm; it must be within ", 100 * limits::kSpectrumSpan,
-         " % of the first line, at ", centre, " nm");
+  refuse_spectrum(what, " is ", wavelength, " nm; it must be within ", 100 * limits::kSpectrumSpan,
+                  " % of the first line, at ", centre, " nm");
 }
 
 }  // namespace
@@ -51,13 +51,13 @@ SpectrumRequest read_spectrum(const pretilt_spectrum* given, const Options& opti
                               const Grid& grid, Index rank, Fingerprint& fingerprint) {
   const auto spectrum =
       read_struct(given, "pretilt_spectrum", offsetof(pretilt_spectrum, stokes_q));
-  if (spectrum.lines == nullptr) refuse("lines is NULL");
-  if (spectrum.wavelengths == nullptr) refuse("wavelengths is NULL");
+  if (spectrum.lines == nullptr) refuse_spectrum("lines is NULL");
+  if (spectrum.wavelengths == nullptr) refuse_spectrum("wavelengths is NULL");
   if (spectrum.count < 1 || spectrum.count > limits::kWavelengths) {
-    refuse("count is ", spectrum.count, "; it must be from 1 to ", limits::kWavelengths);
+    refuse_spectrum("count is ", spectrum.count, "; it must be from 1 to ", limits::kWavelengths);
   }
   if (!(spectrum.microturbulence >= 0 && spectrum.microturbulence <= cgs::kLight)) {
-    refuse("microturbulence is ", spectrum.microturbulence, " cm/s");
+    refuse_spectrum("microturbulence is ", spectrum.microturbulence, " cm/s");
   }
   SpectrumRequest request{checked_view({spectrum.mu, spectrum.phi, spectrum.flags, spectrum.height},
                                        grid, "the spectrum"),
