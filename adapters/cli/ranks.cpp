@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "launcher.hpp"
-
 #ifdef PRETILT_WITH_MPI
 #include "pretilt/pretilt_mpi.h"
 #endif
@@ -78,9 +76,8 @@ void Ranks::gather(std::span<const float> mine, const std::vector<int>&, float* 
 
 // Each copy would otherwise solve the whole box, and all would write one file at once.
 void Ranks::check_launcher() const {
-  const std::string sign = sign_of_several_ranks();
-  if (size_ > 1 || sign.empty()) return;
-  fail(PRETILT_ERROR_UNSUPPORTED, sign, " says that several ranks were started, but ",
+  if (size_ > 1 || sign_.empty()) return;
+  fail(PRETILT_ERROR_UNSUPPORTED, sign_, " says that several ranks were started, but ",
        started_ ? "MPI finds only one. Use the launcher of the MPI that pretilt was built with"
                 : "this pretilt was built without MPI. Start only one",
        "; if the copies are meant to work apart, unset the launcher's variables");

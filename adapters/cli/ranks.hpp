@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "io/host.hpp"
+#include "launcher.hpp"
 
 namespace pretilt::cli {
 
@@ -33,6 +34,7 @@ class Ranks {
   void gather(std::span<const float> mine, const std::vector<int>& counts, float* all) const;
 
  private:
+  std::string sign_ = sign_of_several_ranks();  // read first, as MPI_Init sets variables too
   bool started_ = false;
   int rank_ = 0;
   int size_ = 1;
