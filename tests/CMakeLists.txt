@@ -107,6 +107,8 @@ if(PRETILT_MPI)
   add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
 endif()
 
+add_subdirectory(cluster)
+
 if(PRETILT_FORTRAN)
   foreach(name sections time_step)
     add_executable(fortran_${name} fortran/${name}.f90)

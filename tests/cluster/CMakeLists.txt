@@ -1,0 +1,20 @@
+# The benchmark that tests/cluster/run starts. It is built only when asked for.
+set(sources atmosphere.cpp main.cpp member.cpp relay.cpp timing.cpp)
+find_library(SIMGRID_LIBRARY simgrid)
+find_path(SMPI_INCLUDE_DIR smpi_main.h PATH_SUFFIXES smpi)
+if(SIMGRID_LIBRARY AND SMPI_INCLUDE_DIR)
+  set(transport ${PROJECT_SOURCE_DIR}/plugin/src/mpi/transport.cpp)
+  set_source_files_properties(${transport} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                              COMPILE_DEFINITIONS pretilt_set_transport=keep_transport)
+  add_library(cluster MODULE EXCLUDE_FROM_ALL ${sources} ${transport})
+  target_include_directories(cluster SYSTEM PRIVATE ${SMPI_INCLUDE_DIR})
+  target_link_libraries(cluster PRIVATE pretilt::pretilt ${SIMGRID_LIBRARY})
+elseif(PRETILT_MPI)
+  # It cannot run, but clang-tidy can read it.
+  add_library(cluster OBJECT EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(cluster PRIVATE MPI::MPI_CXX)
+else()
+  return()
+endif()
+target_include_directories(cluster PRIVATE ..)
+target_link_libraries(cluster PRIVATE pretilt_headers)

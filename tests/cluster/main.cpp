@@ -1,0 +1,165 @@
+// One heating call on a simulated cluster. tests/cluster/run starts it, and explains the arguments.
+#include <mpi.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdio>
+#include <fstream>
+#include <optional>
+
+#include "cluster/timing.hpp"
+#include "support/table_file.hpp"
+
+namespace pretilt::cluster {
+namespace {
+
+constexpr double kTolerance = 1e-5;
+constexpr const char* kOptions =
+    R"({"opacity_table": "table", "transition_region": true, "threads": 1})";
+
+struct Case {
+  explicit Case(const std::vector<std::string>& words)
+      : box(words.at(1)),
+        ranks{std::stol(words.at(2)), std::stol(words.at(3)), std::stol(words.at(4))},
+        block{std::stol(words.at(5)), std::stol(words.at(6)), std::stol(words.at(7))},
+        bands(std::stoi(words.at(8))),
+        rounds(std::stoi(words.at(9))) {}
+
+  Index cells(int axis) const { return ranks[axis] * block[axis]; }
+  double all_cells() const { return static_cast<double>(cells(0) * cells(1) * cells(2)); }
+  // It differs from the blocks' width, so that a message from the wrong side is noticed.
+  Index period() const {
+    const Index period = cells(0) <= 192 ? cells(0) : 128;
+    if (cells(0) != cells(1) || cells(0) % period != 0) {
+      fail(PRETILT_ERROR_ARGUMENT, "the box must be square, and at most 192 or n * 128 cells wide");
+    }
+    return period;
+  }
+  // Ranks are numbered with z fastest, and then x.
+  Box block_of(Index rank) const {
+    const auto along = [&](int axis, Index part) {
+      return Range{part * block[axis], (part + 1) * block[axis]};
+    };
+    const Index column = rank / ranks[2];
+    return {along(0, column % ranks[0]), along(1, column / ranks[0]), along(2, rank % ranks[2])};
+  }
+
+  std::string box;
+  std::array<Index, 3> ranks, block;
+  int bands, rounds;
+};
+
+// The simulator runs all ranks in one process, one at a time, so they can share this.
+struct Shared {
+  explicit Shared(const Case& test)
+      : atmosphere(test.box == "deep" ? kDeepWithCorona : kPhotosphere, test.period(),
+                   test.cells(2)),
+        alone(atmosphere, test.period(), test.period(), atmosphere.one_period(), kOptions),
+        one_of_each_level(test.ranks[2]) {
+    alone.compute();
+  }
+
+  Atmosphere atmosphere;
+  Member alone;
+  std::vector<Member*> one_of_each_level;
+  Timing timing;
+};
+std::optional<Shared> shared;
+
+double resident_bytes() {
+  double total = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> total >> resident;
+  return resident * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+struct Outcome {
+  double seconds, messages, bytes_sent;  // the most on any rank
+  double bytes_in_memory;
+  double error;
+};
+
+template <std::size_t Count>
+std::array<double, Count> over_ranks(MPI_Op operation, std::array<double, Count> values) {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), Count, MPI_DOUBLE, operation, MPI_COMM_WORLD);
+  return values;
+}
+
+Outcome simulate(const Case& test, Index rank) {
+  Member member(shared->atmosphere, test.cells(0), test.cells(1), test.block_of(rank), kOptions);
+  const auto compute = [&] { member.compute(); };
+  MPI_Barrier(MPI_COMM_WORLD);
+  const double bytes_before = resident_bytes();
+  member.join_all_ranks();
+  if (rank < test.ranks[2]) {
+    shared->one_of_each_level[rank] = &member;
+    member.relay.record(compute);
+  } else {
+    compute();
+  }
+  MPI_Barrier(MPI_COMM_WORLD);
+  const double bytes_after = resident_bytes();
+  if (rank == 0) shared->timing = time_work(shared->alone, shared->one_of_each_level, test.rounds);
+
+  MPI_Barrier(MPI_COMM_WORLD);
+  const double start = MPI_Wtime();
+  member.relay.perform(compute, shared->timing.by_level[rank % test.ranks[2]]);
+  const auto [seconds, messages, bytes_sent] = over_ranks<3>(
+      MPI_MAX, {MPI_Wtime() - start, member.number("messages_sent"), member.number("bytes_sent")});
+  const auto [difference, expected] = over_ranks(MPI_SUM, member.squares_against(shared->alone));
+  return {seconds, messages, bytes_sent, bytes_after - bytes_before,
+          std::sqrt(difference / expected)};
+}
+
+// The efficiency is the product of the three shares after it.
+void print_row(const Case& test, const Outcome& outcome) {
+  const Timing& timing = shared->timing;
+  double mean = 0;
+  double most = 0;
+  for (const Bursts& bursts : timing.by_level) {
+    mean += sum_of(bursts) / static_cast<double>(timing.by_level.size());
+    most = std::max(most, sum_of(bursts));
+  }
+  const double ideal = timing.seconds_alone * static_cast<double>(test.block_of(0).cells()) /
+                       static_cast<double>(shared->atmosphere.one_period().cells());
+  const std::string ranks = concat(test.ranks[0], " × ", test.ranks[1], " × ", test.ranks[2]);
+  std::printf("| %s | %s | %.1f | %.0f %% | %.0f %% | %.0f %% | %.0f %% | %.0f | %.1f | %.0f | %.0e |\n",
+              test.box.c_str(), ranks.c_str(), 1e3 * outcome.seconds, 100 * ideal / outcome.seconds,
+              100 * ideal / mean, 100 * mean / most, 100 * most / outcome.seconds, outcome.messages,
+              1e-6 * outcome.bytes_sent, outcome.bytes_in_memory / test.all_cells(), outcome.error);
+  if (getenv("LEVELS")) for (const Bursts& bursts : timing.by_level) {  // TEMP
+    std::printf("%.1f:", 1e3 * sum_of(bursts));  // TEMP
+    for (std::size_t i = 0; i < bursts.size(); ++i) if (bursts[i] > 8e-4) std::printf(" %zu=%.1f", i, 1e3 * bursts[i]);  // TEMP
+    std::printf(" /%zu\n", bursts.size());  // TEMP
+  }  // TEMP
+}
+
+bool agrees_with_one_rank(const Case& test) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  if (rank == 0) {
+    std::ofstream("table", std::ios::binary) << test::TableFile{.bands = test.bands}.bytes();
+    shared.emplace(test);
+  }
+  MPI_Barrier(MPI_COMM_WORLD);
+  const Outcome outcome = simulate(test, rank);
+  if (rank == 0) print_row(test, outcome);
+  return outcome.error < kTolerance;
+}
+
+}  // namespace
+}  // namespace pretilt::cluster
+
+// The simulator looks this up in the loaded module.
+[[gnu::visibility("default")]] int main(int count, char** words) {
+  MPI_Init(&count, &words);
+  bool agrees = false;
+  try {
+    agrees = agrees_with_one_rank(pretilt::cluster::Case({words, words + count}));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  }
+  MPI_Finalize();
+  return agrees ? 0 : 1;
+}
