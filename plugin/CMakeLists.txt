@@ -78,11 +78,13 @@ add_library(pretilt_core OBJECT
   src/sweep/sweep_alone.cpp
   src/sweep/sweep_in_batches.cpp
   src/sweep/tile_exchange.cpp
+  src/sweep/zones.cpp
   src/team/decomposition.cpp
   src/team/domain.cpp
   src/team/gather.cpp
   src/team/halo.cpp
   src/team/message.cpp
+  src/team/overlap.cpp
   src/team/team.cpp
   src/team/tiling.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)

@@ -58,7 +58,17 @@ Atmosphere::Gas Atmosphere::gas_in(const Box& block) const {
 
 void Atmosphere::bind(const io::Host& host, Index nx, Index ny, const Box& block) {
   const double cm = 1e5 * spacing_;
-  const pretilt_grid grid{sizeof grid, nx, ny, layers_, cm, cm, cm, nullptr, nullptr, 0, 0,
+  const pretilt_grid grid{sizeof grid,
+                          nx,
+                          ny,
+                          layers_,
+                          cm,
+                          cm,
+                          cm,
+                          nullptr,
+                          nullptr,
+                          0,
+                          0,
                           {block.x.begin, block.y.begin, block.z.begin},
                           {block.x.size(), block.y.size(), block.z.size()}};
   host.call(pretilt_set_grid, &grid);

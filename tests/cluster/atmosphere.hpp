@@ -31,7 +31,7 @@ class Atmosphere {
 
   Heights heights_;
   Index period_, layers_;
-  double spacing_;                               // km
+  double spacing_;                                // km
   std::map<std::array<Index, 6>, Gas> by_block_;  // blocks with the same gas share it
 };
 

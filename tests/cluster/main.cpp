@@ -98,8 +98,13 @@ Outcome simulate(const Case& test, Index rank) {
     compute();
   }
   MPI_Barrier(MPI_COMM_WORLD);
-  const double bytes_after = resident_bytes();
-  if (rank == 0) shared->timing = time_work(shared->alone, shared->one_of_each_level, test.rounds);
+  double bytes_after = resident_bytes();
+  if (rank == 0) {
+    for (const Member* recorded : shared->one_of_each_level) {
+      bytes_after -= static_cast<double>(recorded->relay.recorded_bytes());
+    }
+    shared->timing = time_work(shared->alone, shared->one_of_each_level, test.rounds);
+  }
 
   MPI_Barrier(MPI_COMM_WORLD);
   const double start = MPI_Wtime();
@@ -123,15 +128,13 @@ void print_row(const Case& test, const Outcome& outcome) {
   const double ideal = timing.seconds_alone * static_cast<double>(test.block_of(0).cells()) /
                        static_cast<double>(shared->atmosphere.one_period().cells());
   const std::string ranks = concat(test.ranks[0], " × ", test.ranks[1], " × ", test.ranks[2]);
-  std::printf("| %s | %s | %.1f | %.0f %% | %.0f %% | %.0f %% | %.0f %% | %.0f | %.1f | %.0f | %.0e |\n",
-              test.box.c_str(), ranks.c_str(), 1e3 * outcome.seconds, 100 * ideal / outcome.seconds,
-              100 * ideal / mean, 100 * mean / most, 100 * most / outcome.seconds, outcome.messages,
-              1e-6 * outcome.bytes_sent, outcome.bytes_in_memory / test.all_cells(), outcome.error);
-  if (getenv("LEVELS")) for (const Bursts& bursts : timing.by_level) {  // TEMP
-    std::printf("%.1f:", 1e3 * sum_of(bursts));  // TEMP
-    for (std::size_t i = 0; i < bursts.size(); ++i) if (bursts[i] > 8e-4) std::printf(" %zu=%.1f", i, 1e3 * bursts[i]);  // TEMP
-    std::printf(" /%zu\n", bursts.size());  // TEMP
-  }  // TEMP
+  std::printf(
+      "| %s | %s | %.0f | %.0f | %.0f %% | %.0f %% | %.0f %% | %.0f %% | %.0f | %.1f | %.0f | %.0e "
+      "|\n",
+      test.box.c_str(), ranks.c_str(), 1e3 * ideal, 1e3 * outcome.seconds,
+      100 * ideal / outcome.seconds, 100 * ideal / mean, 100 * mean / most,
+      100 * most / outcome.seconds, outcome.messages, 1e-6 * outcome.bytes_sent,
+      outcome.bytes_in_memory / test.all_cells(), outcome.error);
 }
 
 bool agrees_with_one_rank(const Case& test) {

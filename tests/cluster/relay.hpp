@@ -30,6 +30,7 @@ class Relay {
 
   // Collective. Keeps all that arrives during the call.
   void record(const Call& call);
+  std::size_t recorded_bytes() const { return tape_.size(); }
   // Not collective. The recorded call again, without any other rank.
   Bursts rehearse(const Call& call);
   // Collective. The call, in which the simulated clock advances by these bursts.

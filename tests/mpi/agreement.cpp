@@ -94,6 +94,12 @@ BOOST_AUTO_TEST_CASE(wide_blocks_agree) {
                          "{}", bind_rough_sun);
 }
 
+// Such levels lend only the layers near their ends.
+BOOST_AUTO_TEST_CASE(thick_levels_agree) {
+  check_against_one_rank(Split({0, 6}, {0, 5}, {0, 70, 140, 210}),
+                         grid_of(6, 5, 210, 9e6, 9e6, 6e6), "{}", bind_rough_sun);
+}
+
 BOOST_AUTO_TEST_CASE(uneven_blocks_and_stretched_layers_agree_at_high_accuracy) {
   pretilt_grid grid = grid_of(70, 21, 24, 5e6, 5e6, 0);
   std::vector<double> z(24);
@@ -220,6 +226,16 @@ BOOST_AUTO_TEST_CASE(traffic_follows_the_surface_of_a_block) {
   };
   const double narrow = bytes_for(96);
   BOOST_TEST(bytes_for(384) <= 1.2 * narrow);
+  const auto bytes_for_levels_of = [](Index layers) {
+    const Split split({0, 8}, {0, 8}, Split::even(2 * layers, 2));
+    if (!split.active()) return 0.0;
+    Rig rig = split.rig(grid_of(8, 8, 2 * layers, 7e6, 7e6, 7e6));
+    rig.bind_sun();
+    rig.compute();
+    return rig.number("bytes_sent");
+  };
+  const double thin = bytes_for_levels_of(100);
+  BOOST_TEST(bytes_for_levels_of(400) <= 1.2 * thin);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -39,6 +39,23 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_gives_the_same_bits) {
   }
 }
 
+// The box has eight zones. Flat rays drift across several within a layer, and a beam goes deeper
+// than the other rays.
+BOOST_AUTO_TEST_CASE(threads_in_zones_of_their_own_give_the_same_bits) {
+  for (const std::string& options :
+       {std::string(R"({"beam": {"mu": 0.5, "phi": 70, "flux": [1e10]}})"), single_ray(0.06, 80)}) {
+    Rig rig(64, 100, 14, 9e6, options);
+    rig.bind_sun();
+    const Field heating = rig.compute();
+    const Field flux = rig.compute(PRETILT_FLUX_MAP);
+    for (const int threads : {2, 3, 9}) {
+      rig.set(concat(R"({"threads": )", threads, "}"));
+      BOOST_TEST(rig.compute().values == heating.values);
+      BOOST_TEST(rig.compute(PRETILT_FLUX_MAP).values == flux.values);
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(every_instruction_set_agrees_with_the_scalar_one) {
   const Scratch scratch;
   const std::string table = table_option(scratch.write("table", TableFile().bytes()));

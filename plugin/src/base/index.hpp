@@ -19,6 +19,10 @@ struct Range {
   Range within(Range other) const {
     return {std::max(begin, other.begin), std::min(end, other.end)};
   }
+  // One of so many nearly equal parts.
+  Range part(Index which, Index parts) const {
+    return {begin + size() * which / parts, begin + size() * (which + 1) / parts};
+  }
   bool operator==(const Range&) const = default;
 };
 

@@ -2,24 +2,48 @@
 
 #include <omp.h>
 
+#include <atomic>
+#include <vector>
+
 #include "base/float_environment.hpp"
 #include "base/index.hpp"
 
 namespace pretilt {
 
-// Calls body(i) for every i in the range. The calls start in order. The body must not throw.
+// Calls body(thread) on up to so many threads at once. The body must not throw.
 template <class Body>
-void parallel_for(int threads, Range range, const Body& body) {
-  if (threads == 1) {
-    for (Index i = range.begin; i < range.end; ++i) body(i);
-    return;
-  }
+void on_each_thread(int threads, const Body& body) {
+  if (threads == 1) return body(Index{0});
 #pragma omp parallel num_threads(threads)
   {
     const FloatEnvironment environment;
-#pragma omp for schedule(monotonic : dynamic) nowait
-    for (Index i = range.begin; i < range.end; ++i) body(i);
+    body(Index{omp_get_thread_num()});
   }
+}
+
+// Calls body(i) for every i in the range. The body must not throw. Each thread has one stretch of
+// the range, since cores may not share a cache. When that is done, it helps the others from the
+// far ends of theirs.
+template <class Body>
+void parallel_for(int threads, Range range, const Body& body) {
+  if (threads == 1 || range.empty()) {
+    for (Index i = range.begin; i < range.end; ++i) body(i);
+    return;
+  }
+  struct alignas(64) Stretch {
+    std::atomic<Index> taken = 0, taken_by_others = 0;
+  };
+  std::vector<Stretch> stretches(threads);
+  on_each_thread(threads, [&](Index thread) {
+    for (Index step = 0; step < threads; ++step) {
+      const Index owner = wrap(thread - step, threads);
+      const Range jobs = range.part(owner, threads);
+      Stretch& stretch = stretches[owner];
+      for (Index next = jobs.begin; stretch.taken++ < jobs.size(); ++next) {
+        body(owner == thread ? next : jobs.end - ++stretch.taken_by_others);
+      }
+    }
+  });
 }
 
 // New threads inherit the floating-point settings of the one that starts them, and they stay in

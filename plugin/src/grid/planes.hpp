@@ -40,6 +40,9 @@ class Planes {
     return plane(z) + (y - box_.y.begin) * pitch_ + (x - box_.x.begin);
   }
   void fill(Index z, float value) const { std::fill_n(plane(z), plane_size_, value); }
+  void fill(Range rows, Index z, float value) const {
+    std::fill_n(at(box_.x.begin, rows.begin, z), rows.size() * pitch_, value);
+  }
 
  private:
   Box box_;

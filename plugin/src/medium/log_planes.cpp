@@ -1,12 +1,19 @@
 #include "medium/log_planes.hpp"
 
+#include <utility>
+
 #include "base/parallel.hpp"
 
 namespace pretilt {
 namespace {
 
 constexpr Index kSurveyValues = sizeof(LayerSurvey) / sizeof(float);
-constexpr double kNotSurveyed = -1e30;
+constexpr LayerSurvey kNotSurveyed{1e30F, -1e30F, 1e30F, -1e30F};
+
+LayerSurvey joined(const LayerSurvey& a, const LayerSurvey& b) {
+  return {std::min(a.least, b.least), std::max(a.most, b.most), std::min(a.dimmest, b.dimmest),
+          std::max(a.brightest, b.brightest)};
+}
 
 float minmod(float a, float b) {
   return std::max(std::min(a, b), 0.0F) + std::min(std::max(a, b), 0.0F);
@@ -14,19 +21,22 @@ float minmod(float a, float b) {
 
 }  // namespace
 
-LogPlanes::LogPlanes(Domain& domain)
-    : log_extinction(domain.planes_on_window()),
-      log_source(domain.planes_on_window()),
-      domain_(domain),
+LogPlanes::LogPlanes(Domain& domain, const Box& box)
+    : domain_(domain),
       layers_(domain.grid.nz),
-      own_survey_(kSurveyValues * domain.grid.nz, kNotSurveyed) {}
+      own_strips_(domain.grid.block.z.size() * Strip::count_in(domain.grid.block.y), kNotSurveyed),
+      shared_survey_(kSurveyValues * domain.grid.nz) {
+  const double usual_share = std::min(
+      static_cast<double>(domain.grid.block.z.size()) / static_cast<double>(box.z.size()), 1.0);
+  for (Planes* field : {&log_extinction, &log_source}) field->allocate(box, usual_share);
+}
 
-MediumPatch LogPlanes::patch(Index layer) const {
-  const Box& block = domain_.grid.block;
-  return {log_extinction.at(block.x.begin, block.y.begin, layer),
-          log_source.at(block.x.begin, block.y.begin, layer),
-          block.x.size(),
-          block.y.size(),
+MediumPatch LogPlanes::patch(Range rows, Index layer) const {
+  const Range columns = domain_.grid.block.x;
+  return {log_extinction.at(columns.begin, rows.begin, layer),
+          log_source.at(columns.begin, rows.begin, layer),
+          columns.size(),
+          rows.size(),
           log_extinction.pitch(),
           log_extinction.plane_size()};
 }
@@ -81,8 +91,8 @@ void LogPlanes::extrapolate(const Planes& field, Index ghost, float most_step, f
   }
 }
 
-void LogPlanes::fetch(const Demand& demand, const Halo::Meanwhile& work) {
-  domain_.halo.fetch(demand, {&log_extinction, &log_source}, domain_.threads, work);
+void LogPlanes::fetch(const Demand& demand, const Slots& slots, const Halo::Work& make) {
+  domain_.halo.fetch(demand, {&log_extinction, &log_source}, domain_.threads, slots, make);
   parallel_for(domain_.threads, {0, 4}, [&](Index job) {
     const Index ghost = job < 2 ? -1 : domain_.grid.nz;
     if (!demand.z[domain_.split.z.mine].contains(ghost)) return;
@@ -94,32 +104,38 @@ void LogPlanes::fetch(const Demand& demand, const Halo::Meanwhile& work) {
   });
 }
 
-void LogPlanes::survey_layer(Index layer) {
-  const auto [least, most, dimmest, brightest] = domain_.kernels->cells.survey(patch(layer));
-  std::ranges::copy(std::array{-least, most, -dimmest, brightest},
-                    &own_survey_[kSurveyValues * layer]);
+void LogPlanes::survey_strip(const Strip& strip, Index slot) {
+  const Box& block = domain_.grid.block;
+  own_strips_[(strip.layer - block.z.begin) * Strip::count_in(block.y) + strip.number] =
+      domain_.kernels->cells.survey(patch(strip.rows, slot));
 }
 
 // Extremes do not depend on the order of a sum, so all decompositions make the same plan.
 void LogPlanes::share_survey() {
-  domain_.team.max(own_survey_);
+  const Box& block = domain_.grid.block;
+  std::ranges::fill(layers_, kNotSurveyed);
+  for (Index i = 0; i < std::ssize(own_strips_); ++i) {
+    LayerSurvey& layer = layers_[block.z.begin + i / Strip::count_in(block.y)];
+    layer = joined(layer, std::exchange(own_strips_[i], kNotSurveyed));
+  }
+  for (Index k = 0; k < domain_.grid.nz; ++k) {
+    const auto [least, most, dimmest, brightest] = layers_[k];
+    std::ranges::copy(std::array{-least, most, -dimmest, brightest},
+                      &shared_survey_[kSurveyValues * k]);
+  }
+  domain_.team.max(shared_survey_);
   for (Index k = 0; k < domain_.grid.nz; ++k) {
     const auto value = [&](Index i) {
-      return static_cast<float>(own_survey_[kSurveyValues * k + i]);
+      return static_cast<float>(shared_survey_[kSurveyValues * k + i]);
     };
     layers_[k] = {-value(0), value(1), -value(2), value(3)};
   }
-  std::ranges::fill(own_survey_, kNotSurveyed);
 }
 
 bool LogPlanes::may_be_rough(Index layer, int taps) const {
   LayerSurvey all = layers_[layer];
   const Range read = Range{layer, layer + 1}.widened(taps / 2).within(domain_.grid.layers());
-  for (Index k = read.begin; k < read.end; ++k) {
-    all = {std::min(all.least, layers_[k].least), std::max(all.most, layers_[k].most),
-           std::min(all.dimmest, layers_[k].dimmest),
-           std::max(all.brightest, layers_[k].brightest)};
-  }
+  for (Index k = read.begin; k < read.end; ++k) all = joined(all, layers_[k]);
   // How far ghost layers, and then two passes of interpolation, can take the logs past those.
   const auto may_break = [&](float least, float most, float lowest) {
     constexpr float kBeyond = kMostGhostExtinctionStep + 2 * kImageOvershoot;

@@ -16,15 +16,16 @@ struct GivenFluxes {
 class Medium : public LogPlanes {
  public:
   explicit Medium(Domain& domain)
-      : LogPlanes(domain),
+      : LogPlanes(domain, domain.window()),
         bottom_intensity(domain.map_window(0)),
         top_intensity(domain.map_window(domain.grid.nz - 1)) {}
 
   // Collective. Call it once the block's own cells are filled. It fetches their neighbours, and
   // surveys every layer of the box.
   void survey() {
-    fetch(domain_.neighbourhood(domain_.layers_around(domain_.split.z.parts, kFitTaps / 2)),
-          {.before = {}, .after = [this](Index k) { survey_layer(k); }});
+    fetch(domain_.neighbourhood(domain_.layers_around(domain_.split.z.parts, kFitTaps / 2)));
+    domain_.for_each_strip(domain_.grid.block.z,
+                           [this](const Strip& strip) { survey_strip(strip, strip.layer); });
     share_survey();
   }
 

@@ -3,8 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/parallel.hpp"
-
 namespace pretilt {
 namespace {
 
@@ -37,15 +35,28 @@ FacePair face_pair(const Grid& grid, const MediumPatch& cells, const Moment& mom
   return {cells.plane_size, half_over(grid.centre(k) - grid.centre(k - 1)), above, is_flux};
 }
 
-bool are_finite(const std::vector<double>& sums) {
-  return std::isfinite(std::accumulate(sums.begin(), sums.end(), 0.0));
-}
+// A sum to which threads add strip by strip, and whose bits do not depend on their order.
+class StripSum {
+ public:
+  explicit StripSum(const Box& block)
+      : block_(block), parts_(Strip::count_in(block.y) * block.z.size()) {}
+
+  void add(const Strip& strip, double value) {
+    parts_[strip.number * block_.z.size() + strip.layer - block_.z.begin] += value;
+  }
+  double total() const { return std::accumulate(parts_.begin(), parts_.end(), 0.0); }
+
+ private:
+  Box block_;
+  std::vector<double> parts_;
+};
 
 }  // namespace
 
-Sum Collector::sum_in(const Planes& total, Index layer, double scale, bool begun) const {
-  return {
-      {total.plane(layer), total.pitch()}, static_cast<float>(scale), begun || !totals_.first_band};
+Sum Collector::sum_in(const Planes& total, const Strip& strip, double scale, bool begun) const {
+  return {{total.at(total.box().x.begin, strip.rows.begin, strip.layer), total.pitch()},
+          static_cast<float>(scale),
+          begun || !totals_.first_band};
 }
 
 double Collector::heating_unit() const {
@@ -57,68 +68,74 @@ double Collector::unit_of(const Moment& moment) const {
 }
 
 void Collector::add_diffusion_moment(std::size_t index, const SecondMoments& moments,
-                                     const FloorFlux& floor, Index layer) const {
+                                     const FloorFlux& floor, const Strip& strip) const {
+  const Index layer = strip.layer;
   const Moment& moment = kMoments[index];
   const Box& block = domain_.grid.block;
   const CellKernels& kernels = domain_.kernels->cells;
-  const MediumPatch cells = medium_.patch(layer);
+  const MediumPatch cells = medium_.patch(strip.rows, layer);
   const Planes& total = totals_.moments[index];
   const double scale = (1 - plan_.ray_share(layer)) * unit_of(moment) *
                        std::array{moments.xx, moments.yy, moments.zz}[moment.axis];
   if (moment.kind == Moment::kSecond) {
     const bool diagonal = moment.axis == moment.second_axis;
     return kernels.collect_source(cells, kCellMean,
-                                  sum_in(total, layer, diagonal ? scale : 0, false));
+                                  sum_in(total, strip, diagonal ? scale : 0, false));
   }
   kernels.drift(cells, face_pair(domain_.grid, cells, moment, layer),
-                sum_in(total, layer, scale, false));
+                sum_in(total, strip, scale, false));
   if (layer == 0 && moment.kind == Moment::kFlux && moment.axis == 2) {
-    kernels.collect(cells, floor.gradient.at(block.x.begin, block.y.begin, 0),
-                    sum_in(total, 0, scale / 2, true));
+    kernels.collect(cells, floor.gradient.at(block.x.begin, strip.rows.begin, 0),
+                    sum_in(total, strip, scale / 2, true));
   }
 }
 
-void Collector::add_diffusion(const SecondMoments& moments, const FloorFlux& floor,
-                              Range layers) const {
+void Collector::add_diffusion(const SecondMoments& moments, const FloorFlux& floor) const {
   const Grid& grid = domain_.grid;
   const CellKernels& kernels = domain_.kernels->cells;
-  std::vector<double> sums(layers.size());
-  parallel_for(domain_.threads, layers, [&](Index k) {
-    const double share = 1 - plan_.ray_share(k);
+  StripSum heating(grid.block);
+  StripSum from_floor(grid.block);
+  domain_.for_each_strip(grid.block.z, [&](const Strip& strip) {
+    const double share = 1 - plan_.ray_share(strip.layer);
     if (share == 0) return;
-    const MediumPatch cells = medium_.patch(k);
-    sums[k - layers.begin] = kernels.diffuse(cells, conductances(grid, plan_, moments, k),
-                                             sum_in(totals_.heating, k, heating_unit(), false));
-    if (k == 0) {
+    const MediumPatch cells = medium_.patch(strip.rows, strip.layer);
+    heating.add(strip, kernels.diffuse(cells, conductances(grid, plan_, moments, strip.layer),
+                                       sum_in(totals_.heating, strip, heating_unit(), false)));
+    if (strip.layer == 0) {
       const double scale = heating_unit() * share * moments.zz * grid.unit() / grid.thickness(0);
-      totals_.extra_bottom_flux +=
-          grid.thickness(0) *
-          kernels.collect(cells, floor.gradient.at(grid.block.x.begin, grid.block.y.begin, 0),
-                          sum_in(totals_.heating, 0, scale, true));
+      const float* const gradient = floor.gradient.at(grid.block.x.begin, strip.rows.begin, 0);
+      from_floor.add(strip,
+                     kernels.collect(cells, gradient, sum_in(totals_.heating, strip, scale, true)));
     }
     if (totals_.wants_mean_intensity) {
-      kernels.collect_source(cells, kCellMean,
-                             sum_in(totals_.mean_intensity, k, share * medium_.source_unit, false));
+      kernels.collect_source(
+          cells, kCellMean,
+          sum_in(totals_.mean_intensity, strip, share * medium_.source_unit, false));
     }
-    for (const std::size_t i : totals_.wanted_moments) add_diffusion_moment(i, moments, floor, k);
+    for (const std::size_t i : totals_.wanted_moments) {
+      add_diffusion_moment(i, moments, floor, strip);
+    }
   });
-  totals_.finite = totals_.finite && are_finite(sums);
+  totals_.extra_bottom_flux += grid.thickness(0) * from_floor.total();
+  totals_.finite = totals_.finite && std::isfinite(heating.total());
 }
 
 void Collector::add_deposits(const Deposits& deposits,
                              const std::vector<Range>& layers_by_level) const {
   const Box& block = domain_.grid.block;
-  std::vector<double> sums(block.z.size());
+  StripSum sum(block);
   const auto fold = [&](const Planes& deposit, double unit, const Planes& total) {
-    const auto add_layer = [&](Index k) {
-      if (k >= plan_.ray_layers().end && totals_.first_band) total.fill(k, 0);
+    const auto add_strip = [&](const Strip& strip) {
+      const auto& [rows, k, number] = strip;
+      if (k >= plan_.ray_layers().end && totals_.first_band) total.fill(rows, k, 0);
       if (!plan_.ray_layers().contains(k)) return;
-      sums[k - block.z.begin] += domain_.kernels->cells.collect(
-          medium_.patch(k), deposit.at(block.x.begin, block.y.begin, k),
-          sum_in(total, k, unit, plan_.ray_share(k) < 1));
+      const float* const found = deposit.at(block.x.begin, rows.begin, deposits.slots.of(k));
+      sum.add(strip,
+              domain_.kernels->cells.collect(medium_.patch(rows, k), found,
+                                             sum_in(total, strip, unit, plan_.ray_share(k) < 1)));
     };
-    domain_.halo.fold(domain_.reach(layers_by_level), {&deposit}, domain_.threads,
-                      {.before = {}, .after = add_layer});
+    domain_.halo.fold(domain_.reach(layers_by_level), {&deposit}, domain_.threads, deposits.slots,
+                      [&](Range layers) { domain_.for_each_strip(layers, add_strip); });
   };
   fold(deposits.heating, heating_unit(), totals_.heating);
   if (totals_.wants_mean_intensity) {
@@ -127,7 +144,7 @@ void Collector::add_deposits(const Deposits& deposits,
   for (const std::size_t i : totals_.wanted_moments) {
     fold(deposits.moments[i], unit_of(kMoments[i]), totals_.moments[i]);
   }
-  totals_.finite = totals_.finite && are_finite(sums);
+  totals_.finite = totals_.finite && std::isfinite(sum.total());
 }
 
 }  // namespace pretilt

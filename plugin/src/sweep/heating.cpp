@@ -1,7 +1,7 @@
 // One band's heating: plan, fetch the medium, sweep all directions, and collect the deposits.
 #include <cmath>
+#include <numeric>
 
-#include "base/parallel.hpp"
 #include "sweep/pretilt_method.hpp"
 #include "sweep/sweep.hpp"
 
@@ -26,26 +26,40 @@ PretiltMethod::PretiltMethod(Domain& domain, AccuracyLevel level)
       accuracy_(Accuracy::of(level, domain.grid)),
       spline_(domain),
       floor_(domain),
-      exchange_(domain),
-      deposits_{domain.planes_on_window(), {}, {}} {}
+      exchange_(domain) {}
+
+std::vector<Planes*> PretiltMethod::wanted_deposits(const Totals& totals) {
+  std::vector<Planes*> wanted{&deposits_.heating};
+  if (totals.wants_mean_intensity) wanted.push_back(&deposits_.mean_intensity);
+  for (const std::size_t i : totals.wanted_moments) wanted.push_back(&deposits_.moments[i]);
+  return wanted;
+}
+
+void PretiltMethod::clear_deposits(const Totals& totals, Range layers) {
+  deposits_.slots = domain_.slots_for(layers);
+  for (Planes* deposit : wanted_deposits(totals)) {
+    deposit->allocate(domain_.window(deposits_.slots));
+    for_each_strip(domain_.threads, domain_.window().y, layers,
+                   [&](const Strip& strip) { deposit->fill(strip.rows, strip.layer, 0); });
+  }
+}
 
 // Room for the worst plan, so that memory does not grow as the atmosphere changes.
 void PretiltMethod::reserve_heating(const HeatingWalk& walk, const Options& options,
                                     const Totals& totals) {
   const Grid& grid = domain_.grid;
-  const Range layers = grid.block.z.widened(domain_.borrowed_layers()).within(grid.layers());
   const double lowest_mu =
       std::min(std::ranges::min(options.quadrature, {}, &RayPair::mu).mu, options.beam.from.mu);
   // Along the finer axis, whatever the azimuth offset becomes.
   const Direction longest = direction_toward(lowest_mu, grid.dx < grid.dy ? 0 : 90);
-  Index stops = 1;  // the floor; each layer may end in a seam or the ceiling
-  for (Index k = layers.begin; k < layers.end; ++k) stops += accuracy_.slabs(grid, longest, k) + 1;
-  exchange_.reserve(stops * walk.arrays_per_stop(), /*round_trips=*/true);
-  const auto allocate = [&](Planes& deposit) {
-    if (deposit.box() != domain_.window()) deposit = domain_.planes_on_window();
-  };
-  if (totals.wants_mean_intensity) allocate(deposits_.mean_intensity);
-  for (const std::size_t i : totals.wanted_moments) allocate(deposits_.moments[i]);
+  std::vector<Index> stops(grid.nz);  // each layer may end in a seam or the ceiling
+  for (Index k = 0; k < grid.nz; ++k) stops[k] = accuracy_.slabs(grid, longest, k) + 1;
+  std::ranges::sort(stops, std::greater());
+  stops.resize(std::min(grid.nz, domain_.heating_loans().most_layers + 2));
+  const Index with_floor = std::accumulate(stops.begin(), stops.end(), Index{1});
+  exchange_.reserve(with_floor * walk.arrays_per_stop(), /*round_trips=*/true);
+  spline_.reserve();
+  for (Planes* deposit : wanted_deposits(totals)) domain_.reserve_share(*deposit);
 }
 
 // Routes are numbered by direction, and within it by the rays' place in their columns.
@@ -96,30 +110,17 @@ void PretiltMethod::add_heating(Medium& medium, const Options& options, Totals& 
   const SecondMoments moments = second_moments(options.quadrature);
   floor_.find(medium, plan, moments);
 
-  // The lower levels diffuse while the upper ones fit their splines, and again while those collect
-  // their deposits. By then the logs are gone, unless this is the last band.
   const Collector collector(domain_, medium, plan, totals);
-  const Range own = domain_.grid.block.z;
+  collector.add_diffusion(moments, floor_);
+
   const Range rays = plan.ray_layers();
-  const Index late = totals.last_band ? own.within({0, rays.begin}).size() / 3 : 0;
-  collector.add_diffusion(moments, floor_, {own.begin + late, own.end});
-
   const std::vector<Light> lights = lights_of(options, medium);
-  const Shares shares(domain_.split.z.parts, domain_.borrowed_layers(), rays, plan.costs(lights));
+  const Shares shares(domain_.split.z.parts, domain_.heating_loans(), rays, plan.costs(lights));
   spline_.fit(medium, rays, shares.by_level());
-  parallel_for(domain_.threads, domain_.window().z, [&](Index k) {
-    if (!shares.by_level()[domain_.split.z.mine].contains(k) && !own.within(rays).contains(k)) {
-      return;
-    }
-    deposits_.heating.fill(k, 0);
-    if (totals.wants_mean_intensity) deposits_.mean_intensity.fill(k, 0);
-    for (const std::size_t i : totals.wanted_moments) deposits_.moments[i].fill(k, 0);
-  });
-
+  clear_deposits(totals, shares.by_level()[domain_.split.z.mine]);
   sweep(plan, walk, lights, shares, logs_are_free);
-
   collector.add_deposits(deposits_, shares.by_level());
-  collector.add_diffusion(moments, floor_, {own.begin, own.begin + late});
+
   Index rough = 0;
   for (Index k = rays.begin; k < rays.end; ++k) rough += spline_.may_be_rough(k, kSlabTaps) ? 1 : 0;
   totals.rough_layers = std::max(totals.rough_layers, rough);

@@ -9,8 +9,7 @@ namespace pretilt {
 void PretiltMethod::make_image(Medium& medium, const View& view, Image& image) {
   const ImagePlan plan(domain_.grid, medium, accuracy_, view);
   const std::vector<Range> shares =
-      Shares(domain_.split.z.parts, domain_.borrowed_layers(), plan.layers(), plan.costs())
-          .by_level();
+      Shares(domain_.split.z.parts, domain_.image_loans(), plan.layers(), plan.costs()).by_level();
   const Range mine = shares[domain_.split.z.mine];
   domain_.team.together([&] { exchange_.reserve(0, /*round_trips=*/false); });
   medium.fetch(domain_.reach(domain_.layers_around(shares, kNodeTaps / 2)));

@@ -17,6 +17,8 @@ class PretiltMethod : public Method {
   void make_image(Medium& medium, const View& view, Image& image) override;
 
  private:
+  std::vector<Planes*> wanted_deposits(const Totals& totals);
+  void clear_deposits(const Totals& totals, Range layers);
   void reserve_heating(const HeatingWalk& walk, const Options& options, const Totals& totals);
   std::shared_ptr<Route> heating_route(const HeatingPlan& plan, const std::vector<Light>& lights,
                                        const Shares& shares, Index index) const;

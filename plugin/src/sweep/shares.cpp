@@ -13,8 +13,9 @@ class Cutter {
     Index least, best, most;
   };
 
-  // The first and the last cut are the row's ends.
-  Cutter(const std::vector<double>& costs, std::vector<Freedom> cuts) : cuts_(std::move(cuts)) {
+  // The first and the last cut are the row's ends. No run has more than `most_jobs`.
+  Cutter(const std::vector<double>& costs, std::vector<Freedom> cuts, Index most_jobs)
+      : cuts_(std::move(cuts)), most_jobs_(most_jobs) {
     // Whole numbers add up alike from either end.
     for (const double cost : costs) before_.push_back(before_.back() + std::llround(100 * cost));
   }
@@ -28,8 +29,9 @@ class Cutter {
     std::vector<Index> cuts = lowest_cuts(budgets.end).value();
     for (std::size_t i = 1; i < cuts.size(); ++i) {
       const auto too_far = std::ranges::upper_bound(before_, before_[cuts[i - 1]] + budgets.end);
-      cuts[i] = std::clamp(cuts_[i].best, std::max(cuts[i], cuts[i - 1]),
-                           Index{too_far - before_.begin()} - 1);
+      cuts[i] =
+          std::clamp(cuts_[i].best, std::max(cuts[i], cuts[i - 1]),
+                     std::min<Index>(too_far - before_.begin() - 1, cuts[i - 1] + most_jobs_));
     }
     return cuts;
   }
@@ -39,19 +41,21 @@ class Cutter {
     std::vector<Index> cuts(cuts_.size(), cuts_.back().best);
     for (Index i = std::ssize(cuts) - 2; i >= 0; --i) {
       const auto affordable = std::ranges::lower_bound(before_, before_[cuts[i + 1]] - budget);
-      cuts[i] = std::max<Index>(affordable - before_.begin(), cuts_[i].least);
+      cuts[i] =
+          std::max<Index>({affordable - before_.begin(), cuts_[i].least, cuts[i + 1] - most_jobs_});
       if (cuts[i] > cuts_[i].most) return std::nullopt;
     }
     return cuts;
   }
 
   std::vector<Freedom> cuts_;
+  Index most_jobs_;
   std::vector<Index> before_{0};  // the cost of all jobs before each cut
 };
 
 }  // namespace
 
-Shares::Shares(const std::vector<Range>& own, Index borrowed, Range all,
+Shares::Shares(const std::vector<Range>& own, LoanLimits limits, Range all,
                const std::vector<double>& costs)
     : first_layer_(all.begin), directions_(std::ssize(costs) / all.size()) {
   const auto cut_below = [&](Index layer) {
@@ -60,12 +64,12 @@ Shares::Shares(const std::vector<Range>& own, Index borrowed, Range all,
   std::vector<Cutter::Freedom> freedoms;
   freedoms.reserve(own.size() + 1);
   for (const Range level : own) {
-    freedoms.push_back({cut_below(level.begin - borrowed), cut_below(level.begin),
-                        cut_below(level.begin + borrowed)});
+    freedoms.push_back({cut_below(level.begin - limits.most_shift), cut_below(level.begin),
+                        cut_below(level.begin + limits.most_shift)});
   }
   freedoms.front() = {0, 0, 0};
   freedoms.push_back({std::ssize(costs), std::ssize(costs), std::ssize(costs)});
-  cuts_ = Cutter(costs, std::move(freedoms)).cut();
+  cuts_ = Cutter(costs, std::move(freedoms), limits.most_layers * directions_).cut();
 
   const auto misses_directions = [&](Index from, Index to) {
     return to > from && to - from < directions_;

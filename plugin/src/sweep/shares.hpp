@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/index.hpp"
+#include "team/loans.hpp"
 
 namespace pretilt {
 
@@ -11,9 +11,8 @@ namespace pretilt {
 // A level has layers for all directions or for none.
 class Shares {
  public:
-  // Each level may go `borrowed` layers beyond its `own`. `costs` holds the relative work in each
-  // layer of `all` for each direction, layer by layer.
-  Shares(const std::vector<Range>& own, Index borrowed, Range all,
+  // `costs` holds the relative work in each layer of `all` for each direction, layer by layer.
+  Shares(const std::vector<Range>& own, LoanLimits limits, Range all,
          const std::vector<double>& costs);
 
   Range layers(Index level, Index direction) const;

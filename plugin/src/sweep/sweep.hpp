@@ -1,5 +1,5 @@
-// Sends every tile of every direction up and down. Whatever the number of threads, each layer
-// gets its deposits in the order of the tiles, so the sums keep their bits.
+// Sends every tile of every direction up and down. Whatever the number of threads, each cell
+// gets its deposits in the same order, so the sums keep their bits.
 #pragma once
 
 #include "rays/heating_walk.hpp"
@@ -8,7 +8,7 @@
 
 namespace pretilt {
 
-// On one rank. Threads take tiles as they come free.
+// On one rank.
 void sweep_alone(Domain& domain, TileExchange& exchange, const HeatingWalk& walk,
                  const Routes& routes);
 

@@ -26,7 +26,7 @@ class BatchSweep {
     for (Index started = 0; started < order_.tiles();) {
       const Batch batch = exchange_.take(order_.tiles() - started);
       for (Tile& tile : batch) {
-        if (started == order_.current().end) order_.advance();
+        if (started == order_.current().end) order_.advance([](const Route&) { return true; });
         order_.start(tile, started++);
       }
       rise(batch);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 
 #include "rays/tile.hpp"
 
@@ -19,15 +20,24 @@ class TileOrder {
       : routes_(routes), across_(tiling.x.tiles_per_rank()), tiles_(tiling.tiles_per_rank()) {}
 
   Index tiles() const { return routes_.count * tiles_; }
-  // Makes the next few routes, whose tiles become the current ones.
-  void advance() {
-    constexpr Index kRoutesTogether = 16;
-    const Index first = current_.end / tiles_;
-    group_.resize(std::min(kRoutesTogether, routes_.count - first));
-    for (Index i = 0; i < std::ssize(group_); ++i) group_[i] = routes_.make(first + i);
+  // Takes the next few routes, as long as admit(route) allows. Their tiles become the current ones.
+  template <class Admit>
+  void advance(const Admit& admit) {
+    constexpr std::size_t kRoutesTogether = 16;
+    group_.clear();
+    for (Index i = current_.end / tiles_; i < routes_.count && group_.size() < kRoutesTogether;
+         ++i) {
+      if (!next_) next_ = routes_.make(i);
+      if (!admit(*next_)) break;
+      group_.push_back(std::exchange(next_, nullptr));
+    }
     current_ = {current_.end, current_.end + tiles_ * std::ssize(group_)};
   }
   Range current() const { return current_; }
+  Range current_in(Range strips) const {
+    const Index per_strip = across_ * std::ssize(group_);
+    return {current_.begin + strips.begin * per_strip, current_.begin + strips.end * per_strip};
+  }
   void start(Tile& tile, Index number) const {
     const Index strips_begun = (number - current_.begin) / across_;
     tile.start(group_[strips_begun % std::ssize(group_)],
@@ -39,6 +49,7 @@ class TileOrder {
   Index across_, tiles_;
   Range current_;
   std::vector<std::shared_ptr<const Route>> group_;
+  std::shared_ptr<const Route> next_;
 };
 
 }  // namespace pretilt

@@ -3,14 +3,16 @@
 namespace pretilt {
 namespace {
 
-// A fixed depth keeps the traffic in proportion to a block's surface.
-constexpr Index kMostBorrowedLayers = 24;
+// Both keep the traffic within a fixed multiple of a block's surface.
+constexpr Index kMostNearbyLayers = 24;
+constexpr Index kThickestLevelThatLendsAll = 64;
 
-Index thinnest(const AxisSplit& axis) {
-  return std::min_element(axis.parts.begin(), axis.parts.end(),
-                          [](Range a, Range b) { return a.size() < b.size(); })
-      ->size();
-}
+// Spline and deposits are exchanged in rounds, which keeps the buffers small and in cache.
+constexpr Index kMostRounds = 8;
+constexpr Index kFewestLayersInRound = 4;  // for each thread
+
+// What layers_around adds to a share at most: the layers next to it, or those for a ghost layer.
+constexpr Index kLayersAroundShare = 4;
 
 }  // namespace
 
@@ -20,19 +22,40 @@ Domain::Domain(const Grid& grid, Team& team)
       split(grid, team),
       tiling(split),
       halo(split, team),
-      borrowed_layers_(std::min(kMostBorrowedLayers, thinnest(split.z) * 3 / 4)),
-      window_{tiling.x.window(), tiling.y.window(), window_layers(split.z.mine)} {}
+      thickest_level_(std::ranges::max(split.z.parts, {}, &Range::size).size()),
+      nearby_layers_(std::min(kMostNearbyLayers,
+                              std::ranges::min(split.z.parts, {}, &Range::size).size() * 3 / 4)),
+      window_{tiling.x.window(), tiling.y.window(),
+              layers_around(grid.block.z, nearby_layers_ + kMostTaps / 2)} {}
 
+// The shares of all levels hold each layer once, but for those at and around their ends.
 void Domain::reserve_messages() {
-  std::vector<Range> widest;
-  for (Index level = 0; level < split.z.count(); ++level) widest.push_back(window_layers(level));
-  halo.reserve(reach(widest), 2);
-  for (const Index layer : {Index{0}, grid.nz - 1}) halo.reserve(reach(on_every_level(layer)), 2);
+  const Index lent = grid.block.z.size() + 2 * kNodeTaps * split.z.count();
+  const Index borrowed = std::max(window_.z.size(), most_layers_around_share());
+  halo.reserve(reach({}), 2 * std::max(lent, borrowed));
 }
 
-Planes Domain::planes_on_window() const {
-  const Range usual = layers_around(grid.block.z, 1);
-  return Planes(window_, static_cast<double>(usual.size()) / static_cast<double>(window_.z.size()));
+LoanLimits Domain::heating_loans() const {
+  return {thickest_level_ <= kThickestLevelThatLendsAll ? grid.nz : nearby_layers_,
+          2 * thickest_level_};
+}
+
+Index Domain::most_layers_around_share() const {
+  return std::min(heating_loans().most_layers + 2 + kLayersAroundShare, grid.nz + 2);
+}
+
+Slots Domain::slots_for(Range kept) const {
+  if (kept.empty()) kept = {};
+  if (team.size() == 1) return {kept};
+  const Index rounds =
+      std::clamp<Index>(thickest_level_ / (kFewestLayersInRound * most_threads), 1, kMostRounds);
+  return {kept, rounds, divide_up(grid.block.z.size(), rounds)};
+}
+
+void Domain::reserve_share(Planes& field) const {
+  const Box largest = window(slots_for({0, most_layers_around_share()}));
+  field.allocate(largest,
+                 static_cast<double>(grid.block.z.size()) / static_cast<double>(largest.z.size()));
 }
 
 Range Domain::layers_around(Range layers, Index radius) const {
@@ -47,10 +70,6 @@ Range Domain::layers_around(Range layers, Index radius) const {
 std::vector<Range> Domain::layers_around(std::vector<Range> layers_by_level, Index radius) const {
   for (Range& layers : layers_by_level) layers = layers_around(layers, radius);
   return layers_by_level;
-}
-
-Range Domain::window_layers(Index level) const {
-  return layers_around(split.z.parts[level], borrowed_layers_ + kMostTaps / 2);
 }
 
 Demand Domain::own_columns(std::vector<Range> layers) const {

@@ -4,6 +4,7 @@
 
 #include "kernels/kernels.hpp"
 #include "team/halo.hpp"
+#include "team/strips.hpp"
 #include "team/tiling.hpp"
 
 namespace pretilt {
@@ -17,15 +18,19 @@ class Domain {
   // Sizes the message buffers. Not collective.
   void reserve_messages();
 
-  // A level of ranks may solve up to this many layers of its neighbours', to even out the work.
-  Index borrowed_layers() const { return borrowed_layers_; }
+  // Images borrow layers within the window. Heating may borrow any, if the levels are thin.
+  LoanLimits image_loans() const { return {nearby_layers_, grid.nz}; }
+  LoanLimits heating_loans() const;
   // These layers, and those that interpolation in them reads. It may include ghost layers.
   Range layers_around(Range layers, Index radius) const;
   std::vector<Range> layers_around(std::vector<Range> layers_by_level, Index radius) const;
-  // All the cells that this rank may ever work on.
+  // The block, with its halo and the nearby layers. Cells take no memory until they are used.
   const Box& window() const { return window_; }
-  // A field on them. The layers that might be borrowed take no memory until they are.
-  Planes planes_on_window() const;
+  // For a field that holds only these layers, which may be other levels'.
+  Slots slots_for(Range kept) const;
+  Box window(const Slots& slots) const { return {window_.x, window_.y, slots.all()}; }
+  // Makes room in such a field for any share of the heating, and the layers around it.
+  void reserve_share(Planes& field) const;
   // The window's columns, for a map that is held with this layer.
   Box map_window(Index layer) const { return {window_.x, window_.y, {layer, layer + 1}}; }
 
@@ -35,6 +40,11 @@ class Domain {
   Demand reach(std::vector<Range> layers) const;
   std::vector<Range> on_every_level(Index layer) const {
     return {static_cast<std::size_t>(split.z.count()), {layer, layer + 1}};
+  }
+
+  template <class Body>
+  void for_each_strip(Range layers, const Body& body) const {
+    pretilt::for_each_strip(threads, grid.block.y, layers, body);
   }
 
   const Grid& grid;
@@ -51,9 +61,9 @@ class Domain {
 
  private:
   Demand demand(Range (AxisTiling::*columns)(Index) const, std::vector<Range> layers) const;
-  Range window_layers(Index level) const;
+  Index most_layers_around_share() const;
 
-  Index borrowed_layers_;
+  Index thickest_level_, nearby_layers_;
   Box window_;
 };
 

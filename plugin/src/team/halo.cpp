@@ -1,8 +1,8 @@
 #include "team/halo.hpp"
 
-#include <utility>
+#include <array>
 
-#include "base/parallel.hpp"
+#include "team/strips.hpp"
 
 namespace pretilt {
 namespace {
@@ -23,169 +23,191 @@ void copy_or_add(const float* from, float* to, Index count, bool add) {
 
 }  // namespace
 
-Index Halo::Overlap::cells() const {
-  const auto length = [](const std::vector<Run>& runs) {
-    Index sum = 0;
-    for (const Run& run : runs) sum += run.size;
-    return sum;
-  };
-  return length(x) * length(y) * z.size();
-}
+class Halo::Exchange {
+ public:
+  Exchange(Halo& halo, const Demand& demand, Fields fields, Side sender, int threads,
+           const Slots& slots)
+      : team_(halo.team_),
+        rows_(halo.split_.y.parts[halo.split_.y.mine]),
+        own_(halo.split_.z.parts[halo.split_.z.mine]),
+        fields_(fields),
+        sender_(sender),
+        receiver_(sender == Side::kWider ? Side::kOwned : Side::kWider),
+        threads_(threads),
+        slots_(slots),
+        sources_(overlaps(halo.split_, demand, receiver_)),
+        targets_(overlaps(halo.split_, demand, sender_)),
+        incoming_(plan(sources_, halo.incoming_)),
+        outgoing_(plan(targets_, halo.outgoing_)) {}
 
-// What this rank shares with each peer, when it holds the wider box or the owned block.
-std::vector<Halo::Overlap> Halo::overlaps(const Demand& demand, Side my_side) const {
-  using RunsByPart = std::vector<std::pair<Index, std::vector<Run>>>;
-  const auto along = [&](const AxisSplit& axis, const std::vector<Range>& wider, bool periodic) {
-    RunsByPart result;
-    for (Index part = 0; part < axis.count(); ++part) {
-      const Range wanted = wider[my_side == Side::kWider ? axis.mine : part];
-      const Range owned = axis.parts[my_side == Side::kWider ? part : axis.mine];
-      const Index period = axis.cells();
-      const Range shifts =
-          periodic ? Range{wanted.begin - wrap(wanted.begin, period), wanted.end} : Range{0, 1};
-      std::vector<Run> runs;
-      for (Index shift = shifts.begin; shift < shifts.end; shift += period) {
-        const Range shared = wanted.within({owned.begin + shift, owned.end + shift});
-        if (!shared.empty()) runs.push_back({shared.begin, shared.begin - shift, shared.size()});
-      }
-      if (!runs.empty()) result.emplace_back(part, std::move(runs));
+  Range own_layers(Index round) const { return own_.part(round, slots_.rounds); }
+
+  void start(Index round) {
+    if (round >= 2) team_.wait(outgoing_[round - 2].pending);
+    Packets& out = outgoing_[round];
+    Packets& in = incoming_[round];
+    visit_rows(out, sender_, [](const float* row, float* packed, Index count) {
+      copy_or_add(row, packed, count, false);
+    });
+    for (const auto& [overlap, layers, start, floats] : in.list) {
+      team_.receive(overlap->peer, Channel::kHalo, in.buffer + start, floats, in.pending);
     }
-    return result;
-  };
-  const RunsByPart in_x = along(split_.x, demand.x, true);
-  const RunsByPart in_y = along(split_.y, demand.y, true);
-  std::vector<Overlap> result;
-  for (const auto& [level, z] : along(split_.z, demand.z, false)) {
-    for (const auto& [part_y, y] : in_y) {
-      for (const auto& [part_x, x] : in_x) {
-        result.push_back(
-            {split_.rank_at(part_x, part_y, level), x, y, {z[0].begin, z[0].begin + z[0].size}});
-      }
+    for (const auto& [overlap, layers, start, floats] : out.list) {
+      team_.send(overlap->peer, Channel::kHalo, out.buffer + start, floats, out.pending);
     }
   }
-  return result;
-}
 
-std::vector<Halo::Overlap> Halo::messages(const Demand& demand, Side my_side, Index fields,
-                                          Buffer& buffer) {
-  std::vector<Overlap> result = overlaps(demand, my_side);
-  const auto floats_in = [&](const Overlap& overlap) {
-    return overlap.peer == team_.rank() ? 0 : overlap.cells() * fields;
+  void finish(Index round) {
+    team_.wait(incoming_[round].pending);
+    visit_rows(incoming_[round], receiver_, [&](float* row, const float* packed, Index count) {
+      copy_or_add(packed, row, count, receiver_ == Side::kOwned);
+    });
+    if (round + 1 < slots_.rounds) return;
+    for (Packets& packets : outgoing_) team_.wait(packets.pending);
+  }
+
+  // Between this rank's own cells and their periodic copies.
+  void wrap_around(Index round) const {
+    const auto mine = std::ranges::find(sources_, team_.rank(), &Overlap::peer);
+    if (mine == sources_.end()) return;
+    for_each_strip(threads_, rows_, mine->z.within(own_layers(round)), [&](const Strip& strip) {
+      for (const Planes* field : fields_) {
+        for (const Run& y : mine->y) {
+          for (const Run& x : mine->x) copy_locally(*field, x, y, strip);
+        }
+      }
+    });
+  }
+
+  void clear_spare_planes(Index round) const {
+    if (slots_.spare == 0) return;
+    for_each_strip(threads_, rows_, own_layers(round), [&](const Strip& strip) {
+      if (slots_.kept.contains(strip.layer)) return;
+      for (const Planes* field : fields_) field->fill(strip.rows, slots_.of(strip.layer), 0);
+    });
+  }
+
+ private:
+  // One side's messages of one round.
+  struct Packets {
+    struct Packet {
+      const Overlap* overlap;
+      Range layers;
+      Index start;  // in the buffer; then by layer, and by field
+      Index floats;
+    };
+    std::vector<Packet> list;
+    Range layers;  // from the lowest to the highest in any
+    Index floats = 0;
+    float* buffer = nullptr;
+    Team::Pending pending;
   };
-  Index floats = 0;
-  for (const Overlap& overlap : result) floats += floats_in(overlap);
-  buffer.reserve(floats);
-  float* next = buffer.data();
-  for (Overlap& overlap : result) {
-    overlap.message = {next, next + floats_in(overlap)};
-    next += overlap.message.size();
-  }
-  return result;
-}
 
-void Halo::reserve(const Demand& widest, Index fields) {
-  for (const Side side : {Side::kWider, Side::kOwned}) {
-    for (Buffer* buffer : {&outgoing_, &incoming_}) messages(widest, side, fields, *buffer);
+  // Even and odd rounds have a part of the buffer each.
+  std::vector<Packets> plan(const std::vector<Overlap>& peers, Buffer& buffer) const {
+    std::vector<Packets> rounds(slots_.rounds);
+    std::array<Index, 2> room{};
+    for (Index round = 0; round < slots_.rounds; ++round) {
+      Packets& packets = rounds[round];
+      for (const Overlap& overlap : peers) {
+        const Range layers = overlap.z.within(overlap.owners_layers.part(round, slots_.rounds));
+        if (layers.empty() || overlap.peer == team_.rank()) continue;
+        const Index floats = overlap.columns() * layers.size() * std::ssize(fields_);
+        const Range before = packets.list.empty() ? layers : packets.layers;
+        packets.layers = {std::min(before.begin, layers.begin), std::max(before.end, layers.end)};
+        packets.list.push_back({&overlap, layers, packets.floats, floats});
+        packets.floats += floats;
+      }
+      room[round % 2] = std::max(room[round % 2], packets.floats);
+    }
+    buffer.reserve(room[0] + room[1], /*usual_share=*/0);
+    for (Index round = 0; round < slots_.rounds; ++round) {
+      rounds[round].buffer = buffer.data() + round % 2 * room[0];
+    }
+    return rounds;
   }
-}
 
-// Calls visit(cells, their place in the message, count). The order is fixed, so that sums repeat.
-template <class Visit>
-void Halo::visit_rows(const std::vector<Overlap>& messages, Fields fields, Side side, Index layer,
-                      const Visit& visit) {
-  const auto start = side == Side::kWider ? &Run::begin : &Run::owned;
-  for (const Overlap& overlap : messages) {
-    if (overlap.message.empty() || !overlap.z.contains(layer)) continue;
-    const Index per_layer = std::ssize(overlap.message) / overlap.z.size();
-    float* packed = &overlap.message[per_layer * (layer - overlap.z.begin)];
-    for (const Planes* field : fields) {
-      for (const Run& y : overlap.y) {
-        for (const Run& x : overlap.x) {
-          const Index pitch = field->pitch();
-          const Index count = x.size;
-          float* row = field->at(x.*start, y.*start, layer);
-          for (Index left = y.size; left > 0; --left, row += pitch, packed += count) {
-            prefetch(row + kRowsAhead * pitch);
-            prefetch(row + kRowsAhead * pitch + count - 1);
-            visit(row, packed, count);
+  // Calls visit(cells, their place in a message, count). The order is fixed, so that sums repeat.
+  template <class Visit>
+  void visit_rows(const Packets& packets, Side side, const Visit& visit) const {
+    parallel_for(threads_, packets.layers, [&](Index layer) {
+      for (const auto& [overlap, layers, start, floats] : packets.list) {
+        if (!layers.contains(layer)) continue;
+        float* packed = packets.buffer + start + floats / layers.size() * (layer - layers.begin);
+        for (const Planes* field : fields_) {
+          for (const Run& y : overlap->y) {
+            for (const Run& x : overlap->x) {
+              const Index pitch = field->pitch();
+              const Index count = x.size;
+              float* row = field->at(x.start(side), y.start(side), slots_.of(layer));
+              for (Index left = y.size; left > 0; --left, row += pitch, packed += count) {
+                prefetch(row + kRowsAhead * pitch);
+                prefetch(row + kRowsAhead * pitch + count - 1);
+                visit(row, packed, count);
+              }
+            }
           }
         }
       }
-    }
-  }
-}
-
-void Halo::copy_locally(const Overlap& overlap, const Planes& field, Side sender, Index layer) {
-  const bool folding = sender == Side::kWider;
-  for (const Run& y : overlap.y) {
-    for (const Run& x : overlap.x) {
-      if (x.begin == x.owned && y.begin == y.owned) continue;
-      for (Index j = 0; j < y.size; ++j) {
-        float* const wider = field.at(x.begin, y.begin + j, layer);
-        float* const owned = field.at(x.owned, y.owned + j, layer);
-        copy_or_add(folding ? wider : owned, folding ? owned : wider, x.size, folding);
-      }
-    }
-  }
-}
-
-void Halo::transfer(const std::vector<Overlap>& sources, const std::vector<Overlap>& targets) {
-  Team::Pending pending;
-  for (const auto& [peer, x, y, z, message] : sources) {
-    if (message.empty()) continue;
-    team_.receive(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
-  }
-  for (const auto& [peer, x, y, z, message] : targets) {
-    if (message.empty()) continue;
-    team_.send(peer, Channel::kHalo, message.data(), std::ssize(message), pending);
-  }
-  team_.wait(pending);
-}
-
-void Halo::exchange(const Demand& demand, Fields fields, Side sender, int threads,
-                    const Meanwhile& work) {
-  const Side receiver = sender == Side::kWider ? Side::kOwned : Side::kWider;
-  const std::vector<Overlap> sources = messages(demand, receiver, std::ssize(fields), incoming_);
-  const std::vector<Overlap> targets = messages(demand, sender, std::ssize(fields), outgoing_);
-  const Range own = split_.z.parts[split_.z.mine];
-  const Range wider = demand.z[split_.z.mine].empty() ? own : demand.z[split_.z.mine];
-  const Range layers{std::min(own.begin, wider.begin), std::max(own.end, wider.end)};
-  const auto wrap_around = [&](Index k) {
-    for (const Overlap& overlap : sources) {
-      if (!overlap.message.empty() || !overlap.z.contains(k)) continue;
-      for (const Planes* field : fields) copy_locally(overlap, *field, sender, k);
-    }
-  };
-  const auto pack = [&](Index k) {
-    if (work.before && own.contains(k)) {
-      work.before(k);
-      wrap_around(k);
-    }
-    visit_rows(targets, fields, sender, k, [](const float* row, float* packed, Index count) {
-      copy_or_add(row, packed, count, false);
     });
-  };
-  const auto unpack = [&](Index k) {
-    if (!work.before) wrap_around(k);
-    visit_rows(sources, fields, receiver, k, [&](float* row, const float* packed, Index count) {
-      copy_or_add(packed, row, count, receiver == Side::kOwned);
-    });
-    if (work.after && own.contains(k)) work.after(k);
-  };
+  }
 
-  if (work.before || team_.size() > 1) parallel_for(threads, layers, pack);
-  transfer(sources, targets);
-  for (const Range part : {Range{layers.begin, own.begin}, Range{own.end, layers.end}, own}) {
-    if (!part.empty()) parallel_for(threads, part, unpack);
+  void copy_locally(const Planes& field, const Run& x, const Run& y, const Strip& strip) const {
+    if (x.begin == x.owned && y.begin == y.owned) return;
+    const bool folding = sender_ == Side::kWider;
+    const Range rows = strip.rows.within({y.owned, y.owned + y.size});
+    for (Index j = rows.begin; j < rows.end; ++j) {
+      float* const wider = field.at(x.begin, j + y.begin - y.owned, strip.layer);
+      float* const owned = field.at(x.owned, j, strip.layer);
+      copy_or_add(folding ? wider : owned, folding ? owned : wider, x.size, folding);
+    }
+  }
+
+  Team& team_;
+  Range rows_, own_;
+  Fields fields_;
+  Side sender_, receiver_;
+  int threads_;
+  Slots slots_;
+  std::vector<Overlap> sources_, targets_;
+  std::vector<Packets> incoming_, outgoing_;  // by round
+};
+
+void Halo::reserve(const Demand& columns, Index planes) {
+  if (team_.size() == 1) return;
+  const Demand within_levels{columns.x, columns.y, split_.z.parts};
+  for (const Side side : {Side::kWider, Side::kOwned}) {
+    Index floats = 0;
+    for (const Overlap& overlap : overlaps(split_, within_levels, side)) {
+      floats += overlap.columns() * planes;
+    }
+    for (Buffer* buffer : {&outgoing_, &incoming_}) buffer->reserve(floats, /*usual_share=*/0);
   }
 }
 
-void Halo::fetch(const Demand& demand, Fields fields, int threads, const Meanwhile& work) {
-  exchange(demand, fields, Side::kOwned, threads, work);
+void Halo::fetch(const Demand& demand, Fields fields, int threads, const Slots& slots,
+                 const Work& make) {
+  Exchange exchange(*this, demand, fields, Side::kOwned, threads, slots);
+  for (Index round = 0; round < slots.rounds; ++round) {
+    if (make) make(exchange.own_layers(round));
+    exchange.start(round);
+    exchange.wrap_around(round);
+    if (round > 0) exchange.finish(round - 1);
+  }
+  exchange.finish(slots.rounds - 1);
 }
 
-void Halo::fold(const Demand& demand, Fields fields, int threads, const Meanwhile& work) {
-  exchange(demand, fields, Side::kWider, threads, work);
+void Halo::fold(const Demand& demand, Fields fields, int threads, const Slots& slots,
+                const Work& use) {
+  Exchange exchange(*this, demand, fields, Side::kWider, threads, slots);
+  exchange.start(0);
+  for (Index round = 0; round < slots.rounds; ++round) {
+    if (round + 1 < slots.rounds) exchange.start(round + 1);
+    exchange.clear_spare_planes(round);
+    exchange.wrap_around(round);
+    exchange.finish(round);
+    if (use) use(exchange.own_layers(round));
+  }
 }
 
 }  // namespace pretilt
