@@ -6,9 +6,9 @@
     <prop id="smpi/privatization" value="no"/>
     <prop id="smpi/simulate-computation" value="no"/>
     <prop id="smpi/host-speed" value="1Gf"/>
-    <!-- Messages of up to 4 kB leave at once. Longer ones have a handshake of two more latencies. -->
-    <prop id="smpi/async-small-thresh" value="4096"/>
-    <prop id="smpi/send-is-detached-thresh" value="4096"/>
+    <!-- No message is buffered. Those of over 4 kB have a handshake of two more latencies. -->
+    <prop id="smpi/async-small-thresh" value="0"/>
+    <prop id="smpi/send-is-detached-thresh" value="0"/>
     <prop id="smpi/lat-factor" value="0:1;4096:3"/>
     <prop id="smpi/bw-factor" value="0:1"/>
     <prop id="network/crosstraffic" value="0"/>
