@@ -1,6 +1,7 @@
 add_library(test_support OBJECT support/rig.cpp)
 target_include_directories(test_support PUBLIC .)
-target_link_libraries(test_support PUBLIC pretilt_headers Boost::unit_test_framework)
+target_link_libraries(test_support PUBLIC pretilt_headers Boost::unit_test_framework
+                      nlohmann_json::nlohmann_json)
 # The tests' own arithmetic gains nothing from -O3, and would take twice as long to compile.
 target_compile_options(test_support PUBLIC -O1)
 
@@ -40,6 +41,10 @@ add_suites(
   solver/options.cpp
   solver/repeatability.cpp
   solver/shares.cpp
+  spectrum/atoms.cpp
+  spectrum/polarised.cpp
+  spectrum/spectrum_calls.cpp
+  spectrum/symmetries.cpp
   stepping/time_steps.cpp)
 if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
@@ -54,8 +59,15 @@ if(PRETILT_COMMAND)
   target_link_libraries(unit_tests PRIVATE pretilt_input pretilt_files)
   add_suites(data/snapshots.cpp fuzz/findings.cpp io/series.cpp io/sky.cpp)
   target_sources(unit_tests PRIVATE fuzz/parsers.cpp)
-  target_link_libraries(unit_tests PRIVATE nlohmann_json::nlohmann_json)
   set_tests_properties(snapshots PROPERTIES SKIP_REGULAR_EXPRESSION "PRETILT_TEST_DATA is not set")
+endif()
+
+# With the shared libraries, as a host has them.
+if(PRETILT_IO AND PRETILT_READER)
+  add_executable(file_libraries reader/file_libraries.cpp)
+  target_link_libraries(file_libraries PRIVATE test_support pretilt::io pretilt::reader hdf5::hdf5
+                        PkgConfig::CFITSIO ${CMAKE_DL_LIBS} $<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX>)
+  add_test(NAME file_libraries COMMAND file_libraries)
 endif()
 
 # It compiles the parsers again, with the counters that guide the search.
@@ -88,7 +100,8 @@ set(mpi_environment OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_
     ASAN_OPTIONS=detect_leaks=0)  # MPI keeps memory to the end
 function(add_mpi_test name ranks)
   add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 1800 PROCESSORS 2)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 1800 PROCESSORS 2
+                       LABELS mpi)
 endfunction()
 
 if(PRETILT_MPI)
@@ -103,7 +116,8 @@ if(PRETILT_MPI)
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/failure.cpp
-                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp)
+                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp
+                 spectrum/split_spectra.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   add_mpi_test(mpi 12 $<TARGET_FILE:mpi_tests> --log_level=message)
 endif()
@@ -127,6 +141,7 @@ find_program(PRETILT_PYTHON python3 HINTS /usr/bin)
 if(PRETILT_PYTHON AND PRETILT_COMMAND)
   add_test(NAME python COMMAND ${PRETILT_PYTHON} -B -m pytest -q -rs -p no:cacheprovider
                                ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES COST 1000)  # the longest starts first
   set_tests_properties(python PROPERTIES TIMEOUT 900 ENVIRONMENT
-    "${mpi_environment};PRETILT_BIN=$<TARGET_FILE_DIR:pretilt_command>;PRETILT_LIBRARY=$<TARGET_FILE:pretilt>;PYTHONPATH=${PROJECT_SOURCE_DIR}/adapters/python")
+    "${mpi_environment};PRETILT_LAUNCHER=${MPIEXEC_EXECUTABLE};PRETILT_BIN=$<TARGET_FILE_DIR:pretilt_command>;PRETILT_LIBRARY=$<TARGET_FILE:pretilt>;PYTHONPATH=${PROJECT_SOURCE_DIR}/adapters/python")
 endif()

@@ -158,15 +158,12 @@ HWY_INLINE void transfer_lanes(const Sightlines& sight, Index lane,
                                std::span<const LineShape> lines, const Emergent& result) {
   const Index count = result.wavelengths.size();
   const Triple none{all(0), all(0), all(0)};
-  // A step of no length starts the rays.
-  NodeOptics last = sight.nodes[sight.visible.end - 1];
-  last.path = last.sag = {};
-  Vec far_source = load(&last.source[lane]);
+  Vec far_source = load(&sight.nodes.back().source[lane]);
   std::array<Ray, kWavelengthsTogether> rays;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   rays.fill({{far_source, none}, {all(0), none}, all(1)});
   Profiles profiles;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  for (Index n = sight.visible.end - 1; n >= sight.visible.begin; --n) {
-    const NodeOptics& node = n == sight.visible.end - 1 ? last : sight.nodes[n];
+  for (Index n = std::ssize(sight.nodes) - 1; n >= 0; --n) {
+    const NodeOptics& node = sight.nodes[n];
     find_profiles<Polarised>(sight, n, lane, lines, result.wavelengths, profiles);
     for (Index m = 0; m < count; ++m)
       step_to<Polarised>(node, lane, far_source, profiles, m, rays[m]);
