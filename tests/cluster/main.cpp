@@ -137,7 +137,7 @@ void print_row(const Case& test, const Outcome& outcome) {
       outcome.bytes_in_memory / test.all_cells(), outcome.error);
 }
 
-bool agrees_with_one_rank(const Case& test) {
+void run(const Case& test) {
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   if (rank == 0) {
@@ -146,8 +146,11 @@ bool agrees_with_one_rank(const Case& test) {
   }
   MPI_Barrier(MPI_COMM_WORLD);
   const Outcome outcome = simulate(test, rank);
-  if (rank == 0) print_row(test, outcome);
-  return outcome.error < kTolerance;
+  if (rank != 0) return;
+  if (!(outcome.error < kTolerance)) {
+    fail(PRETILT_ERROR_INTERNAL, "the heating differs from one rank's by ", outcome.error);
+  }
+  print_row(test, outcome);
 }
 
 }  // namespace
@@ -156,13 +159,12 @@ bool agrees_with_one_rank(const Case& test) {
 // The simulator looks this up in the loaded module.
 [[gnu::visibility("default")]] int main(int count, char** words) {
   MPI_Init(&count, &words);
-  bool agrees = false;
   try {
-    agrees = agrees_with_one_rank(pretilt::cluster::Case({words, words + count}));
+    run(pretilt::cluster::Case({words, words + count}));
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     MPI_Abort(MPI_COMM_WORLD, 1);
   }
   MPI_Finalize();
-  return agrees ? 0 : 1;
+  return 0;
 }
