@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "base/angles.hpp"
 
@@ -63,14 +64,17 @@ Isotherm::Isotherm(const std::vector<Element>& elements, double temperature)
       10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
 }
 
-// Bisects for the electron pressure at which the gas is neutral.
+// Finds the electron pressure at which the gas is neutral. In logarithms, the ions' charge over
+// that pressure falls almost along a line, so secants take a few steps. Bisection guards them.
 template <class Atoms>
 GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) const {
-  double low = 1e-30 * most_electrons;
-  double high = most_electrons;
+  double high = std::log(most_electrons);
+  double low = high - 69;
+  double guess = high - 5;
+  std::optional<std::pair<double, double>> before;  // a guess and its excess
   GasState state{};
-  for (int halving = 0; halving < 28; ++halving) {
-    const double electrons = std::sqrt(low * high);
+  for (int step = 0; step < 60; ++step) {
+    const double electrons = std::exp(guess);
     const double ions_per_atom = hydrogen_saha_ / electrons;
     const double atoms = atoms_given(electrons, 1 + ions_per_atom);
     const double nuclei = atoms * (1 + ions_per_atom + 2 * atoms / dissociation_);
@@ -80,7 +84,6 @@ GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) cons
       charge += nuclei * donor.per_hydrogen * donor.saha * (1 + 2 * doubled) /
                 (electrons + donor.saha * (1 + doubled));
     }
-    (charge > electrons ? low : high) = electrons;
     const double molecules = atoms * atoms / dissociation_;
     state = {electrons,
              atoms,
@@ -88,6 +91,13 @@ GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) cons
              electrons + nuclei * (1 + others_) - molecules,
              0,
              molecules};
+    const double excess = std::log(charge / electrons);
+    if (std::abs(excess) < 1e-9 || high - low < 1e-9) break;
+    (excess > 0 ? low : high) = guess;
+    const double slope = before ? (excess - before->second) / (guess - before->first) : -2;
+    before = {guess, excess};
+    guess -= excess / slope;
+    if (!(guess > low && guess < high)) guess = (low + high) / 2;
   }
   state.energy = energy_of(state);
   return state;
