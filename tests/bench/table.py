@@ -1,7 +1,9 @@
 #!/usr/bin/python3
 """Prints the tables of docs/performance.md and docs/blur.md that need the real snapshots.
 
-    PRETILT_TEST_DATA=... tests/bench/table.py accuracy | diffusion | scaling [TABLE [ROUNDS]]
+    PRETILT_TEST_DATA=... tests/bench/table.py NAME
+
+NAME is accuracy, diffusion, spectra, or scaling [TABLE [ROUNDS]]. Spectra need the Python package.
 """
 
 import json
@@ -9,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -130,5 +133,23 @@ def diffusion():
                                                              for part in parts) + " |")
 
 
+def spectra():
+    """Microseconds for each pixel and wavelength."""
+    import pretilt
+    snapshot = pretilt.open(DATA / "corona_96km")
+    for line, mu, has_field in (("fe-617.33", 1, True), ("fe-617.33", 0.5, True),
+                                ("fe-630.15", 1, True), ("fe-617.33", 1, False)):
+        solver = snapshot.solver(threads=1)
+        for axis in "" if has_field else "XYZ":
+            solver.bind(pretilt.Field[f"MAGNETIC_{axis}"], None)
+        times = []
+        for _ in range(7):
+            start = time.perf_counter()
+            solver.spectrum(line, half_width=40, samples=81, mu=mu)
+            times.append(time.perf_counter() - start)
+        print(f"| {line} | {mu} | {has_field} | {1e6 * np.median(times) / (64 * 64 * 81):.2f} |")
+
+
 if __name__ == "__main__":
-    {"accuracy": accuracy, "scaling": scaling, "diffusion": diffusion}[sys.argv[1]](*sys.argv[2:])
+    tables = {table.__name__: table for table in (accuracy, diffusion, scaling, spectra)}
+    tables[sys.argv[1]](*sys.argv[2:])

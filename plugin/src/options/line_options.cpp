@@ -15,7 +15,7 @@ constexpr std::string_view kBuiltInLines = R"({
     "lower": {"j": 0}, "upper": {"j": 1, "lande": 3.0}, "sigma": 207, "alpha": 0.253},
   "fe-617.33": {"element": "Fe", "wavelength": 617.33344, "log_gf": -2.88, "excitation": 2.223,
     "lower": {"j": 1, "lande": 2.5}, "upper": {"j": 0}, "sigma": 281, "alpha": 0.266},
-  "fe-630.15": {"element": "Fe", "wavelength": 630.15008, "log_gf": -0.718, "excitation": 3.654,
+  "fe-630.15": {"element": "Fe", "wavelength": 630.15008, "log_gf": -0.71, "excitation": 3.654,
     "lower": {"j": 2, "lande": 1.84}, "upper": {"j": 2, "lande": 1.5}, "sigma": 840, "alpha": 0.243},
   "fe-630.25": {"element": "Fe", "wavelength": 630.24932, "log_gf": -1.16, "excitation": 3.686,
     "lower": {"j": 1, "lande": 2.49}, "upper": {"j": 0}, "sigma": 856, "alpha": 0.24},
