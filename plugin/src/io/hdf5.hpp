@@ -30,6 +30,7 @@ class QuietHdf5 {
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   }
   ~QuietHdf5() {
+    H5Eclear2(H5E_DEFAULT);  // HDF5 would lose our errors' texts when the thread ends
 #ifndef H5_NO_DEPRECATED_SYMBOLS
     if (is_new_kind_ == 0) {
       H5Eset_auto1(old_handler_, data_);
