@@ -62,8 +62,8 @@ std::string Hdf5Cubes::letters_of(const std::string& path, bool has_bands) const
   // A field may stay the same over time. Bands come just before space, and the time before all.
   if (has_time && letters.size() == rank + 1) std::erase(letters, 't');
   if (letters.size() == rank + 1 && rank == 2) std::erase(letters, 'y');
-  if (has_bands && letters.size() < rank) letters.insert(letters.starts_with('t') ? 1 : 0, "b");
-  if (!has_time && letters.size() < rank) letters.insert(0, "t");
+  if (has_bands && letters.size() < rank) letters.insert(letters.starts_with('t') ? 1 : 0, 1, 'b');
+  if (!has_time && letters.size() < rank) letters.insert(0, 1, 't');
   if (letters.size() != rank) {
     fail(PRETILT_ERROR_FILE, file_->name(), ": \"", path, "\" has ", rank,
          " axes, which cannot be ", letters, "; see --axes");
