@@ -13,6 +13,17 @@ HWY_INLINE hn::Vec<Tag> lane_by_lane(Tag tag, const Next& next) {
     return hn::Set(tag, next());
 }
 
+// The host's numbers need not be aligned. A copy in between would stall the load after it.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load_unaligned(Tag tag, const char* bytes) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(tag, decode_number<hn::TFromD<Tag>>(bytes));
+#else
+  constexpr hn::Repartition<std::uint8_t, Tag> kBytes;
+  return BitCast(tag, LoadU(kBytes, reinterpret_cast<const std::uint8_t*>(bytes)));
+#endif
+}
+
 // The values `step` bytes apart, times `scale`. If there are only `count`, the last is repeated.
 // Meanwhile it fetches those that lie `ahead` bytes further on.
 template <class T>
@@ -41,9 +52,7 @@ HWY_INLINE Vec read_values(const char* next, Index step, Index count, double sca
   };
   if (count >= kLanes && step == sizeof(T)) {
     return read_with([&]() PRETILT_INLINE {
-      T values[hn::MaxLanes(kGiven)];  // the host's need not be aligned
-      std::memcpy(values, take(sizeof values), sizeof values);
-      return LoadU(kGiven, values);
+      return load_unaligned(kGiven, take(sizeof(T) * hn::MaxLanes(kGiven)));
     });
   }
   const auto read_apart = [&](const auto& next_step) PRETILT_INLINE {

@@ -43,8 +43,9 @@ HWY_INLINE Vec times_exp2_of_floor(Vec factor, Vec x) {
 #else
 HWY_INLINE Vec fraction(Vec x) { return x - Floor(x); }
 HWY_INLINE Vec times_exp2_of_floor(Vec factor, Vec x) {
-  return BitCast(kFloats,
-                 BitCast(kIntegers, factor) + hn::ShiftLeft<23>(ConvertTo(kIntegers, Floor(x))));
+  // The sum ends in the bits of the whole number, and the shift drops the others.
+  const Integers whole = BitCast(kIntegers, Floor(x) + all(0x1.8p23F));
+  return BitCast(kFloats, BitCast(kIntegers, factor) + hn::ShiftLeft<23>(whole));
 }
 #endif
 
