@@ -39,43 +39,64 @@ bool writes_cubes(const RunData& run) {
   return run.outcad > 0 ? run.dt_rem() == 0 : run.NeedsOutput() != 0;
 }
 
-// What T_interp and p_interp give, with one look-up for both, and with the logarithms and powers in
-// loops of their own, which compilers vectorise. Every inner step asks for every cell.
+// On an even axis. Each value becomes its place within its cell, from 0 to 1 inside the table.
+void find_table_cells(double start, double per_step, int nodes, int count, double* values,
+                      int* cells) {
+  for (int n = 0; n < count; ++n) {
+    const double place = (values[n] - start) * per_step;
+    cells[n] = static_cast<int>(std::min(std::max(0.0, place), nodes - 2.0));
+    values[n] = place - cells[n];
+  }
+}
+
+template <class Real>
+double bilinear(const Real* row, const Real* next_row, double across, double along) {
+  const double left = row[0] + across * (next_row[0] - row[0]);
+  const double right = row[1] + across * (next_row[1] - row[1]);
+  return left + along * (right - left);
+}
+
+// What T_interp and p_interp give, with one look-up for both. Every inner step asks for every cell,
+// so all else has loops of its own, which compilers vectorise.
 int32_t equation_of_state(int64_t count, const double* density, const double* energy,
                           double* temperature, double* pressure, void* /*user*/) {
+  const int kBatch = 256;
   const double offset = eps_off;
-  double* const log_energy = temperature;
-  double* const log_density = pressure;
-  for (int64_t n = 0; n < count; ++n) log_energy[n] = std::log(energy[n] / density[n] + offset);
-  for (int64_t n = 0; n < count; ++n) log_density[n] = std::log(density[n]);
-  const auto node = [](double place, int nodes) {
-    return place > 0 ? static_cast<int>(std::min(place, nodes - 2.0)) : 0;
-  };
-  for (int64_t n = 0; n < count; ++n) {
-    const int i = node((log_energy[n] - xeps[0]) * inv_del_eps, N_eps);
-    const int j = node((log_density[n] - xlr[0]) * inv_del_lr, N_lr);
-    // The tables are divided by the area of a cell.
-    const double by_energy[] = {xeps[i + 1] - log_energy[n], log_energy[n] - xeps[i]};
-    const double by_density[] = {xlr[j + 1] - log_density[n], log_density[n] - xlr[j]};
-    temperature[n] = pressure[n] = 0;
-    for (int corner = 0; corner < 4; ++corner) {
-      const double weight = by_energy[corner / 2] * by_density[corner % 2];
-      temperature[n] += weight * T_eostab[i + corner / 2][j + corner % 2];
-      pressure[n] += weight * p_eostab[i + corner / 2][j + corner % 2];
+  const double cell_area = 1 / (inv_del_eps * inv_del_lr);  // the tables are divided by it
+  for (int64_t first = 0; first < count; first += kBatch) {
+    const int size = static_cast<int>(std::min<int64_t>(kBatch, count - first));
+    double x[kBatch], y[kBatch], log_t[kBatch], log_p[kBatch];
+    int i[kBatch], j[kBatch];
+    for (int n = 0; n < size; ++n) x[n] = std::log(energy[first + n] / density[first + n] + offset);
+    for (int n = 0; n < size; ++n) y[n] = std::log(density[first + n]);
+    find_table_cells(xeps[0], inv_del_eps, N_eps, size, x, i);
+    find_table_cells(xlr[0], inv_del_lr, N_lr, size, y, j);
+    for (int n = 0; n < size; ++n) {
+      log_t[n] = bilinear(T_eostab[i[n]] + j[n], T_eostab[i[n] + 1] + j[n], x[n], y[n]);
+      log_p[n] = bilinear(p_eostab[i[n]] + j[n], p_eostab[i[n] + 1] + j[n], x[n], y[n]);
+    }
+    for (int n = 0; n < size; ++n) temperature[first + n] = std::exp(cell_area * log_t[n]);
+    for (int n = 0; n < size; ++n) pressure[first + n] = std::exp(cell_area * log_p[n]);
+  }
+  return 0;
+}
+
+// Calls visit(first node, end node). A column is contiguous.
+template <class Visit>
+void for_columns(const GridData& grid, const Visit& visit) {
+  for (int k = grid.lbeg[2]; k <= grid.lend[2]; ++k) {
+    for (int j = grid.lbeg[1]; j <= grid.lend[1]; ++j) {
+      const int first = grid.node(grid.lbeg[0], j, k);
+      visit(first, first + grid.lsize[0]);
     }
   }
-  for (int64_t n = 0; n < count; ++n) temperature[n] = std::exp(temperature[n]);
-  for (int64_t n = 0; n < count; ++n) pressure[n] = std::exp(pressure[n]);
-  return 0;
 }
 
 template <class Visit>
 void for_nodes(const GridData& grid, const Visit& visit) {
-  for (int k = grid.lbeg[2]; k <= grid.lend[2]; ++k) {
-    for (int j = grid.lbeg[1]; j <= grid.lend[1]; ++j) {
-      for (int i = grid.lbeg[0]; i <= grid.lend[0]; ++i) visit(grid.node(i, j, k));
-    }
-  }
+  for_columns(grid, [&](int first, int end) {
+    for (int node = first; node < end; ++node) visit(node);
+  });
 }
 
 }  // namespace
@@ -290,15 +311,20 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
 
 // Fades the heating out above rt_tau_min, and sums the flux. Returns the largest |Q| / e.
 double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating) {
-  const double faint = physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min];
+  const double faint = fresh_heating ? physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min] : 0;
   double fastest_rate = 0;
   double cooling = 0;
-  for_nodes(grid, [&](int node) {
-    const double depth = grid.Tau[node] += kDepthAtTop;
-    double& heating = grid.Qtot[node];
-    if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
-    fastest_rate = std::max(fastest_rate, std::abs(heating) / energy_[node]);
-    cooling -= heating;
+  for_columns(grid, [&, faint](int first, int end) {
+    double rate = 0;  // these two stay in registers
+    double sum = 0;
+    for (int node = first; node < end; ++node) {
+      const double depth = grid.Tau[node] += kDepthAtTop;
+      const double heating = grid.Qtot[node] *= depth * depth / (depth * depth + faint);
+      rate = std::max(rate, std::abs(heating) / energy_[node]);
+      sum += heating;
+    }
+    fastest_rate = std::max(fastest_rate, rate);
+    cooling -= sum;
   });
   MPI_Allreduce(MPI_IN_PLACE, &cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);
   flux_ = cooling * grid.dx[0] / grid.gsize[1] / grid.gsize[2];

@@ -38,7 +38,7 @@ void HeatedGas::begin(const Thermodynamics& thermodynamics) {
   }
   temperature_array_ = as_array(temperature_, "the temperature within the step");
   pressure_array_ = as_array(pressure_, "the pressure within the step");
-  cells_.reserve(temperature_.plane_size());
+  cells_.resize(temperature_.plane_size());
   for (auto* batch :
        {&gains_, &densities_, &starts_, &energies_, &temperatures_, &pressures_, &contents_}) {
     batch->resize(temperature_.plane_size());
@@ -83,13 +83,13 @@ void HeatedGas::gather_start(Index layer, std::span<const Index> cells) {
 void HeatedGas::evaluate_law(Index layer, std::span<const Index> cells) {
   const Index count = std::ssize(cells);
   for (Index i = 0; i < count; ++i) {
-    const double density = densities_[i];
-    const double start = starts_[i];
     // The host's energy may have any zero.
-    energies_[i] = start > 0 ? std::max(start + gains_[i], kColdest * start) : start + gains_[i];
-    if (laws_.energy != nullptr) continue;
-    temperatures_[i] = laws_.built_in->temperature(energies_[i], density);
-    pressures_[i] = laws_.built_in->other(temperatures_[i], density);
+    const double least = kColdest * starts_[i];
+    energies_[i] = std::max(starts_[i] + gains_[i], least > 0 ? least : -HUGE_VAL);
+  }
+  for (Index i = 0; i < count && laws_.energy == nullptr; ++i) {
+    temperatures_[i] = laws_.built_in->temperature(energies_[i], densities_[i]);
+    pressures_[i] = laws_.built_in->other(temperatures_[i], densities_[i]);
   }
   if (laws_.energy == nullptr || count == 0) return;
   std::fill_n(temperatures_.begin(), count, NAN);
@@ -121,65 +121,73 @@ void HeatedGas::prepare_to_heat() {
   read_field(*laws_.gas.density, start_density_, domain_);
   if (laws_.energy != nullptr)
     read_field(*laws_.energy, start_energy_, domain_, /*is_signed=*/true);
+  std::ranges::fill(gains_, 0);
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
-    cells_.clear();
+    const float* const temperature = temperature_.plane(k);
+    const float* const pressure = pressure_.plane(k);
+    const float* const density = start_density_.plane(k);
     gain_.fill(k, 0);
     temperature_scale_.fill(k, 0);
-    for_block_cells(gain_, [&](Index cell) {
-      const float temperature = temperature_.plane(k)[cell];
-      const float density = start_density_.plane(k)[cell];
-      if (laws_.energy == nullptr) {
+    if (laws_.energy == nullptr) {
+      for_block_cells(gain_, [&](Index cell) {
         start_energy_.plane(k)[cell] =
-            static_cast<float>(laws_.built_in->energy(temperature, density));
-      }
-      if (temperature > 0 && pressure_.plane(k)[cell] > 0 && density > 0) cells_.push_back(cell);
+            static_cast<float>(laws_.built_in->energy(temperature[cell], density[cell]));
+      });
+    }
+    const std::span<const Index> cells = cells_where(gain_, cells_, [=](Index cell) {
+      return temperature[cell] > 0 && pressure[cell] > 0 && density[cell] > 0;
     });
-    std::ranges::fill(gains_, 0);
-    gather_start(k, cells_);
-    evaluate_law(k, cells_);
-    for (Index i = 0; const Index cell : cells_) {
-      temperature_scale_.plane(k)[cell] =
-          static_cast<float>(temperature_.plane(k)[cell] / temperatures_[i]);
-      pressure_scale_.plane(k)[cell] = static_cast<float>(pressure_.plane(k)[cell] / pressures_[i]);
+    gather_start(k, cells);
+    evaluate_law(k, cells);
+    for (Index i = 0; const Index cell : cells) {
+      temperature_scale_.plane(k)[cell] = static_cast<float>(temperature[cell] / temperatures_[i]);
+      pressure_scale_.plane(k)[cell] = static_cast<float>(pressure[cell] / pressures_[i]);
       ++i;
     }
   }
 }
 
+void HeatedGas::heat_at_fixed_capacity(Index layer, std::span<const double> gained) const {
+  for_block_cells(gain_, [&](Index cell) {
+    const float start = temperature_scale_.plane(layer)[cell];
+    const double content = capacity_.plane(layer)[cell] * start;
+    const double factor = content > 0 ? std::max(1 + gained[cell] / content, kColdest) : 1;
+    temperature_.plane(layer)[cell] = static_cast<float>(start * factor);
+    pressure_.plane(layer)[cell] = static_cast<float>(pressure_scale_.plane(layer)[cell] * factor);
+  });
+}
+
+void HeatedGas::heat_by_law(Index layer, std::span<const double> gained) {
+  const float* const temperature_scale = temperature_scale_.plane(layer);
+  const std::span<const Index> cells =
+      cells_where(gain_, cells_, [=](Index cell) { return temperature_scale[cell] > 0; });
+  for (Index i = 0; const Index cell : cells) {
+    gains_[i++] = gain_.plane(layer)[cell] = static_cast<float>(gained[cell]);
+  }
+  gather_start(layer, cells);
+  evaluate_law(layer, cells);
+  for (Index i = 0; const Index cell : cells) {
+    temperature_.plane(layer)[cell] =
+        static_cast<float>(temperature_scale[cell] * temperatures_[i]);
+    pressure_.plane(layer)[cell] =
+        static_cast<float>(pressure_scale_.plane(layer)[cell] * pressures_[i]);
+    ++i;
+  }
+}
+
 void HeatedGas::heat(const Gain& gain) {
-  const bool keeps_capacity = laws_.heat_capacity != nullptr;
+  const std::span<double> gained = contents_;
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
-    float* const temperature = temperature_.plane(k);
-    float* const pressure = pressure_.plane(k);
-    const std::span<double> gained = contents_;
     gain(k, gained);
-    cells_.clear();
-    for_block_cells(gain_, [&](Index cell) {
-      if (keeps_capacity) {
-        const float start = temperature_scale_.plane(k)[cell];
-        const double content = capacity_.plane(k)[cell] * start;
-        const double factor = content > 0 ? std::max(1 + gained[cell] / content, kColdest) : 1;
-        temperature[cell] = static_cast<float>(start * factor);
-        pressure[cell] = static_cast<float>(pressure_scale_.plane(k)[cell] * factor);
-      } else if (temperature_scale_.plane(k)[cell] > 0) {
-        gains_[cells_.size()] = gain_.plane(k)[cell] = static_cast<float>(gained[cell]);
-        cells_.push_back(cell);
-      }
-    });
-    gather_start(k, cells_);
-    evaluate_law(k, cells_);
-    for (Index i = 0; const Index cell : cells_) {
-      temperature[cell] = static_cast<float>(temperature_scale_.plane(k)[cell] * temperatures_[i]);
-      pressure[cell] = static_cast<float>(pressure_scale_.plane(k)[cell] * pressures_[i]);
-      ++i;
-    }
+    laws_.heat_capacity != nullptr ? heat_at_fixed_capacity(k, gained) : heat_by_law(k, gained);
   }
 }
 
 std::span<const double> HeatedGas::contents(Index layer, std::span<const Index> cells) {
   const Index count = std::ssize(cells);
+  const auto least_content = least_contents(layer);
   for (Index i = 0; i < count; ++i) {
-    contents_[i] = least_content(layer, cells[i]);
+    contents_[i] = least_content(cells[i]);
     if (contents_[i] > 0) continue;
     fail(PRETILT_ERROR_DATA, "the gas radiates, but its ",
          laws_.heat_capacity != nullptr ? "heat capacity or temperature" : "pressure",
@@ -195,7 +203,7 @@ std::span<const double> HeatedGas::contents(Index layer, std::span<const Index> 
     evaluate_law(layer, cells);
     for (Index i = 0; i < count; ++i) {
       const double rise = std::max(temperatures_[i] / contents_[i] - 1, 1e-12);
-      contents_[i] = std::max<double>(nudge(i) / rise, least_content(layer, cells[i]));
+      contents_[i] = std::max<double>(nudge(i) / rise, least_content(cells[i]));
     }
   }
   return std::span(contents_).first(count);

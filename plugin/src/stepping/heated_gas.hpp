@@ -41,11 +41,15 @@ class HeatedGas {
   GasArrays present(const GasArrays& given) const;
   const Planes& temperature() const { return temperature_; }
 
-  // A lower bound on heat capacity times temperature, erg/cm^3, which costs nothing.
-  float least_content(Index layer, Index cell) const {
-    return laws_.heat_capacity != nullptr
-               ? capacity_.plane(layer)[cell] * temperature_.plane(layer)[cell]
-               : kLeastContent * pressure_.plane(layer)[cell];
+  // By cell, a lower bound on heat capacity times temperature, erg/cm^3, which costs nothing.
+  auto least_contents(Index layer) const {
+    // One formula for both cases, since a branch keeps loops from being vectorised.
+    const bool is_given = laws_.heat_capacity != nullptr;
+    const float* const first = (is_given ? capacity_ : pressure_).plane(layer);
+    const float* const second = (is_given ? temperature_ : pressure_).plane(layer);
+    const float constant = is_given ? 0 : kLeastContent;
+    const float slope = is_given ? 1 : 0;
+    return [=](Index cell) { return first[cell] * (constant + slope * second[cell]); };
   }
   // Its true value in some cells. The result lasts until the next call.
   std::span<const double> contents(Index layer, std::span<const Index> cells);
@@ -54,6 +58,8 @@ class HeatedGas {
   // Per pressure. A monatomic gas has three times as much.
   static constexpr float kLeastContent = 0.5F;
 
+  void heat_at_fixed_capacity(Index layer, std::span<const double> gained) const;
+  void heat_by_law(Index layer, std::span<const double> gained);
   void gather_start(Index layer, std::span<const Index> cells);
   void evaluate_law(Index layer, std::span<const Index> cells);
 
@@ -75,9 +81,39 @@ class HeatedGas {
 template <class Visit>
 void for_block_cells(const Planes& planes, const Visit& visit) {
   const Index width = planes.box().x.size();
-  for (Index row = 0; row < planes.box().y.size(); ++row) {
-    for (Index cell = row * planes.pitch(), end = cell + width; cell < end; ++cell) visit(cell);
+  const Index pitch = planes.pitch();
+  for (Index first = 0, end = pitch * planes.box().y.size(); first < end; first += pitch) {
+    for (Index cell = first; cell < first + width; ++cell) visit(cell);
   }
+}
+
+// The greatest value(cell) among them, and at least 0.
+template <class Value>
+float greatest_in_block(const Planes& planes, const Value value) {
+  const Index width = planes.box().x.size();
+  float greatest = 0;
+  for (Index row = 0; row < planes.box().y.size(); ++row) {
+    const Index first = row * planes.pitch();
+#pragma omp simd reduction(max : greatest)
+    for (Index cell = first; cell < first + width; ++cell) {
+      const float found = value(cell);
+      greatest = found > greatest ? found : greatest;
+    }
+  }
+  return greatest;
+}
+
+// Lists those for which is_wanted(cell) holds, in `room`. It does not branch, as they are
+// scattered.
+template <class IsWanted>
+std::span<const Index> cells_where(const Planes& planes, std::span<Index> room,
+                                   const IsWanted is_wanted) {
+  std::size_t count = 0;
+  for_block_cells(planes, [&](Index cell) {
+    room[count] = cell;
+    count += is_wanted(cell) ? 1 : 0;
+  });
+  return room.first(count);
 }
 
 // For messages.

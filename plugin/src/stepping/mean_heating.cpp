@@ -1,6 +1,7 @@
 #include "stepping/mean_heating.hpp"
 
 #include <cmath>
+#include <limits>
 #include <optional>
 
 #include "base/parallel.hpp"
@@ -92,11 +93,13 @@ void MeanHeating::mark_temperature() {
 double MeanHeating::change_since_mark() {
   double most = 0;
   for (Index k = domain_.grid.block.z.begin; k < domain_.grid.block.z.end; ++k) {
-    for_block_cells(marked_temperature_, [&](Index cell) {
-      const double before = marked_temperature_.plane(k)[cell];
-      const double change = std::abs(gas_.temperature().plane(k)[cell] - before);
-      if (change > most * before) most = change / before;
-    });
+    const float* const before = marked_temperature_.plane(k);
+    const float* const now = gas_.temperature().plane(k);
+    const auto change = [=](Index cell) {
+      return std::abs(now[cell] - before[cell]) /
+             (before[cell] + std::numeric_limits<float>::min());
+    };
+    most = std::max<double>(most, greatest_in_block(marked_temperature_, change));
   }
   domain_.team.max({&most, 1});
   return most;

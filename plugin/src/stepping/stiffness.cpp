@@ -1,6 +1,7 @@
 #include "stepping/stiffness.hpp"
 
 #include <cmath>
+#include <limits>
 
 #include "base/parallel.hpp"
 #include "scheme/heating_plan.hpp"
@@ -37,7 +38,7 @@ void Stiffness::reserve() {
   thickness_.allocate(block);
   scratch_.allocate({block.x, block.y, {0, 2 * Index{domain_.threads}}});
   bounds_.resize(block.z.size());
-  candidates_.reserve(response_.plane_size());
+  candidates_.resize(response_.plane_size());
 }
 
 void Stiffness::add_band(const Medium& medium, const Options& options, bool first_band) const {
@@ -91,28 +92,21 @@ void Stiffness::add_cooling(const Planes& heating) {
       const float sum = response[i] + kCoolingPower * cooling / (1 + thickness[i]);
       response[i] = sum > kBlackBodyPower * cooling ? sum : kBlackBodyPower * cooling;
     }
-    float bound = 0;
-    for_block_cells(response_, [&](Index cell) {
-      const float content = gas_.least_content(k, cell);
-      if (response[cell] > bound * content) bound = std::min(response[cell] / content, 1e30F);
+    const auto least_content = gas_.least_contents(k);
+    const float bound = greatest_in_block(response_, [=](Index cell) {
+      return response[cell] / (least_content(cell) + std::numeric_limits<float>::min());
     });
     bounds_[k - layers.begin] = {bound, k};
   });
   std::ranges::sort(bounds_, std::greater());
 }
 
-float Stiffness::coupling(Index layer, Index cell) const {
-  return std::min(thickness_.plane(layer)[cell] / kThinCell, 1.0F);
-}
-
 template <class Weight>
-void Stiffness::find_candidates(Index layer, double least, const Weight& weight) {
-  candidates_.clear();
+std::span<const Index> Stiffness::find_candidates(Index layer, double least, const Weight& weight) {
   const float* const response = response_.plane(layer);
-  for_block_cells(response_, [&](Index cell) {
-    if (weight(cell) * response[cell] > least * gas_.least_content(layer, cell)) {
-      candidates_.push_back(cell);
-    }
+  const auto least_content = gas_.least_contents(layer);
+  return cells_where(response_, candidates_, [=](Index cell) {
+    return weight(cell) * response[cell] > least * least_content(cell);
   });
 }
 
@@ -122,10 +116,12 @@ double Stiffness::fastest(bool thin_gas_is_damped) {
   for (const auto& bound : bounds_) {
     if (bound.first <= record) break;
     const Index k = bound.second;
-    const auto weight = [&](Index cell) { return thin_gas_is_damped ? coupling(k, cell) : 1.0; };
-    find_candidates(k, record, weight);
-    const std::span<const double> contents = gas_.contents(k, candidates_);
-    for (Index i = 0; const Index cell : candidates_) {
+    const auto weight = [thin_gas_is_damped, thickness = thickness_.plane(k)](Index cell) {
+      return thin_gas_is_damped ? std::min(thickness[cell] * (1 / kThinCell), 1.0F) : 1.0;
+    };
+    const std::span<const Index> cells = find_candidates(k, record, weight);
+    const std::span<const double> contents = gas_.contents(k, cells);
+    for (Index i = 0; const Index cell : cells) {
       record = std::max(record, weight(cell) * response_.plane(k)[cell] / contents[i++]);
     }
   }
@@ -135,9 +131,9 @@ double Stiffness::fastest(bool thin_gas_is_damped) {
 void Stiffness::visit_rates(double least, const std::function<void(Index, Index, double)>& visit) {
   for (const auto& [bound, k] : bounds_) {
     if (bound <= least) break;
-    find_candidates(k, least, [](Index) { return 1.0; });
-    const std::span<const double> contents = gas_.contents(k, candidates_);
-    for (Index i = 0; const Index cell : candidates_) {
+    const std::span<const Index> cells = find_candidates(k, least, [](Index) { return 1.0; });
+    const std::span<const double> contents = gas_.contents(k, cells);
+    for (Index i = 0; const Index cell : cells) {
       visit(k, cell, response_.plane(k)[cell] / contents[i++]);
     }
   }

@@ -24,10 +24,9 @@ class Stiffness {
   float response(Index layer, Index cell) const { return response_.plane(layer)[cell]; }
 
  private:
-  float coupling(Index layer, Index cell) const;
   // Lists the cells in which weight * rate may exceed `least`.
   template <class Weight>
-  void find_candidates(Index layer, double least, const Weight& weight);
+  std::span<const Index> find_candidates(Index layer, double least, const Weight& weight);
 
   const Domain& domain_;
   HeatedGas& gas_;
