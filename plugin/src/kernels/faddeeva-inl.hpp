@@ -19,10 +19,15 @@ HWY_INLINE Complex polynomial(const std::array<float, Terms>& factors, Vec a, Ve
   return {MulAdd(a, slope, rest), x * slope};  // the conjugate
 }
 
+// The division is left to a later loop, so that the processor need not wait for it.
+struct Quotient {
+  Vec real, imaginary, divisor;
+};
+
 // Near the centre, a rational function that was fitted for the least greatest error, weighted by
 // 1 + |z|^2 / 4 to keep the faint wings of narrow lines. Further out, two steps of the continued
 // fraction.
-HWY_INLINE Complex faddeeva(Vec a, Vec x) {
+HWY_INLINE Quotient faddeeva(Vec a, Vec x) {
   constexpr float kFitted = 12;
   constexpr std::array kAbove{0.564190095F, 6.13595997F, 32.8291979F, 106.269133F,
                               217.896696F,  270.174833F, 165.165878F};
@@ -33,24 +38,25 @@ HWY_INLINE Complex faddeeva(Vec a, Vec x) {
   const auto near = [&]() PRETILT_INLINE {
     const Complex p = polynomial(kAbove, a, x, norm);
     const Complex q = polynomial(kBelow, a, x, norm);
-    const Vec scale = all(1) / MulAdd(q.real, q.real, q.imaginary * q.imaginary);
-    return Complex{Max(MulAdd(p.real, q.real, p.imaginary * q.imaginary), all(0)) * scale,
-                   MulSub(p.real, q.imaginary, p.imaginary * q.real) * scale};
+    return Quotient{Max(MulAdd(p.real, q.real, p.imaginary * q.imaginary), all(0)),
+                    MulSub(p.real, q.imaginary, p.imaginary * q.real),
+                    MulAdd(q.real, q.real, q.imaginary * q.imaginary)};
   };
   if (AllTrue(kFloats, is_near)) return near();
   const Vec more = norm + all(0.5F);
-  const Vec scale = all(std::numbers::inv_sqrtpi_v<float>) / MulSub(more, more, (x + x) * x);
-  const Complex far{a * more * scale, x * (norm - all(0.5F)) * scale};
+  const Quotient far{a * more, x * (norm - all(0.5F)),
+                     MulSub(more, more, (x + x) * x) * all(1 / std::numbers::inv_sqrtpi_v<float>)};
   if (AllFalse(kFloats, is_near)) return far;
-  const Complex fitted = near();
+  const Quotient fitted = near();
   return {IfThenElse(is_near, fitted.real, far.real),
-          IfThenElse(is_near, fitted.imaginary, far.imaginary)};
+          IfThenElse(is_near, fitted.imaginary, far.imaginary),
+          IfThenElse(is_near, fitted.divisor, far.divisor)};
 }
 
 void faddeeva_of_lanes(const Lanes& damping, const Lanes& offset, Lanes& voigt, Lanes& faraday) {
   for (Index lane = 0; lane < kLine; lane += kLanes) {
-    const Complex w = faddeeva(load(&damping[lane]), load(&offset[lane]));
-    store(w.real, &voigt[lane]);
-    store(w.imaginary, &faraday[lane]);
+    const Quotient w = faddeeva(load(&damping[lane]), load(&offset[lane]));
+    store(w.real / w.divisor, &voigt[lane]);
+    store(w.imaginary / w.divisor, &faraday[lane]);
   }
 }

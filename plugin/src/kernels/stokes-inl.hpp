@@ -86,6 +86,7 @@ HWY_INLINE void find_profiles(const Sightlines& sight, Index n, Index lane,
   for (int kind = 0; kind < 3; ++kind) {
     if (Polarised || kind == ZeemanComponent::kPi) profiles[kind].fill({all(0), all(0)});
   }
+  std::array<Quotient, kWavelengthsTogether> w;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   const NodeOptics& node = sight.nodes[n];
   const LineOptics* optics = sight.lines + n * std::ssize(lines);
   for (const LineShape& line : lines) {
@@ -94,26 +95,34 @@ HWY_INLINE void find_profiles(const Sightlines& sight, Index n, Index lane,
     for (const auto& [kind, shift, strength] : Polarised ? line.pattern : kUnsplit) {
       const Vec centre = MulAdd(all(shift), load(&node.field[lane]), load(&node.redshift[lane]));
       const Vec peak = all(strength) * load(&optics->peak[lane]);
-      Complex* sum = profiles[kind].data();
-      for (Index m = wavelengths.begin; m < wavelengths.end; ++m, ++sum) {
-        const Complex w = faddeeva(damping, (all(line.offsets[m]) - centre) * per_width);
-        sum->real = MulAdd(peak, w.real, sum->real);
-        if (Polarised) sum->imaginary = MulAdd(peak, w.imaginary, sum->imaginary);
+      for (Index m = 0; m < wavelengths.size(); ++m) {
+        w[m] = faddeeva(damping, (all(line.offsets[wavelengths.begin + m]) - centre) * per_width);
+      }
+      for (Index m = 0; m < wavelengths.size(); ++m) {
+        const Vec scale = peak / w[m].divisor;
+        Complex& sum = profiles[kind][m];
+        sum.real = MulAdd(scale, w[m].real, sum.real);
+        if (Polarised) sum.imaginary = MulAdd(scale, w[m].imaginary, sum.imaginary);
       }
     }
     ++optics;
   }
 }
 
-// The extinction is exponential in height along a step, and the source a parabola in tau that stays
-// between its ends. The coupling's term is linear in tau.
+// One wavelength's way from the latest node to the next. The three functions below fill and use it.
+struct Step {
+  Coupling coupling;  // at its near end
+  Vec root, dtau;
+  StepWeights weights;
+};
+
+// The extinction is exponential in height along a step.
 template <bool Polarised>
-HWY_INLINE void step_to(const NodeOptics& node, Index lane, Vec far_source,
-                        const Profiles& profiles, Index m, Ray& ray) {
+HWY_INLINE void begin_step(const NodeOptics& node, Index lane, const Profiles& profiles, Index m,
+                           const Ray& ray, Step& step) {
   const auto own = [&](const Lanes& lanes) PRETILT_INLINE { return load(&lanes[lane]); };
   const Complex pi = profiles[ZeemanComponent::kPi][m];
   Vec extinction = own(node.continuum) + pi.real;
-  Coupling coupling{};
   if constexpr (Polarised) {
     const Complex blue = profiles[ZeemanComponent::kBlue][m];
     const Complex red = profiles[ZeemanComponent::kRed][m];
@@ -125,32 +134,40 @@ HWY_INLINE void step_to(const NodeOptics& node, Index lane, Vec far_source,
       return Triple{linear * own(node.q), linear * own(node.u),
                     half * (red.*part - blue.*part) * own(node.v)};
     };
-    coupling = {terms(&Complex::real), terms(&Complex::imaginary)};
+    step.coupling = {terms(&Complex::real), terms(&Complex::imaginary)};
   }
+  step.root = Sqrt(extinction);
+  const Vec both = step.root + ray.root;
+  step.dtau = all(1.0F / 6) * own(node.path) * MulAdd(step.root + step.root, ray.root, both * both);
+}
 
-  const Vec root = Sqrt(extinction);
-  const Vec both = root + ray.root;
-  const StepWeights weights =
-      weights_of(all(1.0F / 6) * own(node.path) * MulAdd(root + root, ray.root, both * both));
-  const Vec source = own(node.source);
+// The source is a parabola in tau that stays between its ends.
+HWY_INLINE void pass_intensity(const NodeOptics& node, Index lane, Vec far_source, Step& step,
+                               Ray& ray) {
+  const StepWeights weights = step.weights = weights_of(step.dtau);
+  const Vec source = load(&node.source[lane]);
   const Vec rise = far_source - source;
-  const Vec bulge = MulAdd(rise + rise, (ray.root - root) / both, all(4) * own(node.sag));
+  const Vec bulge = MulAdd(rise + rise, (ray.root - step.root) / (step.root + ray.root),
+                           all(4) * load(&node.sag[lane]));
   Vec i = MulAdd(weights.passed, ray.light.i, weights.near * source);
   i = MulAdd(weights.far, far_source, i);
-  i = MulAdd(weights.bulge, Min(Max(bulge, Neg(Abs(rise))), Abs(rise)), i);
-  ray.root = root;
-  ray.light.i = i;
-  if constexpr (Polarised) {
-    const Triple p = plus_scaled(
-        plus_scaled(scaled(weights.passed, ray.light.p), Neg(weights.far), ray.coupled.p),
-        weights.near * source, coupling.absorbing);
-    const Stokes light =
-        solve(coupling, weights.near, {NegMulAdd(weights.far, ray.coupled.i, i), p});
-    ray.light = light;
-    ray.coupled = {
-        dot(coupling.absorbing, light.p),
-        plus_cross(scaled(light.i - source, coupling.absorbing), light.p, coupling.turning)};
-  }
+  ray.light.i = MulAdd(weights.bulge, Min(Max(bulge, Neg(Abs(rise))), Abs(rise)), i);
+  ray.root = step.root;
+}
+
+// The coupling's term is linear in tau.
+HWY_INLINE void polarise(Vec source, const Step& step, Ray& ray) {
+  const Coupling& coupling = step.coupling;
+  const StepWeights& weights = step.weights;
+  const Triple p =
+      plus_scaled(plus_scaled(scaled(weights.passed, ray.light.p), Neg(weights.far), ray.coupled.p),
+                  weights.near * source, coupling.absorbing);
+  const Stokes light =
+      solve(coupling, weights.near, {NegMulAdd(weights.far, ray.coupled.i, ray.light.i), p});
+  ray.light = light;
+  ray.coupled = {
+      dot(coupling.absorbing, light.p),
+      plus_cross(scaled(light.i - source, coupling.absorbing), light.p, coupling.turning)};
 }
 
 template <bool Polarised>
@@ -161,13 +178,18 @@ HWY_INLINE void transfer_lanes(const Sightlines& sight, Index lane,
   Vec far_source = load(&sight.nodes.back().source[lane]);
   std::array<Ray, kWavelengthsTogether> rays;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   rays.fill({{far_source, none}, {all(0), none}, all(1)});
-  Profiles profiles;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  std::array<Step, kWavelengthsTogether> steps;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  Profiles profiles;                             // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (Index n = std::ssize(sight.nodes) - 1; n >= 0; --n) {
     const NodeOptics& node = sight.nodes[n];
     find_profiles<Polarised>(sight, n, lane, lines, result.wavelengths, profiles);
+    // In short loops the processor overlaps the wavelengths, instead of waiting for each division.
+    const Vec source = load(&node.source[lane]);
     for (Index m = 0; m < count; ++m)
-      step_to<Polarised>(node, lane, far_source, profiles, m, rays[m]);
-    far_source = load(&node.source[lane]);
+      begin_step<Polarised>(node, lane, profiles, m, rays[m], steps[m]);
+    for (Index m = 0; m < count; ++m) pass_intensity(node, lane, far_source, steps[m], rays[m]);
+    for (Index m = 0; m < count && Polarised; ++m) polarise(source, steps[m], rays[m]);
+    far_source = source;
   }
   for (Index m = 0; m < count; ++m) {
     const Stokes& light = rays[m].light;
