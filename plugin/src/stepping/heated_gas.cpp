@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "stepping/block_cells.hpp"
+
 namespace pretilt {
 namespace {
 

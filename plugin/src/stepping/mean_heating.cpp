@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "base/parallel.hpp"
+#include "stepping/block_cells.hpp"
 
 namespace pretilt {
 namespace {

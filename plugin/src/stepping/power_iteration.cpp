@@ -3,6 +3,8 @@
 #include <cmath>
 #include <random>
 
+#include "stepping/block_cells.hpp"
+
 namespace pretilt {
 namespace {
 
@@ -48,9 +50,10 @@ double measure_fastest_rate(Domain& domain, HeatedGas& gas, Stiffness& stiffness
   std::array<double, 2> growths{};  // the last two, as a pair of modes may swing
   for (int iteration = 0; iteration < kIterations; ++iteration) {
     double largest = 0;
-    for_cells([&](Index k, Index cell) {
-      largest = std::max<double>(largest, std::abs(mode.plane(k)[cell]));
-    });
+    for (Index k = block.z.begin; k < block.z.end; ++k) {
+      const auto size = [values = mode.plane(k)](Index cell) { return std::abs(values[cell]); };
+      largest = std::max<double>(largest, greatest_in_block(mode, size));
+    }
     domain.team.max({&largest, 1});
     if (largest == 0) return 0;
     const double scale = kAmplitude / largest;

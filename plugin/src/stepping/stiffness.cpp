@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "scheme/heating_plan.hpp"
+#include "stepping/block_cells.hpp"
 
 namespace pretilt {
 namespace {
