@@ -311,15 +311,16 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
 
 // Fades the heating out above rt_tau_min, and sums the flux. Returns the largest |Q| / e.
 double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating) {
-  const double faint = fresh_heating ? physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min] : 0;
+  const double faint = physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min];
   double fastest_rate = 0;
   double cooling = 0;
-  for_columns(grid, [&, faint](int first, int end) {
+  for_columns(grid, [&, faint, fresh_heating](int first, int end) {
     double rate = 0;  // these two stay in registers
     double sum = 0;
     for (int node = first; node < end; ++node) {
       const double depth = grid.Tau[node] += kDepthAtTop;
-      const double heating = grid.Qtot[node] *= depth * depth / (depth * depth + faint);
+      double& heating = grid.Qtot[node];
+      if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
       rate = std::max(rate, std::abs(heating) / energy_[node]);
       sum += heating;
     }
