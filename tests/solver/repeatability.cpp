@@ -142,6 +142,44 @@ BOOST_AUTO_TEST_CASE(a_host_that_traps_is_not_trapped_and_keeps_its_settings) {
   BOOST_TEST(omp_get_max_threads() == threads);
 }
 
+// Whether every thread of a new team of the host's keeps subnormal numbers.
+bool team_keeps_subnormals(int threads) {
+  bool keeps = true;
+#pragma omp parallel num_threads(threads) reduction(&& : keeps)
+  {
+    const volatile float smallest = 0x1p-126F;
+    keeps = smallest / 4 > 0;
+  }
+  return keeps;
+}
+
+BOOST_AUTO_TEST_CASE(no_entry_leaves_the_threads_that_it_starts_flushing_to_zero) {
+  const pretilt_progress start_team = [](double, void*) { team_keeps_subnormals(3); };
+  double seconds = 0;
+  const std::vector<std::function<void(Rig&)>> entries{
+      [](Rig& rig) { rig.compute(); },
+      [](Rig& rig) { rig.mean_heating(1); },
+      [](Rig& rig) { rig.image(view_of(0.5)); },
+      [](Rig& rig) { rig.host().call(pretilt_inspect); },
+      [&](Rig& rig) { rig.host().call(pretilt_measure_stable_step, &seconds); },
+      [&](Rig& rig) {
+        rig.host().call(pretilt_set_progress, start_team, nullptr);
+        rig.set(R"({"threads": 1})").compute();
+      }};
+  Rig rig(8, 8, 16, 7e6, R"({"threads": 3})");
+  rig.bind_sun();
+  for (int number = 0; const auto& entry : entries) {
+    bool keeps = false;
+    // Each thread of the host's has a pool of its own, which starts empty.
+    std::thread([&] {
+      entry(rig);
+      keeps = team_keeps_subnormals(3);
+    }).join();
+    BOOST_TEST(keeps, "entry " << number);
+    ++number;
+  }
+}
+
 BOOST_AUTO_TEST_CASE(progress_rises_to_one) {
   Rig rig(8, 8, 8);
   for (const int band : {0, 1, 2})

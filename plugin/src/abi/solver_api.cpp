@@ -1,6 +1,5 @@
 #include "abi/handle.hpp"
 #include "base/limits.hpp"
-#include "base/parallel.hpp"
 #include "base/sized_struct.hpp"
 #include "base/text.hpp"
 #include "grid/layout.hpp"
@@ -68,7 +67,6 @@ pretilt_status pretilt_describe_array(pretilt_solver* solver, const char* layout
 }
 
 pretilt_status pretilt_compute_heating(pretilt_solver* solver) {
-  if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
   return guarded(solver, [](Solver& self) { self.compute_heating(std::nullopt); });
 }
 
@@ -90,12 +88,10 @@ pretilt_status pretilt_set_equation_of_state(pretilt_solver* solver,
 
 pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
                                       int64_t count) {
-  if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
   return guarded(solver, [&](Solver& self) { self.compute_images(views, count); });
 }
 
 pretilt_status pretilt_compute_spectrum(pretilt_solver* solver, const pretilt_spectrum* spectrum) {
-  if (solver != nullptr) pretilt::start_threads(solver->solver.threads());
   return guarded(solver, [&](Solver& self) { self.compute_spectrum(spectrum); });
 }
 

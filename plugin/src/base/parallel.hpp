@@ -14,6 +14,7 @@ namespace pretilt {
 template <class Body>
 void on_each_thread(int threads, const Body& body) {
   if (threads == 1) return body(Index{0});
+  const HostEnvironment host;
 #pragma omp parallel num_threads(threads)
   {
     const FloatEnvironment environment;
@@ -44,15 +45,6 @@ void parallel_for(int threads, Range range, const Body& body) {
       }
     }
   });
-}
-
-// New threads inherit the floating-point settings of the one that starts them, and they stay in
-// the pool that the host shares. So they must be started while the host's settings still hold.
-inline void start_threads(int threads) {
-#pragma omp parallel num_threads(threads) if (threads > 1)
-  {
-#pragma omp flush
-  }
 }
 
 // Which thread of parallel_for this is, from 0, even inside a parallel region of the host's.

@@ -100,7 +100,8 @@ Workspace& Solver::begin(const RequestCheck& check_request, Sides sides) {
 void Solver::report_share(Index part, Index parts) {
   workspace_->domain.report_progress = [this, part, parts](double fraction) {
     if (progress_ == nullptr) return;
-    progress_((static_cast<double>(part) + fraction) / static_cast<double>(parts), progress_user_);
+    call_host(progress_, (static_cast<double>(part) + fraction) / static_cast<double>(parts),
+              progress_user_);
   };
 }
 

@@ -97,8 +97,8 @@ void HeatedGas::evaluate_law(Index layer, std::span<const Index> cells) {
   std::fill_n(temperatures_.begin(), count, NAN);
   std::fill_n(pressures_.begin(), count, NAN);
   if (const std::int32_t status =
-          laws_.host.function(count, densities_.data(), energies_.data(), temperatures_.data(),
-                              pressures_.data(), laws_.host.user);
+          call_host(laws_.host.function, count, densities_.data(), energies_.data(),
+                    temperatures_.data(), pressures_.data(), laws_.host.user);
       status != 0) {
     fail(PRETILT_ERROR_DATA, "the equation of state returned ", status, " in layer ", layer);
   }
