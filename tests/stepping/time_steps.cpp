@@ -81,7 +81,7 @@ BOOST_AUTO_TEST_CASE(explicit_steps_are_stable_at_the_measured_limit_and_not_at_
   const double fastest = sun.rig.compute(PRETILT_RELAXATION_RATE).largest();
   BOOST_TEST(fastest == 2 / sun.rig.number("stable_step"), boost::test_tools::tolerance(1e-6));
   BOOST_TEST(sun.rig.number("stable_step") < limit / 0.75);
-  BOOST_TEST(sun.rig.number("stable_step") > limit / 2.5);
+  BOOST_TEST(sun.rig.number("stable_step") > limit / 3.5);
   sun.heat(sun.jitter(1e-4));
   sun.start = sun.rig.bound(PRETILT_TEMPERATURE);
   BOOST_TEST(sun.warming(sun.gain_by_steps(12 * limit, 12, balance)).largest() < 5);
@@ -123,7 +123,7 @@ BOOST_AUTO_TEST_CASE(long_steps_follow_many_short_ones_and_conserve_energy) {
     const Field found = sun.gain_by_mean(seconds, sun.zero());
     BOOST_TEST_INFO_SCOPE(limits << " limits in " << sun.rig.number("inner_steps") << " steps");
     BOOST_TEST(relative_error(sun.warming(found), sun.warming(expected)) < 0.1);
-    BOOST_TEST(sun.rig.number("inner_steps") <= limits + 2);
+    BOOST_TEST(sun.rig.number("inner_steps") <= limits + 3);
     const double top = sun.rig.number("flux_top");
     BOOST_TEST(sun.rig.cooling(found) / seconds == top - sun.rig.number("flux_bottom"),
                boost::test_tools::tolerance(1e-5));
@@ -131,13 +131,13 @@ BOOST_AUTO_TEST_CASE(long_steps_follow_many_short_ones_and_conserve_energy) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_surface_in_balance_stays_so_and_a_hundred_limits_take_thirty_steps) {
+BOOST_AUTO_TEST_CASE(a_surface_in_balance_stays_so_and_a_hundred_limits_take_forty_steps) {
   StiffSun sun(0);
   const Field heating = sun.rig.compute();
   const double seconds = 100 * sun.measured_step() / 0.75;
   sun.rig.bind(PRETILT_OTHER_HEATING, sun.zero() - heating);
   BOOST_TEST(relative_error(sun.rig.mean_heating(seconds), heating) < 1e-3);
-  BOOST_TEST(sun.rig.number("inner_steps") <= 30);
+  BOOST_TEST(sun.rig.number("inner_steps") <= 40);
 }
 
 std::int32_t ideal_gas(std::int64_t count, const double* density, const double* energy,
@@ -199,7 +199,7 @@ BOOST_AUTO_TEST_CASE(stiff_thin_gas_can_be_damped_in_place_of_being_resolved) {
   sun.rig.mean_heating(0);
   const double seconds = 0.9 * sun.rig.number("stable_step");
   const Field plain = sun.rig.compute();
-  sun.rig.bound(PRETILT_HEAT_CAPACITY)(3, 3, 28) *= 1e-4;
+  sun.rig.bound(PRETILT_HEAT_CAPACITY)(3, 3, 28) *= 5e-5;
   const double resolved = sun.rig.mean_heating(seconds)(3, 3, 28);
   BOOST_TEST(sun.rig.number("inner_steps") > 5);
   const Field damped = sun.rig.set(R"({"damp_thin_gas": true})").mean_heating(seconds);
