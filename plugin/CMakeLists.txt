@@ -14,7 +14,7 @@ set_target_properties(pretilt_kernels PROPERTIES UNITY_BUILD OFF)
 target_include_directories(pretilt_kernels SYSTEM PRIVATE
   $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
 
-add_library(pretilt_base OBJECT src/base/json.cpp src/base/text.cpp)
+add_library(pretilt_base OBJECT src/base/atomic_file.cpp src/base/json.cpp src/base/text.cpp)
 target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
 target_compile_options(pretilt_base PRIVATE ${PRETILT_RARELY_RUN})
 
@@ -59,6 +59,7 @@ add_library(pretilt_core OBJECT
   src/scheme/spline_medium.cpp
   src/shortchar/classic_method.cpp
   src/shortchar/sweep.cpp
+  src/solver/advance.cpp
   src/solver/band_source.cpp
   src/solver/bindings.cpp
   src/solver/compute_heating.cpp
@@ -80,9 +81,14 @@ add_library(pretilt_core OBJECT
   src/spectrum/sheared_gas.cpp
   src/spectrum/sight_samples.cpp
   src/spectrum/synthesis.cpp
+  src/stepping/advance.cpp
   src/stepping/heated_gas.cpp
+  src/stepping/holding.cpp
   src/stepping/mean_heating.cpp
+  src/stepping/memory_file.cpp
   src/stepping/power_iteration.cpp
+  src/stepping/response_rules.cpp
+  src/stepping/step_memory.cpp
   src/stepping/stiffness.cpp
   src/sweep/half_sweep.cpp
   src/sweep/heating.cpp
@@ -114,7 +120,6 @@ endif()
 
 if(PRETILT_IO)
   add_library(pretilt_files OBJECT
-    src/io/atomic_file.cpp
     src/io/common_options.cpp
     src/io/date.cpp
     src/io/fits.cpp

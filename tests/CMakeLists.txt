@@ -45,6 +45,9 @@ add_suites(
   spectrum/polarised.cpp
   spectrum/spectrum_calls.cpp
   spectrum/symmetries.cpp
+  stepping/advancing.cpp
+  stepping/saved_memory.cpp
+  stepping/stability.cpp
   stepping/time_steps.cpp)
 if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
@@ -118,7 +121,7 @@ if(PRETILT_MPI)
   endif()
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/failure.cpp
                  mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp
-                 spectrum/split_spectra.cpp)
+                 spectrum/split_spectra.cpp stepping/split_steps.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   if(PRETILT_IO)
     target_sources(mpi_tests PRIVATE support/first_value.cpp)

@@ -108,7 +108,7 @@ void write_spectra(hid_t file, std::size_t number, const io::Host& host, const C
   }
 }
 
-void write_comparison(const io::Path& path, const io::Frame& frame, const io::Host& host,
+void write_comparison(const Path& path, const io::Frame& frame, const io::Host& host,
                       const std::vector<Comparison>& pairs) {
   if (io::format_of(path) != io::Format::kHdf5)
     return io::FrameFiles().write(frame, {path}, io::OutputOptions());
@@ -117,7 +117,7 @@ void write_comparison(const io::Path& path, const io::Frame& frame, const io::Ho
   io::describe_file(file, "comparison", frame.stamp.options, frame.stamp.step, frame.stamp.time);
   io::write_pictures(file, frame);
   for (std::size_t i = 0; i < pairs.size(); ++i) write_spectra(file, i, host, pairs[i]);
-  const io::Draft draft(path);
+  const Draft draft(path);
   draft.write(io::file_bytes(file));
   draft.publish();
 }

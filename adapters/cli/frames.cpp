@@ -32,13 +32,13 @@ Purpose purpose_of(const Flags& flags) {
   return is_vertical ? Purpose::kVerticalImages : Purpose::kSlantedImages;
 }
 
-void print_names(const io::Path& path, const io::OutputOptions& options) {
+void print_names(const Path& path, const io::OutputOptions& options) {
   if (options.spectra.size() <= 1) {
     std::cout << path.string() << std::endl;
     return;
   }
   for (const io::SpectrumSpec& spectrum : options.spectra) {
-    std::cout << io::with_suffix(path, "." + spectrum.name).string() << std::endl;
+    std::cout << with_suffix(path, "." + spectrum.name).string() << std::endl;
   }
 }
 
@@ -60,7 +60,7 @@ void write_frames(Job& job, const Flags& flags, const std::function<void(Json&)>
       job.host().call(pretilt_output_create, &created);
       output.reset(created);
     }
-    const io::Path path = io::with_suffix(
+    const Path path = with_suffix(
         flags.output, flags.iterations.empty()
                           ? ""
                           : concat("_", std::setfill('0'), std::setw(9), snapshot.iteration));

@@ -44,7 +44,7 @@ io::Handle write_component_axis(hid_t file, const Result& result) {
 }
 
 // Everything but the values, for which it leaves room.
-void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& snapshot,
+void write_skeleton(const Path& path, const io::Host& host, const Snapshot& snapshot,
                     std::optional<double> time_step, std::vector<Result>& results) {
   const io::QuietHdf5 quiet;
   const io::Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT),
@@ -86,9 +86,9 @@ void write_skeleton(const io::Path& path, const io::Host& host, const Snapshot& 
 // HDF5.
 void write_results(const Job& job, const Ranks& ranks, const Flags& flags, const Snapshot& snapshot,
                    std::vector<Result>& results) {
-  const io::Path path = flags.output;
-  std::optional<io::Draft> draft;
-  std::optional<io::Descriptor> file;
+  const Path path = flags.output;
+  std::optional<Draft> draft;
+  std::optional<Descriptor> file;
   job.host().together([&] {
     if (ranks.rank() != 0) return;
     write_skeleton(draft.emplace(path).path(), job.host(), snapshot, flags.time_step, results);
@@ -118,8 +118,7 @@ void write_results(const Job& job, const Ranks& ranks, const Flags& flags, const
 }  // namespace
 
 void heat(const Flags& flags, const Ranks& ranks) {
-  if (const io::Path ending = io::Path(flags.output).extension();
-      ending != ".h5" && ending != ".hdf5") {
+  if (const Path ending = Path(flags.output).extension(); ending != ".h5" && ending != ".hdf5") {
     fail(PRETILT_ERROR_ARGUMENT, "heating is written as HDF5, so ", flags.output,
          " must end in .h5");
   }

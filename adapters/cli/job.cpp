@@ -140,7 +140,7 @@ void Job::check_output() const {
         std::filesystem::equivalent(flags_.output, flags_.input.path, absent)) {
       fail(PRETILT_ERROR_ARGUMENT, "the output ", flags_.output, " would replace the input");
     }
-    if (ranks_.rank() == 0) io::Draft(flags_.output).write("");
+    if (ranks_.rank() == 0) Draft(flags_.output).write("");
   });
 }
 

@@ -50,6 +50,23 @@ contains
     pretilt_set_options_file = c_set_options_file(solver, trim(path)//c_null_char)
   end function
 
+  integer function pretilt_save_memory(solver, path)
+    type(c_ptr), intent(in) :: solver
+    character(*), intent(in) :: path
+    pretilt_save_memory = c_save_memory(solver, trim(path)//c_null_char)
+  end function
+
+  ! Without a path, it forgets.
+  integer function pretilt_restore_memory(solver, path)
+    type(c_ptr), intent(in) :: solver
+    character(*), intent(in), optional :: path
+    if (present(path)) then
+      pretilt_restore_memory = c_restore_memory(solver, trim(path)//c_null_char)
+    else
+      pretilt_restore_memory = c_restore_memory(solver)
+    end if
+  end function
+
   integer function pretilt_describe_array(solver, layout, field, data, type, array, ghosts)
     type(c_ptr), intent(in) :: solver, data
     character(*), intent(in) :: layout

@@ -140,6 +140,30 @@ module pretilt_c
       type(c_ptr), value :: solver
     end function
 
+    integer(c_int32_t) function pretilt_advance(solver, time_step) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: time_step
+    end function
+
+    integer(c_int32_t) function pretilt_set_step_taken(solver, seconds) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: seconds
+    end function
+
+    integer(c_int32_t) function c_save_memory(solver, path) bind(c, name="pretilt_save_memory")
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*)
+    end function
+
+    integer(c_int32_t) function c_restore_memory(solver, path) bind(c, name="pretilt_restore_memory")
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in), optional :: path(*)
+    end function
+
     integer(c_int32_t) function pretilt_compute_mean_heating(solver, time_step) bind(c)
       import
       type(c_ptr), value :: solver

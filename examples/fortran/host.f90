@@ -38,7 +38,7 @@ program host
   call bind(PRETILT_HEATING, heating)
 
   do step = 1, steps
-    call check(pretilt_compute_mean_heating(solver, time_step))
+    call check(pretilt_advance(solver, time_step))
     call check(pretilt_get_number(solver, "flux_top", flux))
     if (rank == 0) print "(a, i2, a, es12.5)", "step", step, ": flux", flux
     where (density > 0) temperature = temperature + real(time_step)*heating/capacity

@@ -40,7 +40,7 @@ static void bind(pretilt_solver* solver, int32_t field, double* values) {
   check(solver, pretilt_bind(solver, field, 0, &array));
 }
 
-/* pretilt is told of the other heating, so that where the two balance they stay in balance. */
+/* pretilt would infer this heating from the last step, but here it is known. */
 static void find_flow_heating(void) {
   for (int i = 0; i < CELLS; ++i) {
     heat_capacity[i] = density[i] * HEAT_CAPACITY;
@@ -80,7 +80,7 @@ static void run(int steps) {
 
   for (int step = 0; step <= steps; ++step) {
     find_flow_heating();
-    check(solver, pretilt_compute_mean_heating(solver, TIME_STEP));
+    check(solver, pretilt_advance(solver, TIME_STEP));
     double flux = 0;
     check(solver, pretilt_get_number(solver, "flux_top", &flux));
     int32_t wrote = 0;

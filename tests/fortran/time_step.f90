@@ -1,4 +1,5 @@
-! An equation of state in Fortran gives what its heat capacity does.
+! An equation of state in Fortran gives what its heat capacity does, and the memory of a step
+! passes through a file.
 module ideal_gas
   use, intrinsic :: iso_c_binding
   implicit none
@@ -23,6 +24,7 @@ program time_step
 
   integer, parameter :: nz = 20
   real(c_double), dimension(1, 1, nz), target :: t, p, rho, e, capacity, by_capacity, by_function
+  real(c_double), target :: advancing(1, 1, nz)
   type(c_ptr) :: solver
   real(c_double) :: limit, inner_steps
   integer :: k
@@ -48,11 +50,30 @@ program time_step
   call ok(pretilt_set_equation_of_state(solver, c_funloc(equation_of_state), c_null_ptr))
   call ok(pretilt_compute_mean_heating(solver, 3*limit))
   call ok(pretilt_get_number(solver, "inner_steps", inner_steps))
+  call advance_and_restore()
   call pretilt_destroy(solver)
   if (inner_steps < 2) error stop "the step is not long"
   if (.not. norm2(by_function - by_capacity) < 1d-3*norm2(by_capacity)) error stop "they differ"
 
 contains
+
+  subroutine advance_and_restore()
+    character(40) :: path = "time_step.memory"
+    real(c_double) :: step
+    integer :: unit
+    call ok(pretilt_bind(solver, PRETILT_HEATING, 0, pretilt_array_of(advancing)))
+    call ok(pretilt_advance(solver, limit))
+    call ok(pretilt_set_step_taken(solver, limit/2))
+    call ok(pretilt_save_memory(solver, path))
+    call ok(pretilt_restore_memory(solver))
+    call ok(pretilt_get_number(solver, "usual_step", step))
+    if (step > 0) error stop "it has not forgotten"
+    call ok(pretilt_restore_memory(solver, path))
+    call ok(pretilt_get_number(solver, "usual_step", step))
+    if (abs(step/limit - 0.5d0) > 1d-12) error stop "it has not remembered"
+    open (newunit=unit, file=path)
+    close (unit, status="delete")
+  end subroutine
 
   subroutine ok(status)
     integer, intent(in) :: status

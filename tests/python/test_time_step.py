@@ -64,3 +64,30 @@ def test_an_equation_of_state_and_its_exceptions():
         solver.heating(time_step=5)
     solver.set_equation_of_state(None)
     assert distance(solver.heating(time_step=5), expected) > 0.02
+
+
+def test_advancing_follows_short_steps_and_goes_on_from_a_saved_memory(tmp_path):
+    def start():
+        gas = stiff_sun()
+        solver, capacity = solver_for(gas), 1.5 * gas[1] / gas[0]
+        solver.bind(pretilt.Field.HEAT_CAPACITY, capacity)
+
+        def add(gain):
+            gas[0][:] += gain / capacity
+            gas[1][:] = capacity * gas[0] / 1.5
+        return solver, gas[0], add
+
+    solver, expected, add = start()
+    for _ in range(200):
+        add(0.025 * solver.heating())
+    solver, temperature, add = start()
+    for _ in range(10):
+        add(0.5 * solver.advance(0.5))
+    assert distance(temperature - stiff_sun()[0], expected - stiff_sun()[0]) < 0.1
+    solver.save_memory(tmp_path / "memory")
+    unbroken = solver.advance(2)
+    solver.set_step_taken(0)
+    solver.restore_memory(None)
+    assert distance(solver.advance(2), unbroken) > 1e-3
+    solver.restore_memory(tmp_path / "memory")
+    assert np.array_equal(solver.advance(2), unbroken)

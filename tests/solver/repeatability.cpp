@@ -159,6 +159,7 @@ BOOST_AUTO_TEST_CASE(no_entry_leaves_the_threads_that_it_starts_flushing_to_zero
   const std::vector<std::function<void(Rig&)>> entries{
       [](Rig& rig) { rig.compute(); },
       [](Rig& rig) { rig.mean_heating(1); },
+      [](Rig& rig) { rig.advance(1); },
       [](Rig& rig) { rig.image(view_of(0.5)); },
       [](Rig& rig) { rig.host().call(pretilt_inspect); },
       [&](Rig& rig) { rig.host().call(pretilt_measure_stable_step, &seconds); },

@@ -131,6 +131,36 @@ BOOST_AUTO_TEST_CASE(long_steps_follow_many_short_ones_and_conserve_energy) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(the_mean_is_continuous_in_the_step) {
+  StiffSun sun(0.05);
+  sun.rig.mean_heating(0);
+  const double limit = sun.rig.number("stable_step");
+  Field last = sun.rig.mean_heating(0.99 * limit);
+  for (int i = 0; i < 150; ++i) {
+    const Field next = sun.rig.mean_heating(limit * std::pow(1.02, i));
+    BOOST_TEST(relative_error(next, last) < 0.02, "at " << std::pow(1.02, i) << " limits");
+    last = next;
+  }
+  BOOST_TEST(sun.rig.number("inner_steps") > 5);
+}
+
+BOOST_AUTO_TEST_CASE(a_cell_far_from_its_balance_does_not_overshoot) {
+  StiffSun sun(0);
+  Field gain = sun.zero();
+  gain(3, 3, 24) = 0.8 * sun.capacity(3, 3, 24) * sun.start(3, 3, 24);
+  sun.heat(gain);
+  sun.start = sun.rig.bound(PRETILT_TEMPERATURE);
+  sun.rig.mean_heating(0);
+  const double seconds = 30 * sun.rig.number("stable_step");
+  const auto end = [&](const Field& gained) {
+    return sun.start(3, 3, 24) + sun.warming(gained)(3, 3, 24);
+  };
+  const double expected = end(sun.gain_by_steps(seconds, 300, sun.zero()));
+  BOOST_TEST(expected < 0.85 * sun.start(3, 3, 24));
+  BOOST_TEST(end(sun.gain_by_mean(seconds, sun.zero())) == expected,
+             boost::test_tools::tolerance(0.08));
+}
+
 BOOST_AUTO_TEST_CASE(a_surface_in_balance_stays_so_and_a_hundred_limits_take_forty_steps) {
   StiffSun sun(0);
   const Field heating = sun.rig.compute();

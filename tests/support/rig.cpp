@@ -91,6 +91,12 @@ Field Rig::mean_heating(double seconds) {
   return result;
 }
 
+Field Rig::advance(double seconds) {
+  const Field& result = bind(PRETILT_HEATING, blank());
+  host_.call(pretilt_advance, seconds);
+  return result;
+}
+
 Field Rig::ideal_heat_capacity() {
   return blank().fill([&](auto... at) {
     return 1.5 * bound(PRETILT_PRESSURE)(at...) / bound(PRETILT_TEMPERATURE)(at...);

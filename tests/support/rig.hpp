@@ -42,6 +42,7 @@ class Rig {
   // Each output is filled with NaN first.
   Field compute(int field = PRETILT_HEATING);
   Field mean_heating(double seconds);
+  Field advance(double seconds);
   // Of the bound gas, were it monatomic.
   Field ideal_heat_capacity();
   Field image(pretilt_view view, Field* surface_height = nullptr);

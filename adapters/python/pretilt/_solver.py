@@ -3,6 +3,7 @@
 import ctypes
 import dataclasses
 import json
+import os
 import warnings
 from typing import Any, Callable, NamedTuple, Optional, Sequence, Union
 
@@ -222,6 +223,29 @@ class Solver:
             self._compute("compute_mean_heating", in_unit(time_step, "s"))
         self._warn_once()
         return result
+
+    def advance(self, time_step: float, out: Optional[Floats] = None) -> Floats:
+        """The heating in erg/s/cm^3 to add for the next so many seconds, however stiff it is.
+
+        Call it once for each step of a run, as it remembers the last.
+        """
+        result = np.empty(self.shape) if out is None else out
+        self.bind(Field.HEATING, result)
+        self._compute("advance", in_unit(time_step, "s"))
+        self._warn_once()
+        return result
+
+    def set_step_taken(self, seconds: float) -> None:
+        """For how long the last `advance` was added, if not for its own step. 0 rejects it."""
+        self._handle.call("set_step_taken", in_unit(seconds, "s"))
+
+    def save_memory(self, path: Union[str, "os.PathLike[str]"]) -> None:
+        """Writes what `advance` remembers, for a restart."""
+        self._handle.call("save_memory", os.fsencode(path))
+
+    def restore_memory(self, path: Union[str, "os.PathLike[str]", None]) -> None:
+        """Reads that back. None forgets."""
+        self._handle.call("restore_memory", None if path is None else os.fsencode(path))
 
     def stable_step(self) -> float:
         """The longest stable explicit step in s, less a quarter. It costs 17 heating calls."""

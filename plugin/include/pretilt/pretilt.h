@@ -179,13 +179,26 @@ PRETILT_API pretilt_status pretilt_describe_array(pretilt_solver* solver, const 
 /* Fills every bound output from the bound inputs. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_heating(pretilt_solver* solver);
 
-/* The same, but the heating and the fluxes are their means over the next `time_step` seconds, which
- * are stable to add explicitly however stiff the radiation is. See docs/time_steps.md. Collective.
- */
+/* The call for each of a host's steps. As above, but the heating is stable to add explicitly for
+ * the next `time_step` seconds, however stiff the radiation is. A few stiff cells get a part of
+ * their energy a step later, so the call remembers. See docs/time_steps.md. Collective. */
+PRETILT_API pretilt_status pretilt_advance(pretilt_solver* solver, double time_step);
+
+/* Says for how long the last pretilt_advance's heating was added, if not for its `time_step`.
+ * 0 rejects that step. It sends no message, but all ranks must say the same. */
+PRETILT_API pretilt_status pretilt_set_step_taken(pretilt_solver* solver, double seconds);
+
+/* What pretilt_advance remembers at the end of its last step, as one file that any split of the
+ * same box can restore. Restoring a NULL path forgets. Both are collective. */
+PRETILT_API pretilt_status pretilt_save_memory(pretilt_solver* solver, const char* path);
+PRETILT_API pretilt_status pretilt_restore_memory(pretilt_solver* solver, const char* path);
+
+/* Like pretilt_advance, but without a memory: the heating and the fluxes are their means over the
+ * next `time_step` seconds, in as many inner steps as the stiffest cell needs. Collective. */
 PRETILT_API pretilt_status pretilt_compute_mean_heating(pretilt_solver* solver, double time_step);
 
 /* The longest stable explicit step, less a quarter, measured at the cost of 17 heating calls. It
- * fills no array. The number "stable_step" is a cautious estimate that costs next to nothing.
+ * fills no array. The number "stable_step" is a cautious bound that costs next to nothing.
  * Collective. */
 PRETILT_API pretilt_status pretilt_measure_stable_step(pretilt_solver* solver, double* seconds);
 

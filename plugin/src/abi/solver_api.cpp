@@ -67,11 +67,27 @@ pretilt_status pretilt_describe_array(pretilt_solver* solver, const char* layout
 }
 
 pretilt_status pretilt_compute_heating(pretilt_solver* solver) {
-  return guarded(solver, [](Solver& self) { self.compute_heating(std::nullopt); });
+  return guarded(solver, [](Solver& self) { self.compute_heating(); });
 }
 
 pretilt_status pretilt_compute_mean_heating(pretilt_solver* solver, double time_step) {
-  return guarded(solver, [&](Solver& self) { self.compute_heating(time_step); });
+  return guarded(solver, [&](Solver& self) { self.compute_mean_heating(time_step); });
+}
+
+pretilt_status pretilt_advance(pretilt_solver* solver, double time_step) {
+  return guarded(solver, [&](Solver& self) { self.advance(time_step); });
+}
+
+pretilt_status pretilt_set_step_taken(pretilt_solver* solver, double seconds) {
+  return guarded(solver, [&](Solver& self) { self.set_step_taken(seconds); });
+}
+
+pretilt_status pretilt_save_memory(pretilt_solver* solver, const char* path) {
+  return guarded(solver, [&](Solver& self) { self.save_memory(path); });
+}
+
+pretilt_status pretilt_restore_memory(pretilt_solver* solver, const char* path) {
+  return guarded(solver, [&](Solver& self) { self.restore_memory(path); });
 }
 
 pretilt_status pretilt_measure_stable_step(pretilt_solver* solver, double* seconds) {

@@ -90,14 +90,6 @@ double HostArray::value(Index x, Index y, Index z) const {
   return unit_ * (ln_base_ != 0 ? std::exp(ln_base_ * stored) : stored);
 }
 
-void HostArray::gather(Index z, std::span<const Index> places, Index pitch, double* values) const {
-  Index row = 0;
-  for (const Index place : places) {
-    while (place >= (row + 1) * pitch) ++row;
-    *values++ = value(cells_.x.begin + place - row * pitch, cells_.y.begin + row, z);
-  }
-}
-
 // Writes runs of `Count` columns. It walks the host's memory in its own order, since that is the
 // slow side.
 template <class T, Index Count>

@@ -1,7 +1,6 @@
 // Borrowed host arrays, and how they are cut up to be copied. kernels/host-inl.hpp reads them.
 #pragma once
 
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -45,8 +44,6 @@ class HostArray {
 
   // In cgs.
   double value(Index x, Index y, Index z) const;
-  // The same for rising places in a layer, each of which counts x + y * pitch from its first cell.
-  void gather(Index z, std::span<const Index> places, Index pitch, double* values) const;
 
   // The cells of `part`, which has one y, in cgs times `factor`.
   HostCells cells_of(const Box& part, double factor) const {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/atomic_file.hpp"
+#include "base/atomic_file.hpp"
 
 namespace pretilt::io {
 

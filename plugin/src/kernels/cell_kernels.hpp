@@ -4,6 +4,7 @@
 // typical source. "log" means log2. Rows are padded to whole lines, and kernels work on the pad.
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "grid/host_array.hpp"
@@ -16,6 +17,7 @@ namespace pretilt {
 struct AxisMap {
   struct Hinge {
     float knot, slope;
+    float node;  // the index at the knot
   };
   std::span<const Hinge> hinges;
   int exponent;
@@ -49,6 +51,13 @@ struct BandTable {
   const float* log_opacity;  // [second][temperature]
   const float* log_source;   // [temperature]
   Index temperatures, seconds;
+};
+
+// Where a look-up leaves dln S / dln T and dln(extinction) / dln T, at fixed density.
+struct PowerSheets {
+  Sheet source, extinction;
+  AxisMap temperature, second;
+  bool second_is_pressure;  // it is then taken to rise as T does
 };
 
 // Part of one layer of the medium. Its neighbours in x, y and z can be read.
@@ -97,13 +106,34 @@ struct Sum {
   bool add;
 };
 
+// For one layer and band. Conductances are per volume, by axis and then by the side of the cell.
+struct ResponseRules {
+  using ByFace = std::array<std::array<float, 2>, 3>;
+  ByFace by_diffusion, by_rays;     // times the extinction on the face
+  ByFace by_open_face;              // added to the rays'
+  std::array<float, 3> black_body;  // the most that the rays' can be
+  float open_face;                  // that of the top or the floor, where no neighbour swings back
+  float thin_gain, ray_share, scale;
+  bool first_band;
+};
+
+// A patch's rows in fields on the block. Each band's heating counts with that band's weight. As
+// only their sum so far is known, `by_opacity` is summed by parts, and lacks -weight * heating.
+struct ResponseRows {
+  const float *source_power, *extinction_power, *heating;
+  float *by_source, *by_opacity, *weight;
+  float* extinction;  // the greatest so far
+  Index pitch;
+};
+
 struct CellKernels {
   // Pads each row to whole lines with its last value.
   void (*read)(const HostCells& host, Index width, Index rows, Sheet target);
   // The same for the gas, which it locates in the table.
   GasCounts (*locate)(const GasRules& rules, const HostGas& host, const GasSheets& gas);
+  // The powers may be null.
   void (*look_up)(const BandTable& table, const GasSheets& gas, Sheet log_extinction,
-                  Sheet log_source);
+                  Sheet log_source, const PowerSheets* powers);
   // Replaces values by log(value) - exponent, kept from `least` to `most`. Zero gives `least`.
   void (*take_logs)(Sheet values, Index width, Index rows, int exponent, float least, float most);
   LayerSurvey (*survey)(const MediumPatch& medium);
@@ -121,6 +151,8 @@ struct CellKernels {
                          float* gradient);
   // depth = depth_above + optical distance to the layer above. `path` is the distance.
   void (*deepen)(const MediumPatch& medium, float path, const float* depth_above, Target depth);
+  // Adds a band to the bound on -dQ / dln T.
+  void (*respond)(const MediumPatch& medium, const ResponseRules& rules, const ResponseRows& rows);
 };
 
 }  // namespace pretilt

@@ -41,10 +41,42 @@ HWY_NOINLINE void interpolate_z_and_y(const Sampling& sampling, Patch& patch) {
   }
 }
 
+// Whether the rays pass through the cells' centres along this axis.
+HWY_INLINE bool is_on_centres(const AxisWeights& axis) {
+  for (int m = 0; m < kMostTaps; ++m) {
+    if (axis.weights[m] != (m == axis.own ? 1.0F : 0.0F)) return false;
+  }
+  return true;
+}
+
+// As `interpolate`, for rays that do so along x and y: a view from above.
+template <int Taps, bool Rough, class Convert, class Use>
+HWY_INLINE void interpolate_z(const Sampling& sampling, const Convert& convert, const Use& use) {
+  const Footprint footprint = sampling.footprint;
+  const std::array<Index, kMostTaps> planes = sampling.stencil.planes;
+  const Filter<Taps, Rough> along_z(sampling.stencil.z);
+  for (Index column = 0; column < footprint.width; column += kLanes) {
+    const Index first = footprint.column_start[footprint.lead + column + sampling.stencil.x.own];
+    for (Index row = 0; row < footprint.rows; ++row) {
+      const Index own = first + footprint.row_start[sampling.stencil.y.own + row];
+      const Sample logs = along_z.of([&](int m) PRETILT_INLINE {
+        return Sample{load(sampling.log_extinction + own + planes[m]),
+                      load(sampling.log_source + own + planes[m])};
+      });
+      use(first_ray(footprint, column) + row * kLine, own, convert(own, logs));
+    }
+  }
+}
+
 // Calls use(place in a tile's arrays, own, convert(own, logs on the rays)), where `own` is the
 // offset of the cells that hold the rays.
 template <int Taps, bool Rough, class Convert, class Use>
 HWY_INLINE void interpolate(const Sampling& sampling, const Convert& convert, const Use& use) {
+  if constexpr (Taps == kNodeTaps) {
+    if (is_on_centres(sampling.stencil.x) && is_on_centres(sampling.stencil.y)) {
+      return interpolate_z<Taps, Rough>(sampling, convert, use);
+    }
+  }
   Patch patch;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   interpolate_z_and_y<Taps, Rough>(sampling, patch);
   const Footprint footprint = sampling.footprint;

@@ -36,6 +36,7 @@ namespace {
 #include "kernels/sight-inl.hpp"
 // What is only found on request.
 #include "kernels/flow-inl.hpp"
+#include "kernels/response-inl.hpp"
 
 constexpr std::string_view kName = HWY_TARGET == HWY_AVX3                 ? "avx512"
                                    : HWY_TARGET == HWY_AVX2               ? "avx2"
@@ -47,7 +48,7 @@ constexpr std::string_view kName = HWY_TARGET == HWY_AVX3                 ? "avx
 [[maybe_unused]] constexpr Kernels kKernels{
     kName,
     {read, locate, look_up, take_logs, survey, diffuse, drift, collect, collect_source,
-     floor_gradient, deepen},
+     floor_gradient, deepen, respond},
     {fit_spline, sample_slab, sample_node, gather, deposit, enter, climb, leave, descend, resolve,
      find_flow, attenuate, see, see_through},
     line_kernels};

@@ -133,8 +133,18 @@ HWY_INLINE Corners find_corners(const BandTable& table, const Nodes& nodes) {
   return corners;
 }
 
+// Table cells for each doubling of the variable, from these lower nodes on.
+HWY_INLINE Vec cells_per_octave(const AxisMap& axis, Vec node) {
+  Vec cells = all(0);
+  for (const AxisMap::Hinge hinge : axis.hinges) {
+    cells += IfThenElseZero(node >= all(hinge.node), all(hinge.slope));
+  }
+  return cells;
+}
+
 void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log_extinction,
-             Sheet log_source) {
+             Sheet log_source, const PowerSheets* given_powers) {
+  const PowerSheets powers = given_powers != nullptr ? *given_powers : PowerSheets{};
   const BandTable table = given_table;
   const GasSheets gas = given_gas;
   const auto lower_node = [](Vec index, Index nodes) PRETILT_INLINE {
@@ -159,13 +169,25 @@ void look_up(const BandTable& given_table, const GasSheets& given_gas, Sheet log
       const Nodes nodes{lower_node(t, table.temperatures), lower_node(p, table.seconds),
                         log_density == all(kNoGas)};
       const Corners at = find_corners(table, nodes);
-      const Vec log_opacity = between(between(at.low_p[0], at.high_p[0], p - nodes.p),
-                                      between(at.low_p[1], at.high_p[1], p - nodes.p), t - nodes.t);
+      const Vec cool = between(at.low_p[0], at.high_p[0], p - nodes.p);
+      const Vec hot = between(at.low_p[1], at.high_p[1], p - nodes.p);
+      const Vec log_opacity = between(cool, hot, t - nodes.t);
       const Vec source = between(at.source[0], at.source[1], t - nodes.t);
       store(clamp(log_opacity + log_density, kLogTransparent, kLogOpaque), extinctions + i);
       store(IfThenElse(log_density == all(kNoGas), all(-kLogSourceRange),
                        clamp(source, -kLogSourceRange, kLogSourceRange)),
             sources + i);
+      if (given_powers == nullptr) continue;
+      const Vec along_t = cells_per_octave(powers.temperature, nodes.t);
+      Vec power = (hot - cool) * along_t;
+      if (powers.second_is_pressure) {
+        const Vec rise =
+            between(at.high_p[0] - at.low_p[0], at.high_p[1] - at.low_p[1], t - nodes.t);
+        power = MulAdd(rise, cells_per_octave(powers.second, nodes.p), power);
+      }
+      store(power, powers.extinction.data + row * powers.extinction.pitch + i);
+      store((at.source[1] - at.source[0]) * along_t,
+            powers.source.data + row * powers.source.pitch + i);
     }
   }
 }

@@ -64,6 +64,11 @@ HWY_INLINE Vec polygon_reciprocal(Vec x) {
   return BitCast(kFloats, hn::Set(kIntegers, 0x7F000000) - BitCast(kIntegers, x));
 }
 
+// 2^x at the whole numbers, and linear in between: never too low, and at most 6 % too high.
+HWY_INLINE Vec polygon_exp2(Vec x) {
+  return BitCast(kFloats, NearestInt(MulAdd(x, all(0x1p23F), all(127 * 0x1p23F))));
+}
+
 // log2(x) - exponent, for x >= 0. Zero counts as 2^-127.
 HWY_INLINE Vec log2(Vec x, int exponent = 0) {
   const auto bits = BitCast(kIntegers, Abs(x));

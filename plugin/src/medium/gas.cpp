@@ -82,10 +82,15 @@ GasCounts GasReader::read(const GasArrays& gas, GasFields fields, const GasRules
 
 void GasReader::look_up(const OpacityTable& table, const TableBand& band, const Box& part,
                         const GasSheets& cells, const Medium& medium) const {
+  std::optional<PowerSheets> powers;
+  if (medium.wants_powers) {
+    powers = {sheet_of(medium.source_power, part), sheet_of(medium.extinction_power, part),
+              table.temperature.map(), table.second.map(), table.fields != GasFields::kDensity};
+  }
   domain_.kernels->cells.look_up({band.log_opacity.data(), band.log_source.data(),
                                   table.temperature.size(), table.second.size()},
                                  cells, sheet_of(medium.log_extinction, part),
-                                 sheet_of(medium.log_source, part));
+                                 sheet_of(medium.log_source, part), powers ? &*powers : nullptr);
 }
 
 bool GasReader::look_up_again(const OpacityTable& table, const TableBand& band,

@@ -39,6 +39,10 @@ class Medium : public LogPlanes {
 
   double source_unit = 1;  // cgs
 
+  // dln S / dln T and dln(extinction) / dln T at fixed density, in the block's cells that radiate.
+  Planes source_power, extinction_power;
+  bool wants_powers = false;
+
   // The intensities that enter the box, held with its lowest and highest layer.
   Planes bottom_intensity, top_intensity;
   bool has_bottom_intensity = false;

@@ -19,7 +19,8 @@ TableAxis::TableAxis(std::vector<double> log10_nodes) : nodes_(std::move(log10_n
     };
     Index last = first + 1;
     while (last + 1 < size() && in_stretch(last + 1)) ++last;
-    hinges_.push_back({static_cast<float>(x(first)), static_cast<float>(1 / step - slope)});
+    hinges_.push_back({static_cast<float>(x(first)), static_cast<float>(1 / step - slope),
+                       static_cast<float>(first)});
     slope = 1 / step;
     first = last;
   }

@@ -78,17 +78,19 @@ void Solver::solve_bands(const std::vector<BandSource>& bands, Totals& totals, E
   totals.top_flux.fill(grid().nz - 1, 0);
   totals.bottom_flux.fill(0, 0);
   Method& method = work.method(options_.method, options_.accuracy);
+  work.medium.wants_powers = extras.rates;
   for (Index band = 0; band < std::ssize(bands); ++band) {
     if (extras.progress) report_share(band, std::ssize(bands));
     totals.last_band = band + 1 == std::ssize(bands);
     work.load(bands[band], options_);
     if (extras.total_source) add_source(work);
-    if (extras.rates) work.stepping.stiffness.add_band(work.medium, options_, totals.first_band);
+    if (extras.rates) work.stepping.stiffness.add_band(work.medium, options_, totals);
     method.add_heating(work.medium, options_, totals, [&] {
       if (!totals.last_band) work.load_early(bands[band + 1]);
     });
     totals.first_band = false;
   }
+  work.medium.wants_powers = false;
 }
 
 Solver::Findings Solver::sum_heating_findings(const Totals& totals, bool with_fluxes) {
@@ -112,6 +114,11 @@ Solver::Findings Solver::sum_heating_findings(const Totals& totals, bool with_fl
   return findings;
 }
 
+void Solver::check_seconds(const char* name, double seconds) {
+  if (seconds >= 0 && !std::isinf(seconds)) return;
+  fail(PRETILT_ERROR_ARGUMENT, name, " is ", seconds, " s; it must be finite and not negative");
+}
+
 Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) {
   const auto bound = [&](int field) { return bindings_.find(field) != nullptr; };
   HeatingRequest request;
@@ -122,12 +129,10 @@ Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) 
   const bool changes_state = time_step > 0 || purpose == Purpose::kStableStep;
   Thermodynamics laws;
   Workspace& work = begin([&](Fingerprint& fingerprint) {
-    if (!(time_step >= 0) || std::isinf(time_step)) {
-      fail(PRETILT_ERROR_ARGUMENT, "the time step is ", time_step,
-           " s; it must be finite and not negative");
-    }
+    check_seconds("the time step", time_step);
     fingerprint.add({static_cast<double>(purpose), time_step,
                      equation_of_state_.function == nullptr ? 0.0 : 1.0});
+    if (purpose == Purpose::kAdvance) fingerprint.add(seconds_taken());
     if (!transfer && !bound(PRETILT_OPTICAL_DEPTH)) bindings_.require(PRETILT_HEATING);
     for (int band = 0; transfer && band < opacities_.bands(bindings_); ++band) {
       request.bands.push_back(opacities_.source_of({band}, bindings_, options_));
@@ -137,7 +142,8 @@ Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) 
       request.depth_band =
           opacities_.source_of({options_.optical_depth_band.value_or(usual)}, bindings_, options_);
     }
-    if (request.with_rates) laws = thermodynamics(request.bands.front(), changes_state);
+    if (!request.with_rates) return;
+    laws = thermodynamics(request.bands.front(), changes_state && purpose != Purpose::kAdvance);
   });
 
   team_.together([&] {
@@ -145,20 +151,14 @@ Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) 
     allocate_extras(work, bindings_);
     if (transfer) allocate_totals(work.domain, work.totals);
     if (changes_state) allocate_totals(work.domain, work.stepping.totals);
-    if (time_step > 0) work.stepping.mean.begin(bindings_.find(PRETILT_OTHER_HEATING));
-    if (request.with_rates) {
-      work.stepping.gas.begin(laws);
-      work.stepping.stiffness.reserve();
-    }
+    if (request.with_rates) begin_stepping(laws, purpose, time_step);
   });
   work.gas.begin(request.bands.size() + (request.depth_band ? 1 : 0) > 1);
   return request;
 }
 
-void Solver::compute_heating(std::optional<double> time_step) {
-  const double seconds = time_step.value_or(0);
-  const HeatingRequest request =
-      begin_heating(time_step ? Purpose::kMeanHeating : Purpose::kHeating, seconds);
+void Solver::solve_heating(Purpose purpose, double time_step) {
+  const HeatingRequest request = begin_heating(purpose, time_step);
   Workspace& work = *workspace_;
   solve_bands(request.bands, work.totals,
               {.progress = true,
@@ -168,11 +168,12 @@ void Solver::compute_heating(std::optional<double> time_step) {
     work.load_cells(*request.depth_band, options_);
     vertical_optical_depth(work.domain, work.medium, work.optical_depth, work.depth_from_above);
   }
-  const double rate = request.with_rates ? settle_rates(work.totals, seconds) : 0;
   Findings findings = sum_heating_findings(work.totals, !request.bands.empty());
-  if (request.with_rates) findings.stable_step = 2 / rate;
-  if (bindings_.find(PRETILT_RELAXATION_RATE) != nullptr) find_relaxation_rates();
-  if (seconds > 0) average_over_step(request, seconds, rate, findings);
+  if (purpose == Purpose::kAdvance) {
+    advance_over_step(request, time_step, findings);
+  } else if (request.with_rates) {
+    average_over_step(request, time_step, findings);
+  }
   findings_ = findings;
   write_results(work, bindings_);
 }

@@ -33,7 +33,7 @@ void mark_light_from_outside(Workspace& work, AccuracyLevel accuracy, const View
 
 void write_map(Workspace& work, const Planes& map, bool gather,
                const std::optional<HostArray>& target) {
-  if (gather) gather_map(work.domain, map, work.whole_map, work.packed_map);
+  if (gather) gather_layer(work.domain, map, map.box().z.begin, work.whole_map, work.packed_map);
   if (target) target->write(gather ? work.whole_map : map, work.domain.threads);
 }
 

@@ -2,11 +2,12 @@
 #include <cmath>
 
 #include "solver/solver.hpp"
+#include "stepping/block_cells.hpp"
 #include "stepping/power_iteration.hpp"
 
 namespace pretilt {
 
-Thermodynamics Solver::thermodynamics(const BandSource& band, bool changes_state) {
+Thermodynamics Solver::thermodynamics(const BandSource& band, bool must_heat_gas) {
   Thermodynamics result;
   result.heat_capacity = bindings_.find(PRETILT_HEAT_CAPACITY);
   if (result.heat_capacity != nullptr && equation_of_state_.function != nullptr) {
@@ -15,11 +16,11 @@ Thermodynamics Solver::thermodynamics(const BandSource& band, bool changes_state
   }
   if (band.table == nullptr) {
     result.gas.temperature = bindings_.find(PRETILT_TEMPERATURE);
-    if (changes_state) {
+    if (must_heat_gas) {
       fail(PRETILT_ERROR_UNSUPPORTED,
            "pretilt cannot tell how the host's own extinction and source change within a step; "
-           "use an opacity table, or keep the step below the number \"stable_step\", which a "
-           "time step of 0 gives");
+           "use pretilt_advance or an opacity table, or keep the step below the number "
+           "\"stable_step\", which a time step of 0 gives");
     }
     if (result.heat_capacity == nullptr || result.gas.temperature == nullptr) {
       fail(PRETILT_ERROR_STATE,
@@ -39,13 +40,39 @@ Thermodynamics Solver::thermodynamics(const BandSource& band, bool changes_state
   return result;
 }
 
-// Finishes the estimate of the rates, and damps the thin gas if the options ask for that.
+// Not collective.
+void Solver::begin_stepping(const Thermodynamics& laws, Purpose purpose, double time_step) {
+  Workspace& work = *workspace_;
+  Stepping& stepping = work.stepping;
+  stepping.gas.begin(laws);
+  stepping.stiffness.begin(options_);
+  work.medium.source_power.allocate(grid().block);
+  work.medium.extinction_power.allocate(grid().block);
+  if (purpose == Purpose::kAdvance) {
+    stepping.advance.memory.reserve();
+  } else if (time_step == 0) {
+    return;
+  }
+  stepping.other_heating.allocate(grid().block);
+  if (const HostArray* given = bindings_.find(PRETILT_OTHER_HEATING)) {
+    read_field(*given, stepping.other_heating, work.domain, /*is_signed=*/true);
+  } else {
+    clear_layers(work.domain.threads, stepping.other_heating);
+  }
+}
+
+Radiation Solver::radiation_of(const Totals& totals, const Findings& findings, double rate) {
+  return {totals.heating, totals.top_flux, findings.flux_top.value_or(0),
+          findings.flux_bottom.value_or(0), rate};
+}
+
+// Finishes the bound on the rates, and damps the thin gas if the options ask for that.
 double Solver::settle_rates(const Totals& totals, double time_step) {
   Stepping& stepping = workspace_->stepping;
   const bool damps = options_.damp_thin_gas && time_step > 0;
   double rate = 0;
   team_.together([&] {
-    stepping.stiffness.add_cooling(totals.heating);
+    stepping.stiffness.finish(totals.heating);
     rate = stepping.stiffness.fastest(damps);
   });
   team_.max({&rate, 1});
@@ -59,7 +86,7 @@ double Solver::settle_rates(const Totals& totals, double time_step) {
     stepping.stiffness.visit_rates(allowed, [&](Index k, Index cell, double own_rate) {
       float& heating = totals.heating.plane(k)[cell];
       const double excess =
-          (heating + stepping.mean.other_heating(k, cell)) * std::max(1 - allowed / own_rate, 0.0);
+          (heating + stepping.other_heating.plane(k)[cell]) * std::max(1 - allowed / own_rate, 0.0);
       heating -= static_cast<float>(excess);
       *totals.top_flux.at(block.x.begin + cell % pitch, block.y.begin + cell / pitch,
                           grid().nz - 1) += static_cast<float>(excess * grid().thickness(k));
@@ -89,18 +116,23 @@ const Totals& Solver::solve_again(const HeatingRequest& request, bool with_rates
   return work.stepping.totals;
 }
 
-void Solver::average_over_step(const HeatingRequest& request, double time_step, double rate,
+// For a step of 0, that is the rates alone.
+void Solver::average_over_step(const HeatingRequest& request, double time_step,
                                Findings& findings) {
   Workspace& work = *workspace_;
-  const auto radiation = [](const Totals& totals, const Findings& found, double fastest) {
-    return Radiation{totals.heating, totals.top_flux, *found.flux_top, *found.flux_bottom, fastest};
-  };
-  Radiation mean = radiation(work.totals, findings, rate);
+  const double rate = settle_rates(work.totals, time_step);
+  findings.stable_step = kStableReach / rate;
+  if (bindings_.find(PRETILT_RELAXATION_RATE) != nullptr) find_relaxation_rates();
+  if (time_step == 0) return;
+  // Damping has changed the flux.
+  Radiation mean = radiation_of(
+      work.totals, options_.damp_thin_gas ? sum_heating_findings(work.totals, true) : findings,
+      rate);
   const Index inner_steps =
       work.stepping.mean.average(mean, time_step, options_.most_inner_steps, [&] {
         const Totals& totals = solve_again(request, /*with_rates=*/true);
         const double fastest = settle_rates(totals, time_step);
-        return radiation(totals, sum_heating_findings(totals, true), fastest);
+        return radiation_of(totals, sum_heating_findings(totals, true), fastest);
       });
   findings.inner_steps = static_cast<double>(inner_steps);
   findings.flux_top = mean.flux_top;
@@ -118,7 +150,7 @@ double Solver::measure_stable_step() {
   const double rate = measure_fastest_rate(
       work.domain, work.stepping.gas, work.stepping.stiffness, work.totals.heating,
       [&]() -> const Planes& { return solve_again(request, /*with_rates=*/false).heating; });
-  return kMargin * 2 / rate;
+  return kMargin * kStableReach / rate;
 }
 
 }  // namespace pretilt

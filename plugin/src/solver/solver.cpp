@@ -20,11 +20,16 @@ int Solver::threads() const {
   return options_.threads > 0 ? options_.threads : omp_get_max_threads();
 }
 
+void Solver::drop_workspace() {
+  workspace_.reset();
+  ledger_.drop();
+}
+
 void Solver::set_grid(const pretilt_grid& given) {
   Grid grid = checked_grid(given);
   if (grid_ == grid) return;
   if (grid_ && grid_->block != grid.block) bindings_.clear();
-  workspace_.reset();
+  drop_workspace();
   grid_ = std::move(grid);
 }
 
@@ -36,7 +41,7 @@ void Solver::set_options(std::string_view json, std::string_view name) {
 
 void Solver::set_transport(const pretilt_transport& transport) {
   team_.join(transport);
-  workspace_.reset();
+  drop_workspace();
 }
 
 void Solver::set_progress(pretilt_progress report, void* user) {
@@ -79,7 +84,7 @@ int Solver::agree_on_request(const RequestCheck& check_request) {
       fail(PRETILT_ERROR_COMMUNICATION, "the ranks were given different ", shared[i].first);
     }
   }
-  if (extremes[1] != 0) workspace_.reset();  // ranks make theirs together
+  if (extremes[1] != 0) drop_workspace();  // ranks make theirs together
   return static_cast<int>(extremes[0]);
 }
 
@@ -114,6 +119,10 @@ double Solver::number(std::string_view name) const {
       {"flux_top", findings_.flux_top},
       {"flux_bottom", findings_.flux_bottom},
       {"stable_step", findings_.stable_step},
+      {"longest_step", findings_.longest_step},
+      {"usual_step", workspace_ ? workspace_->stepping.advance.memory.usual_step() : 0},
+      {"held_energy", ledger_.held()},
+      {"forgiven_energy", ledger_.forgiven()},
       {"inner_steps", findings_.inner_steps},
       {"clamped_cells", findings_.clamped_cells},
       {"rough_layers", findings_.rough_layers},
@@ -137,6 +146,9 @@ double Solver::number(std::string_view name) const {
   }
   for (const auto& [known, value] : numbers) {
     if (known == name && value) return *value;
+    if (known == name && name == "longest_step") {
+      fail(PRETILT_ERROR_STATE, name, " is known after pretilt_advance");
+    }
     if (known == name) {
       fail(PRETILT_ERROR_STATE, name, " is known once ",
            name == "stable_step" ? "a mean heating or the relaxation rate" : "heating",

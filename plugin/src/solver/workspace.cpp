@@ -7,6 +7,19 @@
 
 namespace pretilt {
 
+namespace {
+
+// The host's own medium is taken to answer as a star's does at its steepest: S as T^4, and the
+// extinction as hydrogen's second level, 10.2 eV up, at 10,000 K.
+void assume_powers(const Domain& domain, const Medium& medium) {
+  parallel_for(domain.threads, domain.grid.block.z, [&](Index k) {
+    medium.source_power.fill(k, 4);
+    medium.extinction_power.fill(k, 12);
+  });
+}
+
+}  // namespace
+
 Workspace::Workspace(std::unique_ptr<Domain> given)
     : domain_owner_(std::move(given)),
       domain(*domain_owner_),
@@ -28,6 +41,7 @@ void Workspace::load_cells(const BandSource& source, const Options& options) {
   if (source.table == nullptr) {
     load_host_medium(*source.extinction, *source.source,
                      {source.bottom_intensity, source.top_intensity}, domain, medium);
+    if (medium.wants_powers) assume_powers(domain, medium);
     return;
   }
   if (!gas.look_up_again(*source.table, *source.band, medium)) {

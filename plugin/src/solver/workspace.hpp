@@ -4,6 +4,7 @@
 
 #include "medium/method.hpp"
 #include "solver/band_source.hpp"
+#include "stepping/advance.hpp"
 #include "stepping/mean_heating.hpp"
 #include "stepping/stiffness.hpp"
 
@@ -11,11 +12,17 @@ namespace pretilt {
 
 // What time steps need. It takes no memory until they are asked for.
 struct Stepping {
-  explicit Stepping(Domain& domain) : gas(domain), stiffness(domain, gas), mean(domain, gas) {}
+  explicit Stepping(Domain& domain)
+      : gas(domain),
+        stiffness(domain, gas),
+        mean(domain, gas, other_heating),
+        advance(domain, gas, stiffness, other_heating) {}
 
   HeatedGas gas;
   Stiffness stiffness;
+  Planes other_heating;  // the host's, in erg/s/cm^3
   MeanHeating mean;
+  Advance advance;
   Totals totals;  // of the latest inner step
   Planes rates;
 };

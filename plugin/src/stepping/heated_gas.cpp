@@ -1,6 +1,7 @@
 #include "stepping/heated_gas.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "stepping/block_cells.hpp"
 
@@ -32,7 +33,7 @@ std::string place_of(const Planes& planes, Index layer, Index cell) {
 
 void HeatedGas::begin(const Thermodynamics& thermodynamics) {
   laws_ = thermodynamics;
-  is_prepared_ = false;
+  has_start_ = is_prepared_ = false;
   const Box& block = domain_.grid.block;
   for (Planes* planes : {&temperature_, &pressure_, &capacity_, &gain_, &temperature_scale_,
                          &pressure_scale_, &start_density_, &start_energy_}) {
@@ -41,8 +42,8 @@ void HeatedGas::begin(const Thermodynamics& thermodynamics) {
   temperature_array_ = as_array(temperature_, "the temperature within the step");
   pressure_array_ = as_array(pressure_, "the pressure within the step");
   cells_.resize(temperature_.plane_size());
-  for (auto* batch :
-       {&gains_, &densities_, &starts_, &energies_, &temperatures_, &pressures_, &contents_}) {
+  for (auto* batch : {&gains_, &densities_, &starts_, &energies_, &temperatures_, &pressures_,
+                      &contents_, &nudges_}) {
     batch->resize(temperature_.plane_size());
   }
   if (laws_.heat_capacity != nullptr) {
@@ -58,26 +59,39 @@ GasArrays HeatedGas::present(const GasArrays& given) const {
           given.density};
 }
 
-// Fills densities_ and starts_. Until the gas is heated, few cells are asked for, and they come
-// straight from the host.
-void HeatedGas::gather_start(Index layer, std::span<const Index> cells) {
-  const Index count = std::ssize(cells);
-  if (is_prepared_) {
-    for (Index i = 0; i < count; ++i) {
-      densities_[i] = start_density_.plane(layer)[cells[i]];
-      starts_[i] = start_energy_.plane(layer)[cells[i]];
-    }
-    return;
+// For a law.
+void HeatedGas::read_start() {
+  if (std::exchange(has_start_, true)) return;
+  read_field(*laws_.gas.density, start_density_, domain_);
+  if (laws_.energy != nullptr) {
+    read_field(*laws_.energy, start_energy_, domain_, /*is_signed=*/true);
+  } else {
+    read_field(*laws_.gas.temperature, temperature_, domain_);
   }
-  laws_.gas.density->gather(layer, cells, gain_.pitch(), densities_.data());
-  (laws_.energy != nullptr ? laws_.energy : laws_.gas.temperature)
-      ->gather(layer, cells, gain_.pitch(), starts_.data());
-  for (Index i = 0; i < count; ++i) {
-    if (laws_.energy == nullptr) {
-      starts_[i] = laws_.built_in->energy(starts_[i], densities_[i]);
-    } else if (!std::isfinite(starts_[i])) {
-      laws_.energy->check_values(1e300, -1e300);
-    }
+}
+
+void HeatedGas::read_warmth(const Planes& warmth) {
+  if (!has_fixed_capacity()) read_start();
+  if (!warmth_is_energy()) return copy_layers(domain_.threads, temperature_, warmth);
+  parallel_for(domain_.threads, warmth.box().z, [&](Index k) {
+    const float* const energy = start_energy_.plane(k);
+    std::transform(
+        energy, energy + row_values(warmth), start_density_.plane(k), warmth.plane(k),
+        [](float own, float density) { return own / (density + (density > 0 ? 0.0F : 1.0F)); });
+  });
+}
+
+// Fills densities_ and starts_.
+void HeatedGas::gather_start(Index layer, std::span<const Index> cells) {
+  read_start();
+  const float* const density = start_density_.plane(layer);
+  const float* const energy = start_energy_.plane(layer);
+  const bool is_known = is_prepared_ || laws_.energy != nullptr;
+  for (Index i = 0; const Index cell : cells) {
+    densities_[i] = density[cell];
+    starts_[i++] = is_known
+                       ? energy[cell]
+                       : laws_.built_in->energy(temperature_.plane(layer)[cell], density[cell]);
   }
 }
 
@@ -119,10 +133,8 @@ void HeatedGas::prepare_to_heat() {
     read_field(*laws_.gas.pressure, pressure_scale_, domain_);
     return;
   }
+  read_start();
   read_field(*laws_.gas.temperature, temperature_, domain_);
-  read_field(*laws_.gas.density, start_density_, domain_);
-  if (laws_.energy != nullptr)
-    read_field(*laws_.energy, start_energy_, domain_, /*is_signed=*/true);
   std::ranges::fill(gains_, 0);
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     const float* const temperature = temperature_.plane(k);
@@ -136,8 +148,8 @@ void HeatedGas::prepare_to_heat() {
             static_cast<float>(laws_.built_in->energy(temperature[cell], density[cell]));
       });
     }
-    const std::span<const Index> cells = cells_where(gain_, cells_, [=](Index cell) {
-      return temperature[cell] > 0 && pressure[cell] > 0 && density[cell] > 0;
+    const std::span<const Index> cells = cells_claimed(gain_, cells_, [=](Index cell) {
+      return std::min({temperature[cell], pressure[cell], density[cell]});
     });
     gather_start(k, cells);
     evaluate_law(k, cells);
@@ -162,7 +174,7 @@ void HeatedGas::heat_at_fixed_capacity(Index layer, std::span<const double> gain
 void HeatedGas::heat_by_law(Index layer, std::span<const double> gained) {
   const float* const temperature_scale = temperature_scale_.plane(layer);
   const std::span<const Index> cells =
-      cells_where(gain_, cells_, [=](Index cell) { return temperature_scale[cell] > 0; });
+      cells_claimed(gain_, cells_, [=](Index cell) { return temperature_scale[cell]; });
   for (Index i = 0; const Index cell : cells) {
     gains_[i++] = gain_.plane(layer)[cell] = static_cast<float>(gained[cell]);
   }
@@ -185,6 +197,19 @@ void HeatedGas::heat(const Gain& gain) {
   }
 }
 
+std::span<const double> HeatedGas::warming(Index layer, std::span<const Index> cells,
+                                           std::span<const double> gains) {
+  const Index count = std::ssize(cells);
+  for (Index i = 0; i < count; ++i) gains_[i] = is_prepared_ ? gain_.plane(layer)[cells[i]] : 0;
+  gather_start(layer, cells);
+  evaluate_law(layer, cells);
+  std::copy_n(temperatures_.begin(), count, contents_.begin());
+  for (Index i = 0; i < count; ++i) gains_[i] += gains[i];
+  evaluate_law(layer, cells);
+  for (Index i = 0; i < count; ++i) contents_[i] = temperatures_[i] / contents_[i];
+  return std::span(contents_).first(count);
+}
+
 std::span<const double> HeatedGas::contents(Index layer, std::span<const Index> cells) {
   const Index count = std::ssize(cells);
   const auto least_content = least_contents(layer);
@@ -195,17 +220,12 @@ std::span<const double> HeatedGas::contents(Index layer, std::span<const Index> 
          laws_.heat_capacity != nullptr ? "heat capacity or temperature" : "pressure",
          " is zero at ", place_of(gain_, layer, cells[i]));
   }
-  if (laws_.heat_capacity == nullptr) {
-    const auto nudge = [&](Index i) { return 0.01 * pressure_.plane(layer)[cells[i]]; };
-    for (Index i = 0; i < count; ++i) gains_[i] = is_prepared_ ? gain_.plane(layer)[cells[i]] : 0;
-    gather_start(layer, cells);
-    evaluate_law(layer, cells);
-    std::copy_n(temperatures_.begin(), count, contents_.begin());
-    for (Index i = 0; i < count; ++i) gains_[i] += nudge(i);
-    evaluate_law(layer, cells);
+  if (laws_.heat_capacity == nullptr && count > 0) {
+    for (Index i = 0; i < count; ++i) nudges_[i] = 0.01 * pressure_.plane(layer)[cells[i]];
+    const std::span<const double> factors = warming(layer, cells, nudges_);
     for (Index i = 0; i < count; ++i) {
-      const double rise = std::max(temperatures_[i] / contents_[i] - 1, 1e-12);
-      contents_[i] = std::max<double>(nudge(i) / rise, least_content(cells[i]));
+      contents_[i] =
+          std::max<double>(nudges_[i] / std::max(factors[i] - 1, 1e-12), least_content(cells[i]));
     }
   }
   return std::span(contents_).first(count);

@@ -41,6 +41,19 @@ class HeatedGas {
   GasArrays present(const GasArrays& given) const;
   const Planes& temperature() const { return temperature_; }
 
+  // A measure of how warm the host's gas is, from which gains follow exactly: the energy per gram
+  // under the host's equation of state, and else the temperature.
+  bool warmth_is_energy() const { return laws_.energy != nullptr; }
+  void read_warmth(const Planes& warmth);
+  // After that: the energy per volume that takes a cell from one warmth to another.
+  double gain_between(Index layer, Index cell, double from, double to) const {
+    if (has_fixed_capacity()) return capacity_.plane(layer)[cell] * (to - from);
+    const double density = start_density_.plane(layer)[cell];
+    if (warmth_is_energy()) return density * (to - from);
+    if (!(density > 0 && from > 0 && to > 0)) return 0;
+    return laws_.built_in->energy(to, density) - laws_.built_in->energy(from, density);
+  }
+
   // By cell, a lower bound on heat capacity times temperature, erg/cm^3, which costs nothing.
   auto least_contents(Index layer) const {
     // One formula for both cases, since a branch keeps loops from being vectorised.
@@ -53,11 +66,17 @@ class HeatedGas {
   }
   // Its true value in some cells. The result lasts until the next call.
   std::span<const double> contents(Index layer, std::span<const Index> cells);
+  // Without a fixed capacity: the factors by which further gains, in erg/cm^3, would change their
+  // temperatures. These too last until the next call.
+  std::span<const double> warming(Index layer, std::span<const Index> cells,
+                                  std::span<const double> gains);
+  bool has_fixed_capacity() const { return laws_.heat_capacity != nullptr; }
 
  private:
   // Per pressure. A monatomic gas has three times as much.
   static constexpr float kLeastContent = 0.5F;
 
+  void read_start();
   void heat_at_fixed_capacity(Index layer, std::span<const double> gained) const;
   void heat_by_law(Index layer, std::span<const double> gained);
   void gather_start(Index layer, std::span<const Index> cells);
@@ -70,11 +89,12 @@ class HeatedGas {
   // The gain so far, and the host's values over the law's at no gain. With a heat capacity the law
   // is a factor that starts at 1.
   Planes gain_, temperature_scale_, pressure_scale_;
-  Planes start_density_, start_energy_;
-  bool is_prepared_ = false;
+  Planes start_density_, start_energy_;  // the built-in law's energy is worked out when needed
+  bool has_start_ = false, is_prepared_ = false;
   // A batch of cells for the law.
   std::vector<Index> cells_;
-  std::vector<double> gains_, densities_, starts_, energies_, temperatures_, pressures_, contents_;
+  std::vector<double> gains_, densities_, starts_, energies_, temperatures_, pressures_, contents_,
+      nudges_;
 };
 
 // For messages.

@@ -32,7 +32,7 @@ double measure_fastest_rate(Domain& domain, HeatedGas& gas, Stiffness& stiffness
       for_block_cells(heating, [&](Index cell) { visit(k, cell); });
     }
   };
-  // The mode as a relative change of T. It starts as noise, stronger where the estimate expects it.
+  // The mode as a relative change of T. It starts as noise, stronger where the bound expects it.
   Planes mode;
   Planes content;  // heat capacity times temperature; 0 in cells that do not radiate
   domain.team.together([&] {
@@ -43,7 +43,7 @@ double measure_fastest_rate(Domain& domain, HeatedGas& gas, Stiffness& stiffness
     stiffness.visit_rates(0, [&](Index k, Index cell, double rate) {
       mode.plane(k)[cell] =
           static_cast<float>(std::pow(rate, 0.25) * noise_at(mode, domain.grid, k, cell));
-      content.plane(k)[cell] = static_cast<float>(stiffness.response(k, cell) / rate);
+      content.plane(k)[cell] = static_cast<float>(stiffness.response(k)[cell] / rate);
     });
   });
 

@@ -6,20 +6,17 @@
 #include "base/parallel.hpp"
 #include "scheme/heating_plan.hpp"
 #include "stepping/block_cells.hpp"
+#include "stepping/response_rules.hpp"
 
 namespace pretilt {
 namespace {
 
-// Spiegel's (1957) rate for the shortest wave holds in thin and in diffusing gas. The rest is
-// fitted to power iterations on granulation, chromospheres, sunspots and hot stars.
-constexpr float kMargin = 1.5F;
-constexpr float kUnresolved = 6;  // rays damp that wave less where cells are about as thick as it
-constexpr float kCoolingPower = 13;  // the steepest dln Q / dln T of thin gas, from its opacity
-// The same for a thick cell that shines into thin gas as a black body: 4, with a margin.
-constexpr float kBlackBodyPower = 6;
-constexpr float kDiffusionMargin = 1.1F;
+// A black body's dln Q / dln T. No cell's response counts as less than so many times its heating,
+// so that a stable step changes T by half at most, however far the cell is from its balance.
+constexpr float kLeastPower = 4;
 
-// Below this thickness a cell hardly changes the light that passes it.
+// For "damp_thin_gas": below this extinction over the highest wave number, a cell hardly changes
+// the light that passes it.
 constexpr float kThinCell = 0.01F;
 
 // In 1 / Grid::unit().
@@ -33,65 +30,48 @@ float highest_wave_number(const Grid& grid, Index layer) {
 
 }  // namespace
 
-void Stiffness::reserve() {
+void Stiffness::begin(const Options& options) {
   const Box& block = domain_.grid.block;
-  response_.allocate(block);
-  thickness_.allocate(block);
-  scratch_.allocate({block.x, block.y, {0, 2 * Index{domain_.threads}}});
+  for (Planes* planes : {&response_, &extinction_, &by_opacity_, &weight_}) planes->allocate(block);
+  rules_ = response_rules(domain_.grid, options);
   bounds_.resize(block.z.size());
   candidates_.resize(response_.plane_size());
 }
 
-void Stiffness::add_band(const Medium& medium, const Options& options, bool first_band) const {
+void Stiffness::add_band(const Medium& medium, const Options& options, const Totals& so_far) const {
   const Grid& grid = domain_.grid;
   const HeatingPlan plan(grid, medium, options, /*wants_light_in_vacuum=*/false);
-  parallel_for(domain_.threads, grid.block.z, [&](Index k) {
-    float* const response = response_.plane(k);
-    float* const thickest = thickness_.plane(k);
-    if (first_band) {
-      response_.fill(k, 0);
-      thickness_.fill(k, 0);
-    }
-    if (medium.is_transparent(k)) return;
-    const float wave = highest_wave_number(grid, k);
-    float* const emission = scratch_.plane(2 * thread_index(domain_.threads));  // 16 pi k S
-    float* const thickness = emission + scratch_.plane_size();
-    MediumPatch cells = medium.patch(k);
-    cells.plane_size = 0;
-    const double unit = 16 * kPi * wave * medium.source_unit / grid.unit();
-    domain_.kernels->cells.collect_source(
-        cells, 0, {{emission, scratch_.pitch()}, static_cast<float>(unit), false});
-    domain_.kernels->cells.deepen(cells, 1 / wave, nullptr, {thickness, scratch_.pitch()});
-
-    const float by_rays = kMargin * plan.ray_share(k);
-    const float by_diffusion = kDiffusionMargin * (1 - plan.ray_share(k));
-    // A thick top layer is a black body even where light from above makes up for its cooling.
-    const auto by_open_face = static_cast<float>(
-        k == grid.nz - 1 ? kBlackBodyPower / 16 * grid.unit() / (wave * grid.thickness(k)) : 0);
-    const Index count = scratch_.pitch() * grid.block.y.size();
-#pragma omp simd
-    for (Index i = 0; i < count; ++i) {
-      const float x = thickness[i];
-      response[i] +=
-          emission[i] * ((by_rays + by_open_face * 3 * x) * x / (1 + x * (kUnresolved + 3 * x)) +
-                         by_diffusion / (3 * x + 1e-9F));
-      thickest[i] = x > thickest[i] ? x : thickest[i];
-    }
+  domain_.for_each_strip(grid.block.z, [&](const Strip& strip) {
+    const Index k = strip.layer;
+    ResponseRules rules = rules_[k - grid.block.z.begin];
+    rules.ray_share = plan.ray_share(k);
+    rules.scale = static_cast<float>(4 * kPi * medium.source_unit / grid.unit());
+    rules.first_band = so_far.first_band;
+    if (k == 0 && plan.below() == Below::kIntensity) rules.by_open_face[2][0] = rules.open_face;
+    const auto rows = [&](const Planes& planes) {
+      return planes.at(grid.block.x.begin, strip.rows.begin, k);
+    };
+    domain_.kernels->cells.respond(
+        medium.patch(strip.rows, k), rules,
+        {rows(medium.source_power), rows(medium.extinction_power), rows(so_far.heating),
+         rows(response_), rows(by_opacity_), rows(weight_), rows(extinction_), response_.pitch()});
   });
 }
 
-void Stiffness::add_cooling(const Planes& heating) {
+void Stiffness::finish(const Planes& heating) {
   const Range layers = domain_.grid.block.z;
   parallel_for(domain_.threads, layers, [&](Index k) {
     float* const response = response_.plane(k);
-    const float* const thickness = thickness_.plane(k);
+    const float* const by_opacity = by_opacity_.plane(k);
+    const float* const weight = weight_.plane(k);
     const float* const gain = heating.plane(k);
-    const Index count = response_.pitch() * response_.box().y.size();
+    const Index count = row_values(response_);
 #pragma omp simd
     for (Index i = 0; i < count; ++i) {
-      const float cooling = (std::abs(gain[i]) - gain[i]) / 2;
-      const float sum = response[i] + kCoolingPower * cooling / (1 + thickness[i]);
-      response[i] = sum > kBlackBodyPower * cooling ? sum : kBlackBodyPower * cooling;
+      const float more = by_opacity[i] - weight[i] * gain[i];
+      const float sum = response[i] + (more + std::abs(more)) / 2;
+      const float least = kLeastPower * std::abs(gain[i]);
+      response[i] = sum > least ? sum : least;
     }
     const auto least_content = gas_.least_contents(k);
     const float bound = greatest_in_block(response_, [=](Index cell) {
@@ -106,19 +86,20 @@ template <class Weight>
 std::span<const Index> Stiffness::find_candidates(Index layer, double least, const Weight& weight) {
   const float* const response = response_.plane(layer);
   const auto least_content = gas_.least_contents(layer);
-  return cells_where(response_, candidates_, [=](Index cell) {
-    return weight(cell) * response[cell] > least * least_content(cell);
+  return cells_claimed(response_, candidates_, [=](Index cell) {
+    return weight(cell) * response[cell] - least * least_content(cell);
   });
 }
 
 // An equation of state is dear, so it is asked only about cells that could set a record.
-double Stiffness::fastest(bool thin_gas_is_damped) {
-  double record = 0;
+double Stiffness::fastest(bool thin_gas_is_damped, double known) {
+  double record = known;
   for (const auto& bound : bounds_) {
     if (bound.first <= record) break;
     const Index k = bound.second;
-    const auto weight = [thin_gas_is_damped, thickness = thickness_.plane(k)](Index cell) {
-      return thin_gas_is_damped ? std::min(thickness[cell] * (1 / kThinCell), 1.0F) : 1.0;
+    const float per_thin = 1 / (kThinCell * highest_wave_number(domain_.grid, k));
+    const auto weight = [=, thickest = extinction_.plane(k)](Index cell) {
+      return thin_gas_is_damped ? std::min(thickest[cell] * per_thin, 1.0F) : 1.0;
     };
     const std::span<const Index> cells = find_candidates(k, record, weight);
     const std::span<const double> contents = gas_.contents(k, cells);

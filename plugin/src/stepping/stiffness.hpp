@@ -1,5 +1,5 @@
-// How fast radiation relaxes each cell's temperature: an estimate from the cell's own gas and
-// heating, which errs on the fast side. docs/time_steps.md gives the formula and how good it is.
+// How fast radiation can relax each cell's temperature: a bound from the gas in the cell and its
+// six neighbours. docs/relaxation.md derives it.
 #pragma once
 
 #include "medium/method.hpp"
@@ -11,17 +11,20 @@ class Stiffness {
  public:
   Stiffness(const Domain& domain, HeatedGas& gas) : domain_(domain), gas_(gas) {}
 
-  // These three make the estimate, with the bands in order. None is collective.
-  void reserve();
-  void add_band(const Medium& medium, const Options& options, bool first_band) const;
-  void add_cooling(const Planes& heating);
+  // These three make the bound, and none is collective. Each band is added before its heating is.
+  void begin(const Options& options);
+  void add_band(const Medium& medium, const Options& options, const Totals& so_far) const;
+  void finish(const Planes& heating);
 
-  // The greatest rate on this rank, in 1/s. Thin cells may count for less, if they will be damped.
-  double fastest(bool thin_gas_is_damped);
+  // The greatest rate on this rank, in 1/s, if that is above `known`. Thin cells may count for
+  // less, if they will be damped.
+  double fastest(bool thin_gas_is_damped, double known = 0);
   // Calls visit(layer, cell, rate) for at least those cells whose rate is above `least`.
   void visit_rates(double least, const std::function<void(Index, Index, double)>& visit);
-  // The rate times heat capacity and temperature.
-  float response(Index layer, Index cell) const { return response_.plane(layer)[cell]; }
+  // The rate times heat capacity and temperature, by cell: -dQ / dln T in erg/s/cm^3.
+  const float* response(Index layer) const { return response_.plane(layer); }
+  // That of the thickest band, by cell, in 1 / Grid::unit().
+  const float* extinction(Index layer) const { return extinction_.plane(layer); }
 
  private:
   // Lists the cells in which weight * rate may exceed `least`.
@@ -30,9 +33,9 @@ class Stiffness {
 
   const Domain& domain_;
   HeatedGas& gas_;
-  Planes response_;   // -dQ / dln T, erg/s/cm^3
-  Planes thickness_;  // extinction over the grid's highest wave number, in the thickest band
-  Planes scratch_;    // two planes for each thread
+  std::vector<ResponseRules> rules_;
+  Planes response_, extinction_;
+  Planes by_opacity_, weight_;                   // see ResponseRows
   std::vector<std::pair<float, Index>> bounds_;  // on each layer's rates, the highest first
   std::vector<Index> candidates_;
 };

@@ -4,8 +4,10 @@
 
 namespace pretilt {
 
-// Collective. Copies a map, of which every rank has its block's columns, into `whole` on rank 0.
+// Collective. Copies one layer of a field, from the blocks that hold it, into the map `whole` on
+// rank 0.
 // `scratch` has room for any block's columns on rank 0, and for the rank's own elsewhere.
-void gather_map(Domain& domain, const Planes& map, const Planes& whole, const Buffer& scratch);
+void gather_layer(Domain& domain, const Planes& field, Index layer, const Planes& whole,
+                  const Buffer& scratch);
 
 }  // namespace pretilt

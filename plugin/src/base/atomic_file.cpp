@@ -1,4 +1,4 @@
-#include "io/atomic_file.hpp"
+#include "base/atomic_file.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -7,7 +7,7 @@
 
 #include "base/error.hpp"
 
-namespace pretilt::io {
+namespace pretilt {
 namespace {
 
 [[noreturn]] void cannot_write(const Path& path, int code) {
@@ -58,4 +58,4 @@ void Draft::publish() const {
   if (rename(path_.c_str(), target_.c_str()) != 0) cannot_write(target_, errno);
 }
 
-}  // namespace pretilt::io
+}  // namespace pretilt

@@ -7,7 +7,7 @@
 
 #include "base/index.hpp"
 
-namespace pretilt::io {
+namespace pretilt {
 
 using Path = std::filesystem::path;
 
@@ -51,4 +51,4 @@ class Draft {
   Path target_, path_;
 };
 
-}  // namespace pretilt::io
+}  // namespace pretilt

@@ -1,0 +1,14 @@
+// The constants of the bound on the relaxation rate. All follow from the grid, the quadrature and
+// the spline's weights. docs/relaxation.md derives them.
+#pragma once
+
+#include "grid/grid.hpp"
+#include "kernels/cell_kernels.hpp"
+#include "options/options.hpp"
+
+namespace pretilt {
+
+// For each of the block's layers. What depends on the band is left for the caller to set.
+std::vector<ResponseRules> response_rules(const Grid& grid, const Options& options);
+
+}  // namespace pretilt
