@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <fstream>
+#include <iomanip>
 #include <sstream>
 #include <string>
 
@@ -18,9 +19,12 @@
 #error "pretilt runs on CPUs only: build MURaM without OpenACC"
 #endif
 
+extern double eos_gamma, eos_mu;  // in cons_to_prim.C
+
 namespace {
 
 const char* const kOptionsFile = "pretilt.json";
+const char* const kMemoryFile = "pretilt_memory";
 
 // MURaM's optical depth starts from this, so that its logarithm exists.
 const double kDepthAtTop = 1e-12;
@@ -37,6 +41,13 @@ std::string json_string(const char* text) {
 // Whether MURaM writes its 3D cubes at this step.
 bool writes_cubes(const RunData& run) {
   return run.outcad > 0 ? run.dt_rem() == 0 : run.NeedsOutput() != 0;
+}
+
+// Beside MURaM's own files of that iteration.
+std::string cube_file(const RunData& run, const char* name, int iteration) {
+  std::ostringstream path;
+  path << run.path_3D << name << '.' << std::setfill('0') << std::setw(6) << iteration;
+  return path.str();
 }
 
 // On an even axis. Each value becomes its place within its cell, from 0 to 1 inside the table.
@@ -56,13 +67,28 @@ double bilinear(const Real* row, const Real* next_row, double across, double alo
   return left + along * (right - left);
 }
 
-// What T_interp and p_interp give, with one look-up for both. Every inner step asks for every cell,
-// so all else has loops of its own, which compilers vectorise.
+// Below its table's densities MURaM's gas is ideal, and it turns so over the last fifth of the
+// table's energies. Far outside, the table's own values overflow.
+void blend_in_ideal_gas(double density, double energy, double& temperature, double& pressure) {
+  const double kGasConstant = 8.314e7;  // erg/mol/K
+  const double per_mass = energy / density + eps_off;
+  const double share =
+      density < std::exp(xlr[0]) ? 0 : std::min(5 - 5 * per_mass / std::exp(xeps[N_eps - 1]), 1.0);
+  const auto blend = [share](double table, double ideal) {
+    return share > 0 && table > 0 && table < 1e38 ? ideal + share * (table - ideal) : ideal;
+  };
+  pressure = blend(pressure, (eos_gamma - 1) * energy);
+  temperature = blend(temperature, (eos_gamma - 1) * eos_mu / kGasConstant * per_mass);
+}
+
+// What ConsToPrim gives, with one look-up for both. Inner steps ask for every cell, so all else has
+// loops of its own, which compilers vectorise.
 int32_t equation_of_state(int64_t count, const double* density, const double* energy,
                           double* temperature, double* pressure, void* /*user*/) {
   const int kBatch = 256;
   const double offset = eps_off;
   const double cell_area = 1 / (inv_del_eps * inv_del_lr);  // the tables are divided by it
+  const double last_node = N_eps - 1 + std::log(0.8) * inv_del_eps;  // of the table alone
   for (int64_t first = 0; first < count; first += kBatch) {
     const int size = static_cast<int>(std::min<int64_t>(kBatch, count - first));
     double x[kBatch], y[kBatch], log_t[kBatch], log_p[kBatch];
@@ -77,6 +103,11 @@ int32_t equation_of_state(int64_t count, const double* density, const double* en
     }
     for (int n = 0; n < size; ++n) temperature[first + n] = std::exp(cell_area * log_t[n]);
     for (int n = 0; n < size; ++n) pressure[first + n] = std::exp(cell_area * log_p[n]);
+    for (int n = 0; n < size; ++n) {
+      if (i[n] + x[n] < last_node && x[n] >= 0 && y[n] >= 0 && y[n] <= 1) continue;
+      const int64_t at = first + n;
+      blend_in_ideal_gas(density[at], energy[at], temperature[at], pressure[at]);
+    }
   }
   return 0;
 }
@@ -108,27 +139,33 @@ RTS* rt_new(GridData& grid, RunData& run, PhysicsData& physics) {
 }
 
 RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
-    : is_first_rank_(run.rank == 0),
+    : run_(run),
+      is_first_rank_(run.rank == 0),
       first_j_(grid.lbeg[1]),
       first_k_(grid.lbeg[2]),
       image_width_(grid.lsize[1]),
       image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]),
       density_(grid.node(grid.lend[0], grid.lend[1], grid.lend[2]) + 1),
-      energy_(density_.size()),
-      other_heating_(density_.size()),
-      energy_per_mass_(density_.size()) {
+      energy_(density_.size()) {
   check(pretilt_create(&solver_));
   check(pretilt_mpi_attach(solver_, cart_comm));
   set_grid(grid);
   set_options(run, physics);
   check(pretilt_set_equation_of_state(solver_, equation_of_state, nullptr));
+  // A run's last backup is followed by nothing but MPI_Finalize, which starts by calling this.
+  const auto at_end = [](MPI_Comm, int, void* module, void*) {
+    RTS& self = *static_cast<RTS*>(module);
+    self.finalize_key_ = MPI_KEYVAL_INVALID;
+    self.save_memory_at_backup(self.run_);
+    return int{MPI_SUCCESS};
+  };
+  MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, at_end, &finalize_key_, nullptr);
+  MPI_Comm_set_attr(MPI_COMM_SELF, finalize_key_, this);
 
   const char* options = "";
   check(pretilt_get_text(solver_, "options", &options));
   if (is_first_rank_) std::printf("pretilt %s: %s\n", pretilt_version(), options);
-  if (is_first_rank_ && run.RT_HAVG != 0) {
-    std::fprintf(stderr, "pretilt: warning: RT_HAVG is set, but its averages are not written\n");
-  }
+  if (run.RT_HAVG != 0) warn("RT_HAVG is set, but its averages are not written");
   if (number("has_output") == 0) return;
 #ifdef PRETILT_WITHOUT_IO
   check(pretilt_agree(solver_, PRETILT_ERROR_UNSUPPORTED, "\"output\" needs libpretilt_io"));
@@ -138,6 +175,7 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
 }
 
 RTS::~RTS() {
+  if (finalize_key_ != MPI_KEYVAL_INVALID) MPI_Comm_delete_attr(MPI_COMM_SELF, finalize_key_);
 #ifndef PRETILT_WITHOUT_IO
   pretilt_output_destroy(output_);
 #endif
@@ -151,6 +189,10 @@ void RTS::check(int status) const {
   std::fflush(nullptr);
   MPI_Barrier(cart_comm);
   MPI_Abort(MPI_COMM_WORLD, status);
+}
+
+void RTS::warn(const std::string& text) const {
+  if (is_first_rank_) std::fprintf(stderr, "pretilt: warning: %s\n", text.c_str());
 }
 
 double RTS::number(const char* name) const {
@@ -188,10 +230,8 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
   json.precision(17);
   json << "{\"opacity_table\": " << json_string(run.kap_name)
        << ", \"transition_region\": {\"temperature\": " << physics.rt[i_rt_tr_tem]
-       << ", \"pressure\": "
-       << physics.rt[i_rt_tr_pre]
-       // MURaM would only clip the heating of its stiff transition region.
-       << "}, \"damp_thin_gas\": true"
+       << ", \"pressure\": " << physics.rt[i_rt_tr_pre]
+       << "}"
        // MURaM runs a rank on every core.
        << (std::getenv("OMP_NUM_THREADS") == nullptr ? ", \"threads\": 1}" : "}");
   pretilt_status status = pretilt_set_options(solver_, json.str().c_str());
@@ -231,77 +271,116 @@ void RTS::bind_flow(const GridData& grid, bool wanted) {
   }
 }
 
-// How long MURaM will keep this heating, in s. It has yet to choose its step, and cuts one short
-// before each output, so the longer of the last two stands in. At the start there is none.
-double RTS::holding_time(int update_interval, const RunData& run) {
-  last_steps_[1] = last_steps_[0];
-  last_steps_[0] = run.dt;
-  const double step = std::max(last_steps_[0], last_steps_[1]);
-  const double seconds = step * (update_interval - run.iteration % update_interval);
-  return update_interval == 1 && run.dt_rem() > 0 ? std::min(seconds, run.dt_rem()) : seconds;
-}
-
-// The flow is taken to go on heating each cell as it did while the last heating held. Its pattern
-// moves on by a part of a cell in each step, so less of it persists over many steps. A shock has
-// passed by then, so it may not add or take more than half the cell's energy.
-void RTS::infer_other_heating(const GridData& grid, double time, double seconds, int steps) {
-  const double elapsed = has_heating_ ? time - heated_at_ : 0;
-  const bool is_known = elapsed > 0 && seconds > 0;
-  const double persistence = is_known ? 1 / (1 + 0.15 * (steps - 1)) : 0;
-  const double per_elapsed = is_known ? 1 / elapsed : 0;
-  const double most_per_energy = is_known ? 0.5 / seconds : 0;
+void RTS::bind_state(const GridData& grid, bool fresh_heating, bool cubes) {
+  // In MURaM's structs each value costs a cache line, so they are walked only once a step.
   for_nodes(grid, [&](int node) {
-    const cState& gas = grid.U[node];
-    const double most = most_per_energy * std::abs(gas.e);
-    const double other =
-        is_known ? (gas.e - gas.d * energy_per_mass_[node]) * per_elapsed - grid.Qtot[node] : 0;
-    other_heating_[node] = static_cast<float>(std::min(std::max(persistence * other, -most), most));
-    energy_per_mass_[node] = gas.e / gas.d;
-    copy_state(gas, node);
+    __builtin_prefetch(grid.U + node + 32);
+    density_[node] = static_cast<float>(grid.U[node].d);
+    energy_[node] = static_cast<float>(grid.U[node].e);
   });
-  heated_at_ = time;
-}
-
-// In MURaM's structs each value costs a cache line, so they are walked only once a step.
-void RTS::copy_state(const cState& gas, int node) {
-  density_[node] = static_cast<float>(gas.d);
-  energy_[node] = static_cast<float>(gas.e);
-}
-
-double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics) {
-  const int interval = std::max(update_interval, 1);
-  const bool fresh = !has_heating_ || run.iteration % interval == 0;
-  const double seconds = holding_time(interval, run);
-  if (fresh) {
-    infer_other_heating(grid, run.time, seconds, interval);
-  } else {
-    for_nodes(grid, [&](int node) { copy_state(grid.U[node], node); });
-  }
-  const bool cubes = writes_cubes(run);
   bind(PRETILT_TEMPERATURE, grid, grid.temp);
   bind(PRETILT_PRESSURE, grid, grid.pres);
   bind(PRETILT_DENSITY, grid, density_.data());
   bind(PRETILT_ENERGY, grid, energy_.data());
-  bind(PRETILT_OTHER_HEATING, grid, other_heating_.data());
   bind(PRETILT_OPTICAL_DEPTH, grid, grid.Tau);
-  bind(PRETILT_HEATING, grid, fresh ? grid.Qtot : nullptr);
+  bind(PRETILT_HEATING, grid, fresh_heating ? grid.Qtot : nullptr);
   bind(PRETILT_MEAN_INTENSITY, grid, cubes ? grid.Jtot : nullptr);
   bind(PRETILT_TOTAL_SOURCE, grid, cubes ? grid.Stot : nullptr);
-  if (!has_heating_) print_findings();
-  check(fresh ? pretilt_compute_mean_heating(solver_, seconds) : pretilt_compute_heating(solver_));
-  has_heating_ = true;
-  if (fresh) flux_top_ = number("flux_top");
-  if (fresh && number("inner_steps") != inner_steps_) {
-    inner_steps_ = number("inner_steps");
-    if (is_first_rank_) {
-      std::printf("pretilt: inner steps: %.0f from iteration %d, for %.3g s\n", inner_steps_,
-                  run.globiter, seconds);
-    }
+}
+
+// In s. MURaM has yet to choose its step, and cuts one short before each output, so the longer of
+// the last two stands in. Without any, it is at most what sound and flow allow.
+double RTS::expected_step(const GridData& grid, const RunData& run) {
+  const double step = std::max(run.dt, last_step_);
+  last_step_ = run.dt;
+  if (step > 0) return step;
+  if (number("usual_step") > 0) return last_step_ = number("usual_step");
+  double speed = 0;
+  for_nodes(grid, [&](int node) {
+    const Vector& v = grid.U[node].M;
+    speed = std::max(speed, std::sqrt(v.x * v.x + v.y * v.y + v.z * v.z) +
+                                std::sqrt(5.0 / 3 * grid.pres[node] / grid.U[node].d));
+  });
+  MPI_Allreduce(MPI_IN_PLACE, &speed, 1, MPI_DOUBLE, MPI_MAX, cart_comm);
+  return run.CFL * *std::min_element(grid.dx, grid.dx + grid.NDIM) / speed;
+}
+
+// Steps share a heating only while it takes one sweep: beyond that, a heating for each is as cheap,
+// and closer. One more is tried when there is room to spare.
+void RTS::advance(int update_interval, double step, const RunData& run) {
+  const int steps = std::min(update_interval, most_steps_);
+  const double seconds = std::min(steps * step, run.dt_rem() > 0 ? run.dt_rem() : HUGE_VAL);
+  check(pretilt_advance(solver_, seconds));
+  has_open_step_ = true;
+  heated_at_ = run.time;
+  steps_left_ = steps;
+  flux_top_ = number("flux_top");
+  const double sweeps = number("inner_steps");
+  const bool has_room = number("longest_step") > 1.25 * steps * step;
+  most_steps_ = std::max(steps + (sweeps > 1 ? -1 : has_room ? 1 : 0), 1);
+  if (sweeps != inner_steps_ && is_first_rank_) {
+    std::printf("pretilt: inner steps: %.0f from iteration %d, for %.3g s\n", sweeps, run.globiter,
+                seconds);
+  }
+  inner_steps_ = sweeps;
+}
+
+void RTS::close_step(const RunData& run) {
+  if (has_open_step_) check(pretilt_set_step_taken(solver_, run.time - heated_at_));
+  has_open_step_ = false;
+}
+
+// A run can do without: it then differs from an unbroken one in stiff cells, for a few steps.
+void RTS::restore_memory(const RunData& run) {
+  const std::string path = cube_file(run, kMemoryFile, run.globiter);
+  if (run.globiter == 0) return;
+  saved_at_ = run.globiter;
+  if (pretilt_restore_memory(solver_, path.c_str()) != PRETILT_OK) {
+    warn(std::string(pretilt_message(solver_)) + "; going on without");
+  }
+}
+
+// If MURaM's last step ended in a backup. No call says so, but its file does.
+bool RTS::save_memory_at_backup(const RunData& run) {
+  if (!has_open_step_) return false;
+  int backup = -1;
+  if (is_first_rank_) std::ifstream(run.backfile) >> backup;
+  MPI_Allreduce(MPI_IN_PLACE, &backup, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+  if (backup != run.globiter || run.time <= heated_at_) return false;
+  close_step(run);
+  if (pretilt_save_memory(solver_, cube_file(run, kMemoryFile, backup).c_str()) != PRETILT_OK) {
+    warn(pretilt_message(solver_));
+  }
+  // MURaM erases a backup that is not also an output.
+  if (is_first_rank_ && !std::ifstream(cube_file(run, "Header", saved_at_))) {
+    std::remove(cube_file(run, kMemoryFile, saved_at_).c_str());
+  }
+  saved_at_ = backup;
+  return true;
+}
+
+double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics) {
+  if (!has_begun_) restore_memory(run);
+  const int interval = std::max(update_interval, 1);
+  const double step = expected_step(grid, run);
+  const bool cubes = writes_cubes(run);
+  // After a backup the heating is renewed, as it is in a run that restarts there.
+  const bool after_backup = save_memory_at_backup(run);
+  steps_left_ = std::min(steps_left_, interval) - 1;
+  const bool fresh = after_backup || steps_left_ <= 0;
+  bind_state(grid, fresh, cubes);
+  if (!has_begun_) print_findings();
+  has_begun_ = true;
+  if (fresh) {
+    close_step(run);
+    advance(interval, step, run);
+  } else {
+    check(pretilt_compute_heating(solver_));
   }
 
   const double radiative_step =
       physics.rt[i_rt_cfl] / std::max(finish_cells(grid, physics, fresh), 1e-30);
-  warn_of_clipping(run, physics, radiative_step, std::min(run.dt, seconds));
+  warn_of_clipping(run, physics, radiative_step, run.dt);
   exchange_single_acc(grid, grid.Tau);
   report(run);
   if (cubes || run.NeedsSlice() != 0) make_image(physics);
@@ -361,14 +440,12 @@ void RTS::make_image(const PhysicsData& physics) {
 // They are advice, so neither they nor a failure to make them stop the run.
 void RTS::print_findings() {
   const char* findings = "";
-  if (pretilt_inspect(solver_) != PRETILT_OK || !is_first_rank_ ||
+  if (pretilt_inspect(solver_) != PRETILT_OK ||
       pretilt_get_text(solver_, "findings", &findings) != PRETILT_OK) {
     return;
   }
   std::istringstream lines(findings);
-  for (std::string line; std::getline(lines, line);) {
-    std::fprintf(stderr, "pretilt: warning: %s\n", line.c_str());
-  }
+  for (std::string line; std::getline(lines, line);) warn(line);
 }
 
 void RTS::report(const RunData& run) {
@@ -405,10 +482,9 @@ void RTS::write_frames(const GridData& grid, const RunData& run) {
   int32_t spectra_due = 0;
   pretilt_output_spectra_due(output_, run.globiter, run.time, &spectra_due);
   if (spectra_due != 0) bind_flow(grid, true);
-  if (pretilt_output_step(output_, run.globiter, run.time, nullptr) != PRETILT_OK &&
-      is_first_rank_) {
-    std::fprintf(stderr, "pretilt: warning: no images or spectra at iteration %d: %s\n",
-                 run.globiter, pretilt_message(solver_));
+  if (pretilt_output_step(output_, run.globiter, run.time, nullptr) != PRETILT_OK) {
+    warn("no images or spectra at iteration " + std::to_string(run.globiter) + ": " +
+         pretilt_message(solver_));
   }
   if (spectra_due != 0) bind_flow(grid, false);
 #endif

@@ -5,6 +5,7 @@
 
 #include <mpi.h>
 
+#include <string>
 #include <vector>
 
 #include "grid.H"
@@ -40,9 +41,13 @@ class RTS {
   void bind(int field, const GridData& grid, Real* values, int values_per_cell = 1,
             double unit = 1);
   void bind_flow(const GridData& grid, bool wanted);
-  double holding_time(int update_interval, const RunData& run);
-  void infer_other_heating(const GridData& grid, double time, double seconds, int steps);
-  void copy_state(const cState& gas, int node);
+  void bind_state(const GridData& grid, bool fresh_heating, bool cubes);
+  double expected_step(const GridData& grid, const RunData& run);
+  void advance(int update_interval, double step, const RunData& run);
+  void restore_memory(const RunData& run);
+  bool save_memory_at_backup(const RunData& run);
+  void close_step(const RunData& run);
+  void warn(const std::string& text) const;
   double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
   void make_image(const PhysicsData& physics);
   void print_findings();
@@ -53,19 +58,24 @@ class RTS {
 
   pretilt_solver* solver_ = nullptr;
   pretilt_output* output_ = nullptr;
+  const RunData& run_;
+  int finalize_key_ = MPI_KEYVAL_INVALID;
   bool is_first_rank_;
-  bool has_heating_ = false;
+  bool has_begun_ = false;
+  bool has_open_step_ = false;
   bool has_warned_of_table_ = false;
   bool has_warned_of_clipping_ = false;
   double inner_steps_ = 1;
-  double last_steps_[2] = {0, 0};  // s
-  double heated_at_ = 0;           // s
+  double last_step_ = 0;  // s
+  double heated_at_ = 0;  // s
+  int steps_left_ = 0;    // that the heating was made for
+  int most_steps_ = 1;    // that may share one
+  int saved_at_ = -1;     // the iteration of the last memory file
   double flux_ = 0;
   double flux_top_ = 0;
   int first_j_, first_k_, image_width_;
   std::vector<double> image_;
-  std::vector<float> density_, energy_, other_heating_;  // by MURaM's nodes
-  std::vector<double> energy_per_mass_;
+  std::vector<float> density_, energy_;  // by MURaM's nodes
 };
 
 // Null unless rt_type is 0.

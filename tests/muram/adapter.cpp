@@ -4,12 +4,18 @@
 
 #include <cstring>
 
+#include "eos.H"
 #include "mpi/split.hpp"
 #include "rt.h"
 #include "support/files.hpp"
 #include "support/table_file.hpp"
 
 MPI_Comm cart_comm = MPI_COMM_NULL;
+double eos_gamma = 1.65;
+double eos_mu = 0.62;
+double xlr[] = {-25, -15};
+double T_eostab[2][2] = {{table_entry(T_interp, 0, 0), table_entry(T_interp, 0, 1)},
+                         {table_entry(T_interp, 1, 0), table_entry(T_interp, 1, 1)}};
 
 namespace {
 const double* exchanged = nullptr;
@@ -64,6 +70,7 @@ class StandIn {
       grid.temp[node] = whole.bound(PRETILT_TEMPERATURE)(cell...);
       grid.pres[node] = whole.bound(PRETILT_PRESSURE)(cell...);
       grid.U[node].d = whole.bound(PRETILT_DENSITY)(cell...);
+      grid.U[node].M = {0, 0, 0};
       return grid.U[node].e = 1.5 * grid.pres[node];
     });
   }
@@ -87,9 +94,24 @@ class StandIn {
     return count;
   }
   // Of the whole box, with the stand-in's equation of state.
-  Field mean_heating(double seconds) {
+  Field advance_whole(double seconds) {
     whole.bind(PRETILT_HEAT_CAPACITY, whole.ideal_heat_capacity());
-    return whole.set(R"({"damp_thin_gas": true})").mean_heating(seconds);
+    return whole.advance(seconds);
+  }
+  double stable_step() {
+    advance_whole(0);
+    return whole.number("stable_step");
+  }
+  // Ends a step, in which the gas gains its heating if the flow does not make up for that.
+  void finish_step(double seconds, bool cools) {
+    over_block([&](int node, auto...) {
+      const double factor = cools ? 1 + seconds * grid.Qtot[node] / grid.U[node].e : 1;
+      for (double* value : {&grid.temp[node], &grid.pres[node], &grid.U[node].e}) *value *= factor;
+      return 0.0;
+    });
+    run.time += run.dt = seconds;
+    ++run.iteration;
+    ++run.globiter;
   }
 
   const Split split{{0, 9, 20}, {0, 7, 14}, {0, 8, 16, 24}};
@@ -165,17 +187,19 @@ BOOST_AUTO_TEST_CASE(rt_iout_chooses_the_image) {
 
 BOOST_AUTO_TEST_CASE(between_updates_the_heating_stays_and_the_depth_follows) {
   const auto rts = module();
-  run.iteration = run.globiter = 1;
-  rts->wrapper(3, grid, run, physics);
+  const auto step = [&] {
+    finish_step(1e-3, false);
+    for (double& temperature : whole.bound(PRETILT_TEMPERATURE).values) temperature *= 1.005;
+    copy_gas();
+    rts->wrapper(2, grid, run, physics);
+  };
+  rts->wrapper(1, grid, run, physics);
+  step();
   const Field first = interior(grid.Qtot);
-  for (double& temperature : whole.bound(PRETILT_TEMPERATURE).values) temperature *= 1.02;
-  copy_gas();
-  run.iteration = run.globiter = 2;
-  rts->wrapper(3, grid, run, physics);
+  step();
   BOOST_TEST(interior(grid.Qtot).values == first.values);
   BOOST_TEST(split.error(interior(grid.Tau), whole.compute(PRETILT_OPTICAL_DEPTH)) < 1e-5);
-  run.iteration = run.globiter = 3;
-  rts->wrapper(3, grid, run, physics);
+  step();
   BOOST_TEST(split.error(interior(grid.Qtot), whole.compute()) < 1e-5);
 }
 
@@ -225,29 +249,81 @@ BOOST_AUTO_TEST_CASE(the_first_rank_prints_the_findings_once) {
   BOOST_TEST(printed == (split.rank == 0 ? 1 : 0));
 }
 
-BOOST_AUTO_TEST_CASE(the_heating_is_the_mean_over_all_the_steps_that_will_use_it) {
-  whole.mean_heating(0);
-  run.dt = whole.number("stable_step");
+BOOST_AUTO_TEST_CASE(the_first_step_is_taken_to_be_as_long_as_sound_allows) {
+  const double seconds = 6 * stable_step();
+  const Field& density = whole.bound(PRETILT_DENSITY);
+  const double sound =
+      Field(density)
+          .fill([&](auto... at) {
+            return std::sqrt(5.0 / 3 * whole.bound(PRETILT_PRESSURE)(at...) / density(at...));
+          })
+          .largest();
+  run.CFL = seconds * sound / 5e6;
   const auto rts = module();
-  const int logged = count_lines(stdout, "pretilt: inner steps", [&] {
-    for (int repeat = 0; repeat < 2; ++repeat) rts->wrapper(4, grid, run, physics);
-  });
+  const int logged =
+      count_lines(stdout, "pretilt: inner steps", [&] { rts->wrapper(1, grid, run, physics); });
   BOOST_TEST(logged == (split.rank == 0 ? 1 : 0));
-  const Field mean = mean_heating(4 * run.dt);
-  BOOST_TEST(whole.number("inner_steps") > 1);
-  BOOST_TEST(split.error(interior(grid.Qtot), mean) < 1e-3);
-  BOOST_TEST(relative_error(mean, whole.compute()) > 0.02);
+  const Field expected = advance_whole(seconds);
+  BOOST_TEST(split.error(interior(grid.Qtot), expected) < 1e-3);
+  BOOST_TEST(relative_error(expected, whole.compute()) > 0.02);
+}
+
+BOOST_AUTO_TEST_CASE(steps_do_not_share_a_heating_that_would_need_inner_steps) {
+  run.dt = 3 * stable_step();
+  const auto rts = module();
+  Field last = interior(grid.temp);
+  for (int step = 0; step < 4; ++step) {
+    rts->wrapper(4, grid, run, physics);
+    BOOST_TEST((std::exchange(last, interior(grid.Qtot)) - interior(grid.Qtot)).largest() > 0);
+    finish_step(run.dt, true);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(gas_that_the_flow_keeps_steady_goes_on_cooling_at_its_full_rate) {
+  run.dt = 6 * stable_step();
   const auto rts = module();
-  const double radiative_step = rts->wrapper(1, grid, run, physics);
-  MPI_Allreduce(&radiative_step, &run.dt, 1, MPI_DOUBLE, MPI_MIN, cart_comm);
-  run.time = run.dt;
-  rts->wrapper(1, grid, run, physics);
   const Field steady = whole.compute();
-  BOOST_TEST(split.error(interior(grid.Qtot), steady) < 1e-4);
-  BOOST_TEST(relative_error(mean_heating(run.dt), steady) > 0.02);
+  for (int step = 0; step < 30; ++step) {
+    rts->wrapper(1, grid, run, physics);
+    if (step == 0) BOOST_TEST(split.error(interior(grid.Qtot), steady) > 0.02);
+    finish_step(run.dt, false);
+  }
+  BOOST_TEST(split.error(interior(grid.Qtot), steady) < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_restart_from_a_backup_goes_on_as_the_unbroken_run) {
+  const double seconds = run.dt = 3 * stable_step();
+  const auto unbroken = module();
+  const auto step_to_backup = [&] {
+    finish_step(seconds, true);
+    if (split.rank == 0) std::ofstream(run.backfile) << run.globiter << ' ' << run.time;
+    unbroken->wrapper(1, grid, run, physics);
+  };
+  unbroken->wrapper(1, grid, run, physics);
+  if (split.rank == 0) folder.write("Header.000001", "an output, which MURaM keeps");
+  for (int step = 0; step < 3; ++step) step_to_backup();
+  const Field expected = interior(grid.Qtot);
+  run.iteration = 0;
+  run.dt = 0;
+  module()->wrapper(1, grid, run, physics);
+  BOOST_TEST(interior(grid.Qtot).values == expected.values);
+  if (split.rank != 0) return;
+  BOOST_TEST(std::filesystem::exists("pretilt_memory.000001"));
+  BOOST_TEST(!std::filesystem::exists("pretilt_memory.000002"));
+}
+
+// There T goes as e, whatever the table would give.
+BOOST_AUTO_TEST_CASE(below_its_tables_densities_the_gas_is_ideal) {
+  run.dt = 6 * stable_step();
+  const Field expected = advance_whole(run.dt);
+  const double corner = std::exchange(T_eostab[1][0], 3 * T_eostab[1][0]);
+  module()->wrapper(1, grid, run, physics);
+  BOOST_TEST(split.error(interior(grid.Qtot), expected) > 0.02);
+  const double least = std::exchange(xlr[0], 0);
+  module()->wrapper(1, grid, run, physics);
+  BOOST_TEST(split.error(interior(grid.Qtot), expected) < 1e-3);
+  xlr[0] = least;
+  T_eostab[1][0] = corner;
 }
 
 BOOST_AUTO_TEST_CASE(it_warns_once_that_muram_will_clip) {

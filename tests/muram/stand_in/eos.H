@@ -7,10 +7,10 @@
 const int N_eps = 2;
 const int N_lr = 2;
 const double eps_off = 0;
-const double xeps[] = {26, 28};
-const double xlr[] = {-17, -15};
-const double inv_del_eps = 0.5;
-const double inv_del_lr = 0.5;
+const double xeps[] = {26, 30};
+extern double xlr[2];
+const double inv_del_eps = 0.25;
+const double inv_del_lr = 0.1;
 
 inline double T_interp(double energy, double /*density*/) { return energy / 1e8; }
 inline double p_interp(double energy, double density) { return energy * density / 1.5; }
@@ -19,7 +19,6 @@ inline double table_entry(double (*law)(double, double), int i, int j) {
   return std::log(law(std::exp(xeps[i]), std::exp(xlr[j]))) * inv_del_eps * inv_del_lr;
 }
 
-const double T_eostab[2][2] = {{table_entry(T_interp, 0, 0), table_entry(T_interp, 0, 1)},
-                               {table_entry(T_interp, 1, 0), table_entry(T_interp, 1, 1)}};
+extern double T_eostab[2][2];
 const double p_eostab[2][2] = {{table_entry(p_interp, 0, 0), table_entry(p_interp, 0, 1)},
                                {table_entry(p_interp, 1, 0), table_entry(p_interp, 1, 1)}};
