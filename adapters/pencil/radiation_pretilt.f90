@@ -104,6 +104,16 @@ module Radiation
       import
       type(c_ptr), value :: solver
     end function
+    integer(c_int32_t) function pretilt_advance(solver, time_step) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: time_step
+    end function
+    integer(c_int32_t) function pretilt_set_step_taken(solver, seconds) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: seconds
+    end function
     integer(c_int32_t) function pretilt_inspect(solver) bind(c)
       import
       type(c_ptr), value :: solver
@@ -153,6 +163,7 @@ module Radiation
 
   real :: cdtrad_stable = 0.8  ! the share of the longest stable step that may be taken
   logical :: lrad_once_per_step = .false.
+  logical :: lrad_advance = .false.  ! stiff cells are held, and do not limit the step
 
   character(len=2*bclen + 1) :: bc_rad(3) = ['0:0', '0:0', 'S:0']
   real :: TT_top = 0, tau_top = 0, Frad_boundary_ref = 0
@@ -208,7 +219,8 @@ module Radiation
     ldoppler_rad_includeQfact, ldoppler_rad_includeQ2fact
 
   ! Fortran cannot nest one group in another.
-  namelist /radiation_run_pars/ cdtrad_stable, lrad_once_per_step, lcooling, lradpressure, &
+  namelist /radiation_run_pars/ cdtrad_stable, lrad_once_per_step, lrad_advance, &
+    lcooling, lradpressure, &
     scalefactor_cooling, scalefactor_radpressure, kx_Srad, ky_Srad, kz_Srad, kx_kapparho, &
     ky_kapparho, kz_kapparho, lcdtrad_old, lno_rad_heating, cdtrad, cdtrad_thin, cdtrad_thick, &
     cdtrad_cgam, ampl_Isurf, radius_Isurf, qrad_max, zclip_dwn, zclip_up, &
@@ -241,6 +253,9 @@ module Radiation
   integer :: last_imaged_step = -1
   logical :: is_inspected = .false.
   real :: top_flux = 0
+  real :: offered_step = 0  ! that the heating is stable for, once lrad_advance has begun
+  real(c_double) :: offered_at, longest_step = huge(1.0_c_double)  ! in the run's units too
+  logical :: has_true_capacity = .false.  ! from the last step's pencils
   real, allocatable, target, dimension(:, :, :, :) :: extinction, source  ! by bin
   real, allocatable, target, dimension(:, :, :) :: log_temperature, log_density, pressure
   real, allocatable, target, dimension(:, :, :) :: capacity, relaxation_rate
@@ -410,6 +425,8 @@ contains
     call refuse_if(differs(cdtrad_thick, 0.25), 'cdtrad_thick', step)
     call refuse_if(differs(cdtrad_cgam, 0.25), 'cdtrad_cgam', step)
     call refuse_if(.not. cdtrad_stable > 0, 'cdtrad_stable', 'it must be positive')
+    call refuse_if(lrad_advance .and. (abs(scalefactor_cooling - 1) > 0 .or. .not. lcooling), &
+                   'lrad_advance', 'it needs lcooling, with scalefactor_cooling = 1')
     call refuse_if(nnu < 1 .or. nnu > most_bins, 'nnu', 'for more than 2 bins take a table')
     call refuse_if(lradpressure .and. .not. lradflux, 'lradpressure', 'it needs lradflux=T')
     call refuse_if(lradpressure .and. iux == 0, 'lradpressure', 'it needs HYDRO')
@@ -497,6 +514,8 @@ contains
 
   subroutine lend_inputs
     integer :: bin
+    has_true_capacity = .false.
+    offered_step = 0
     if (allocated(source)) deallocate (source, extinction)
     allocate (source(nx, ny, nz, merge(0, nnu, uses_table)))
     allocate (extinction, mold=source)
@@ -712,7 +731,7 @@ contains
             if (with_pressure) then
               call pressure_of(f, pressure(:, j, k))
               ! That of a gas of atoms. dradiation_dt corrects the rate with the true one.
-              capacity(:, j, k) = 1.5*pressure(:, j, k)*exp(-lnTT)
+              if (.not. has_true_capacity) capacity(:, j, k) = 1.5*pressure(:, j, k)*exp(-lnTT)
             end if
             f(:, m, n, ikapparho) = 0
             do bin = 1, size(source, 4)
@@ -744,16 +763,19 @@ contains
   subroutine radtransfer(f)
     real, intent(inout), target :: f(mx, my, mz, mfarray)
     real(c_double), parameter :: light_speed = 2.99792458e10_c_double  ! cm/s
-    logical :: in_step, is_reported, wants_force, wants_rate, wants_images
+    logical :: in_step, is_reported, wants_force, wants_rate, wants_images, advances
     integer :: axis
     in_step = lrun .and. itsub >= 1 .and. itsub <= itorder
-    if (lrad_once_per_step .and. in_step .and. .not. lfirst) return
+    if ((lrad_once_per_step .or. lrad_advance) .and. in_step .and. .not. lfirst) return
+    ! The first step is a plain one. It gives a length to start from, and the heat capacity.
+    advances = lrad_advance .and. in_step .and. has_true_capacity .and. .not. lpencil_check_at_work
     is_reported = lfirst .and. (lout .or. l1davg)
     wants_force = lradflux .and. (lradpressure .or. .not. in_step .or. (lfirst .and. lvideo))
-    wants_rate = lcooling .and. lupdate_courant_dt
+    wants_rate = lcooling .and. lupdate_courant_dt .and. .not. advances
     wants_images = c_associated(images) .and. lrun .and. lfirst .and. it /= last_imaged_step &
                    .and. .not. lpencil_check_at_work
-    call fill_inputs(f, with_pressure=uses_table .or. wants_rate .or. wants_images)
+    call fill_inputs(f, with_pressure=uses_table .or. wants_rate .or. wants_images .or. &
+                     lrad_advance)
 
     ! f is not always the same array.
     call lend(PRETILT_HEATING, f(l1:l2, m1:m2, n1:n2, iQrad), cgs%flux/cgs%length)
@@ -772,9 +794,29 @@ contains
     call lend_if(is_reported .and. idiag_taumz /= 0, PRETILT_OPTICAL_DEPTH, optical_depth, &
                  1.0_c_double)
     if (.not. is_inspected) call print_findings
-    call check(pretilt_compute_heating(solver))
+    if (advances) then
+      call advance
+    else
+      call check(pretilt_compute_heating(solver))
+    end if
     top_flux = real(number_named('flux_top')/cgs%flux)
     if (wants_images) call write_frames(f)
+  end subroutine
+
+  ! Pencil chooses its step after the radiation. It is offered one a little longer than its last.
+  subroutine advance
+    real(c_double), parameter :: growth = 1.1_c_double
+    real(c_double) :: step
+    if (offered_step > 0) call check(pretilt_set_step_taken(solver, (t - offered_at)*cgs%time))
+    step = dt
+    if (lupdate_courant_dt) then
+      step = min(growth*max(step, number_named('usual_step')/cgs%time), longest_step/growth)
+    end if
+    call check(pretilt_advance(solver, step*cgs%time))
+    offered_step = real(step)
+    offered_at = t
+    ! Only a table allows inner steps.
+    if (.not. uses_table) longest_step = number_named('longest_step')/cgs%time
   end subroutine
 
   ! Pencil has filled the ghost cells before it calls radtransfer.
@@ -864,6 +906,7 @@ contains
         df(l1:l2, m, n, ilnTT) = df(l1:l2, m, n, ilnTT) + gain*p%cv1
       end if
       if (lupdate_courant_dt) call limit_time_step(p)
+      if (lrad_advance .and. lfirst .and. .not. lpencil_check_at_work) call keep_capacity(p)
     end if
     do axis = 0, merge(2, -1, lradpressure)
       df(l1:l2, m, n, iux + axis) = df(l1:l2, m, n, iux + axis) + &
@@ -872,15 +915,25 @@ contains
     call calc_diagnostics_radiation(f)
   end subroutine
 
+  subroutine keep_capacity(p)
+    type(pencil_case), intent(in) :: p
+    where (p%cv1 < impossible) capacity(:, m - nghost, n - nghost) = 1/(p%rho1*p%cv1)
+    has_true_capacity = .true.
+  end subroutine
+
   ! An explicit step is stable while rate * dt <= 2.
   subroutine limit_time_step(p)
     use Diagnostics, only: max_mn_name
     type(pencil_case), intent(in) :: p
     real :: rate(nx)
-    rate = abs(scalefactor_cooling)*relaxation_rate(:, m - nghost, n - nghost)
-    ! Some equations of state give no heat capacity.
-    where (p%cv1 < impossible) rate = rate*capacity(:, m - nghost, n - nghost)*p%rho1*p%cv1
-    rate = rate/(2*cdtrad_stable)
+    if (offered_step > 0) then
+      rate = 1/offered_step
+    else
+      rate = abs(scalefactor_cooling)*relaxation_rate(:, m - nghost, n - nghost)
+      ! Some equations of state give no heat capacity.
+      where (p%cv1 < impossible) rate = rate*capacity(:, m - nghost, n - nghost)*p%rho1*p%cv1
+      rate = rate/(2*cdtrad_stable)
+    end if
     dt1_max = max(dt1_max, rate)
     if (ldiagnos .and. idiag_dtrad /= 0) call max_mn_name(rate, idiag_dtrad, l_dt=.true.)
   end subroutine

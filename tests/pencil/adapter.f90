@@ -42,6 +42,7 @@ program adapter
   call rprint_radiation(.false.)
 
   call thin_gas_cools_and_limits_the_step
+  call advancing_passes_the_explicit_limit
   call an_overlying_layer_shines_in
   call a_given_flux_diffuses_and_pushes
   call a_table_gives_the_same_in_si_and_writes_images
@@ -137,6 +138,33 @@ contains
     call expect(f(l2, m1, n2, iQrad), 2*cooling, 1e-3, 'a later substep')
     lfirst = .true.
     itsub = 1
+  end subroutine
+
+  ! Uniform thin gas lags in every cell, so its step may pass the limit by less than a half.
+  subroutine advancing_passes_the_explicit_limit
+    type(pencil_case) :: p
+    real :: limit
+    integer :: step
+    call stratify(0.0)
+    call substep("lrad_advance=T, kappa_cst(1)=1e-5")
+    ! The top layer's bound is about 20 times its cooling, over its heat.
+    limit = 2*density*cv*warm/(20*4*pi*1e-5*black)
+    dt = limit/2
+    do step = 1, 30
+      t = t + dt
+      f(:, :, :, ilnTT) = f(:, :, :, ilnTT) + 1e-4*(-1)**step
+      call radtransfer(f)
+      dt1_max = 0
+      m = m1
+      n = n1
+      p = pencil_case(exp(-f(l1:l2, m, n, ilnrho)), exp(-f(l1:l2, m, n, ilnTT)), 1/cv)
+      call dradiation_dt(f, df, p)
+      if (step == 1) call expect(1/dt1_max(1), 1.1*dt, 1e-5, 'the step that is offered')
+      dt = 1/dt1_max(1)
+    end do
+    call expect(dt/limit, 1.5, 0.33, 'the step that holding allows')
+    t = 0
+    call set("lrad_advance=F")
   end subroutine
 
   subroutine an_overlying_layer_shines_in

@@ -34,7 +34,7 @@ module Cdata
   logical :: lperi(3) = [.true., .true., .false.], lequidist(3) = [.true., .true., .false.]
   logical :: lpencil_check_at_work = .false., lpenc_requested(npencils) = .false.
   real :: x(mx) = 0, y(my) = 0, z(mz) = 0, zgrid(nzgrid), dx = 0.05, dy = 0.05, dz = 0, dt1_max(nx)
-  real :: cv = 1.5e-4, mu0 = 1
+  real :: cv = 1.5e-4, mu0 = 1, dt = 0
   real(wide) :: t = 0, unit_length = 1e8, unit_velocity = 1e6, unit_density = 1e-7_wide
   real(wide) :: unit_temperature = 1, sigmaSB = 5.670374e-16_wide, c_light = 29979.2458_wide
   real(wide) :: kappa_es = 3.4
