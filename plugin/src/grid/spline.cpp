@@ -99,7 +99,12 @@ AxisWeights node_weights(double shift, Index own) {
   constexpr std::array<double, kNodeTaps> kNodes{0, 1, 2, 3, 4, 5};
   AxisWeights result{round_down(shift) - 2};
   result.own = static_cast<int>(own - result.first);
-  cubic_spline(kNodes, shift - static_cast<double>(result.first), result.weights.data());
+  const double place = shift - static_cast<double>(result.first);
+  if (place == kNodes[2]) {  // as in every view from above
+    result.weights[2] = 1;
+  } else {
+    cubic_spline(kNodes, place, result.weights.data());
+  }
   return result;
 }
 

@@ -50,11 +50,11 @@ Index Advance::count_inner_steps(const Request& request, Index fewest, double ra
 
 // In the listed cells.
 void Advance::infer_other_heating(const Planes& heating, double seconds) const {
-  const double time = std::max(seconds, memory.past().times.window);
+  const double most_per_content = kMostInferred / std::max(seconds, memory.past().times.window);
   parallel_for(domain_.threads, domain_.grid.block.z, [&](Index k) {
     for (const Holding::Cell& cell : holding_.cells(k)) {
       const double balance = -heating.plane(k)[cell.place];
-      const double margin = kMostInferred * cell.content / time;
+      const double margin = most_per_content * cell.content;
       other_heating_.plane(k)[cell.place] = static_cast<float>(
           std::clamp(memory.other_heating(k, cell.place), std::min(balance, 0.0) - margin,
                      std::max(balance, 0.0) + margin));

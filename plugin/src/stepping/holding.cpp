@@ -17,12 +17,13 @@ constexpr double kLinearChange = 0.01;
 
 // Of what is not paid. Gas whose light escapes within the step would have radiated the rest away.
 double kept_share(const Holding::Cell& cell, double seconds) {
-  return 1 / std::max(cell.local_rate * seconds, 1.0);
+  return cell.local_rate * seconds > 1 ? 1 / (cell.local_rate * seconds) : 1;
 }
 
 // The greatest that is stable.
 double paid_share(const Holding::Cell& cell, double seconds, double kept) {
-  return std::min(kStableReach * (1 + kept) / (cell.rate * seconds + kStableReach * kept), 1.0);
+  if (cell.rate * seconds <= kStableReach) return 1;
+  return kStableReach * (1 + kept) / (cell.rate * seconds + kStableReach * kept);
 }
 
 // Stiff gas radiates away what else heats it, so that is held along with the radiation's own gain.
@@ -100,8 +101,8 @@ double Holding::lag(double whole_step, Index inner_steps) {
 void Holding::limit_changes(Index layer, double seconds) {
   unsure_.clear();
   for (Due& due : dues_) {
-    const double linear_change = std::abs(due.paid * due.heating) * seconds / due.cell->content;
-    if (linear_change > kLinearChange) unsure_.push_back(&due);
+    const double gain = std::abs(due.paid * due.heating) * seconds;
+    if (gain > kLinearChange * due.cell->content) unsure_.push_back(&due);
   }
   while (!unsure_.empty()) {
     const std::size_t count = unsure_.size();
