@@ -73,8 +73,8 @@ class HeatedGas {
   bool has_fixed_capacity() const { return laws_.heat_capacity != nullptr; }
 
  private:
-  // Per pressure. A monatomic gas has three times as much.
-  static constexpr float kLeastContent = 0.5F;
+  // Per pressure. A monatomic gas has 3/2, and any other gas more.
+  static constexpr float kLeastContent = 1;
 
   void read_start();
   void heat_at_fixed_capacity(Index layer, std::span<const double> gained) const;
