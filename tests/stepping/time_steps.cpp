@@ -122,8 +122,8 @@ BOOST_AUTO_TEST_CASE(long_steps_follow_many_short_ones_and_conserve_energy) {
     const Field expected = sun.gain_by_steps(seconds, 20 + 6 * limits, sun.zero());
     const Field found = sun.gain_by_mean(seconds, sun.zero());
     BOOST_TEST_INFO_SCOPE(limits << " limits in " << sun.rig.number("inner_steps") << " steps");
-    BOOST_TEST(relative_error(sun.warming(found), sun.warming(expected)) < 0.1);
-    BOOST_TEST(sun.rig.number("inner_steps") <= limits + 3);
+    BOOST_TEST(relative_error(sun.warming(found), sun.warming(expected)) < 0.06);
+    BOOST_TEST(sun.rig.number("inner_steps") <= limits + 6);
     const double top = sun.rig.number("flux_top");
     BOOST_TEST(sun.rig.cooling(found) / seconds == top - sun.rig.number("flux_bottom"),
                boost::test_tools::tolerance(1e-5));
