@@ -13,8 +13,8 @@ namespace {
 // and the tolerance ends that search.
 constexpr double kMostChange = 0.08;
 constexpr double kChangeTolerance = 1.001;
-// Each inner step is longer than the last by this, over the rate. Below 4 they are stable, and the
-// less it is, the more they damp and the closer they follow.
+// In quiet gas each inner step is longer than the last by this, over the rate, and in gas that
+// changes by less. Below 4 they are stable, and the less it is, the closer they follow.
 constexpr double kGrowth = 1;
 
 }  // namespace
@@ -122,10 +122,10 @@ Index MeanHeating::average(Radiation& start, double seconds, Index most_inner_st
   for (Index inner_steps = 1;; ++inner_steps) {
     // Up to the limit the result is the plain heating, so the first cut sets in gradually.
     const double shortest = inner_steps == 1 ? 2 * limit - seconds : 0;
-    for (double change = try_step(length, *now);
-         change > kChangeTolerance * kMostChange && length > shortest;
-         change = try_step(length, *now)) {
+    double change = try_step(length, *now);
+    while (change > kChangeTolerance * kMostChange && length > shortest) {
       length = std::max(length * kMostChange / change, shortest);
+      change = try_step(length, *now);
     }
     const Stage stage = stage_for(length, now->rate);
     const double share = std::min((seconds - time_.total) / length, 1.0);
@@ -140,7 +140,8 @@ Index MeanHeating::average(Radiation& start, double seconds, Index most_inner_st
     const double last_rate = now->rate;
     now.emplace(transfer());
     now->rate = std::max(now->rate, 1 / seconds);
-    length = std::max(length * std::min(last_rate / now->rate, 1.0) + kGrowth / now->rate,
+    const double growth = kGrowth * std::max(1 - change / kMostChange, 0.0);
+    length = std::max(length * std::min(last_rate / now->rate, 1.0) + growth / now->rate,
                       kStableReach / now->rate);
   }
 }
