@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <iomanip>
 #include <sstream>
@@ -234,9 +235,17 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
        << "}"
        // MURaM runs a rank on every core.
        << (std::getenv("OMP_NUM_THREADS") == nullptr ? ", \"threads\": 1}" : "}");
-  pretilt_status status = pretilt_set_options(solver_, json.str().c_str());
-  if (status == PRETILT_OK && std::ifstream(kOptionsFile)) {
-    status = pretilt_set_options_file(solver_, kOptionsFile);
+  const auto set_under_file = [&](const std::string& defaults) {
+    const pretilt_status status = pretilt_set_options(solver_, defaults.c_str());
+    if (status != PRETILT_OK || !std::ifstream(kOptionsFile)) return status;
+    return pretilt_set_options_file(solver_, kOptionsFile);
+  };
+  pretilt_status status = set_under_file(json.str());
+  // A file that turns this off asks for stiff thin gas to be resolved.
+  const char* options = "";
+  if (status == PRETILT_OK && pretilt_get_text(solver_, "options", &options) == PRETILT_OK &&
+      std::strstr(options, "\"damp_thin_gas\":false") != nullptr) {
+    status = set_under_file("{\"most_lag\": 0.001}");
   }
   check(pretilt_agree(solver_, status, pretilt_message(solver_)));
 }

@@ -48,6 +48,17 @@ BOOST_AUTO_TEST_CASE(a_few_stiff_cells_take_one_sweep_and_follow_short_steps) {
   BOOST_TEST(host.rig.number("held_energy") != 0);
 }
 
+BOOST_AUTO_TEST_CASE(less_lag_buys_less_error_with_inner_steps) {
+  std::vector<double> errors;
+  for (const double lag : {0.3, 0.001}) {
+    IdealHost host = patchy_sun();
+    IdealHost reference = patchy_sun();
+    host.rig.set(concat(R"({"most_lag": )", lag, "}"));
+    errors.push_back(error_under_a_wave(host, reference, 8, /*is_told=*/true));
+  }
+  BOOST_TEST(errors[1] < errors[0] / 4);
+}
+
 BOOST_AUTO_TEST_CASE(stiff_layers_take_inner_steps_by_the_root_of_the_step) {
   for (const double limits : {4, 25}) {
     const auto balanced = [] {

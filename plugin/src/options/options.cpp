@@ -29,6 +29,7 @@ void check_keys(const Setting& root) {
                    "diffusion_shortcut",
                    "damp_thin_gas",
                    "most_inner_steps",
+                   "most_lag",
                    "check_units",
                    "lines",
                    "threads",
@@ -162,6 +163,7 @@ Options read_options(const Setting& root) {
   if (const auto given = root.find("most_inner_steps")) {
     options.most_inner_steps = given->integer(1, limits::kInnerSteps);
   }
+  if (const auto given = root.find("most_lag")) options.most_lag = given->number(1e-6, 0.5);
   if (const auto given = root.find("check_units")) options.check_units = given->boolean();
   if (const auto given = root.find("threads")) {
     options.threads = static_cast<int>(given->integer(0, limits::kThreads));

@@ -43,6 +43,7 @@ struct Options {
   bool diffusion_shortcut = true;
   bool damp_thin_gas = false;
   Index most_inner_steps = 1000;
+  double most_lag = 0.3;
   bool check_units = true;
   bool has_output = false;
   int threads = 0;

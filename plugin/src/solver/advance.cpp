@@ -19,6 +19,7 @@ void Solver::advance_over_step(const HeatingRequest& request, double time_step,
       advance.take(mean,
                    {.seconds = time_step,
                     .most_inner_steps = options_.most_inner_steps,
+                    .most_lag = options_.most_lag,
                     .infers_other_heating = bindings_.find(PRETILT_OTHER_HEATING) == nullptr,
                     .can_heat_gas = request.bands.front().table != nullptr},
                    [&] {

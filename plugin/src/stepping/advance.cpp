@@ -7,11 +7,8 @@
 namespace pretilt {
 namespace {
 
-// The most that a layer may lag, as Holding::lag measures it. These set the accuracy alone: holding
-// is stable at any lag. A single sweep is allowed more, since a second doubles the cost, and
-// further ones buy accuracy cheaply.
-constexpr double kMostLag = 0.3;
-constexpr double kMostLagOfInnerSteps = 0.2;
+// Of the lag that one sweep is allowed. A second doubles the cost, and further ones are cheap.
+constexpr double kInnerStepsLag = 2.0 / 3;
 // When steps get shorter, the one that the holding is made for follows at this rate, in s per s.
 // Were it to jump back and forth, it could pump up an oscillation.
 constexpr double kFullStepFall = 0.125;
@@ -36,14 +33,16 @@ void Advance::find_cells(double seconds) {
 
 // A cell's lag is 1 - 2 / z at most, where z is its rate times the step. It rises by at most the
 // rise of ln z.
-double Advance::longest_single_step(double seconds, double lag, double rate) {
-  while (lag > kMostLag) lag = holding_.lag(seconds *= 0.8);
-  return std::max(seconds * std::exp(kMostLag - lag), kStableReach / rate / (1 - kMostLag));
+double Advance::longest_single_step(const Request& request, double lag, double rate) {
+  double seconds = request.seconds;
+  while (lag > request.most_lag) lag = holding_.lag(seconds *= 0.8);
+  return std::max(seconds * std::exp(request.most_lag - lag),
+                  kStableReach / rate / (1 - request.most_lag));
 }
 
 Index Advance::count_inner_steps(const Request& request, Index fewest, double rate) {
   for (Index count = fewest; count <= request.most_inner_steps; ++count) {
-    if (holding_.lag(request.seconds, count) <= kMostLagOfInnerSteps) return count;
+    if (holding_.lag(request.seconds, count) <= kInnerStepsLag * request.most_lag) return count;
   }
   refuse_step(request.seconds, rate, request.most_inner_steps);
 }
@@ -126,15 +125,15 @@ Advance::Outcome Advance::take(Radiation& start, const Request& request, const T
   });
   domain_.team.max({&outcome.rate, 1});
   const double lag = holding_.lag(request.seconds);
-  outcome.longest_step = longest_single_step(request.seconds, lag, outcome.rate);
-  if (lag > kMostLag && !request.can_heat_gas) {
+  outcome.longest_step = longest_single_step(request, lag, outcome.rate);
+  if (lag > request.most_lag && !request.can_heat_gas) {
     fail(PRETILT_ERROR_UNSUPPORTED, "whole layers are too stiff for a time step of ",
          request.seconds,
          " s, and pretilt cannot take inner steps in the host's own extinction "
          "and source; take at most ",
          outcome.longest_step, " s, or use an opacity table");
   }
-  const Index count = lag > kMostLag ? count_inner_steps(request, 2, outcome.rate) : 1;
+  const Index count = lag > request.most_lag ? count_inner_steps(request, 2, outcome.rate) : 1;
   if (request.infers_other_heating && memory.past().times.window > 0) {
     if (count > 1) find_cells(HUGE_VAL);
     infer_other_heating(start.heating, request.seconds);

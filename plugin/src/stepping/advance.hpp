@@ -13,6 +13,7 @@ class Advance {
   struct Request {
     double seconds;
     Index most_inner_steps;
+    double most_lag;  // as Holding::lag measures it; holding is stable at any
     bool infers_other_heating;
     bool can_heat_gas;  // not with the host's own medium
   };
@@ -42,7 +43,7 @@ class Advance {
 
  private:
   void find_cells(double seconds);
-  double longest_single_step(double seconds, double lag, double rate);
+  double longest_single_step(const Request& request, double lag, double rate);
   Index count_inner_steps(const Request& request, Index fewest, double rate);
   void infer_other_heating(const Planes& heating, double seconds) const;
   double hold(const Planes& heating, double seconds);
