@@ -88,7 +88,7 @@ int32_t equation_of_state(int64_t count, const double* density, const double* en
                           double* temperature, double* pressure, void* /*user*/) {
   const int kBatch = 256;
   const double offset = eps_off;
-  const double cell_area = 1 / (inv_del_eps * inv_del_lr);  // the tables are divided by it
+  const double cell_area = 1 / (inv_del_eps * inv_del_lr);           // the tables are divided by it
   const double last_node = N_eps - 1 + std::log(0.8) * inv_del_eps;  // of the table alone
   for (int64_t first = 0; first < count; first += kBatch) {
     const int size = static_cast<int>(std::min<int64_t>(kBatch, count - first));
