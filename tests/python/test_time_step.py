@@ -85,9 +85,9 @@ def test_advancing_follows_short_steps_and_goes_on_from_a_saved_memory(tmp_path)
         add(0.5 * solver.advance(0.5))
     assert distance(temperature - stiff_sun()[0], expected - stiff_sun()[0]) < 0.1
     solver.save_memory(tmp_path / "memory")
-    unbroken = solver.advance(2)
+    unbroken = solver.advance(20)
     solver.set_step_taken(0)
     solver.restore_memory(None)
-    assert distance(solver.advance(2), unbroken) > 1e-3
+    assert distance(solver.advance(20), unbroken) > 1e-3
     solver.restore_memory(tmp_path / "memory")
-    assert np.array_equal(solver.advance(2), unbroken)
+    assert np.array_equal(solver.advance(20), unbroken)
