@@ -20,10 +20,12 @@ class Medium : public LogPlanes {
         bottom_intensity(domain.map_window(0)),
         top_intensity(domain.map_window(domain.grid.nz - 1)) {}
 
-  // Collective. Call it once the block's own cells are filled. It fetches their neighbours, and
-  // surveys every layer of the box.
-  void survey() {
+  // Collective, once the block's own cells are filled. The heating needs it.
+  void fetch_neighbours() {
     fetch(domain_.neighbourhood(domain_.layers_around(domain_.split.z.parts, kFitTaps / 2)));
+  }
+  // Collective, at the same time. It surveys every layer of the box.
+  void survey() {
     domain_.for_each_strip(domain_.grid.block.z,
                            [this](const Strip& strip) { survey_strip(strip, strip.layer); });
     share_survey();

@@ -83,6 +83,7 @@ void Solver::solve_bands(const std::vector<BandSource>& bands, Totals& totals, E
     if (extras.progress) report_share(band, std::ssize(bands));
     totals.last_band = band + 1 == std::ssize(bands);
     work.load(bands[band], options_);
+    work.medium.fetch_neighbours();
     if (extras.total_source) add_source(work);
     if (extras.rates) work.stepping.stiffness.add_band(work.medium, options_, totals);
     method.add_heating(work.medium, options_, totals, [&] {

@@ -69,7 +69,11 @@ const Remembered& StepMemory::settle() {
   Remembered::Times& times = past_.times;
   const double kept = times.window > 2 * taken ? 1 - 2 * taken / times.window : 0;
   const double share = taken / step->length;
-  add_layers(domain_.threads, warmth_, past_.warmth, 1 - kept, kept);
+  if (kept == 0) {
+    std::swap(warmth_, past_.warmth);
+  } else {
+    add_layers(domain_.threads, warmth_, past_.warmth, 1 - kept, kept);
+  }
   add_layers(domain_.threads, heating_, past_.given, taken, kept);
   add_layers(domain_.threads, held_, past_.held, share, 1 - share);
   times = {kept * times.window + taken, step->inner_step, taken, times.last_step};
