@@ -12,7 +12,7 @@ namespace {
 
 using Magic = std::array<char, 16>;
 constexpr Magic kMagic{"pretilt memory\n"};
-constexpr Index kFormatVersion = 1;
+constexpr Index kMemoryVersion = 1;
 constexpr Index kFloatBytes = sizeof(float);
 
 // The fields follow it, each with x fastest and z slowest.
@@ -28,7 +28,7 @@ static_assert(sizeof(Header) == 112);
 
 Header header_for(const Grid& grid, const Remembered& memory) {
   return {kMagic,
-          kFormatVersion,
+          kMemoryVersion,
           {grid.nx, grid.ny, grid.nz},
           {grid.dx * static_cast<double>(grid.nx), grid.dy * static_cast<double>(grid.ny),
            grid.faces.back() - grid.faces.front()},
@@ -55,9 +55,9 @@ Header read_header(std::ifstream& file, const Grid& grid, const std::string& pat
   Header found{};
   file.read(reinterpret_cast<char*>(&found), sizeof found);
   if (!file || found.magic != kMagic) refuse_memory(path, "pretilt_save_memory did not write it");
-  if (found.format_version != kFormatVersion) {
+  if (found.format_version != kMemoryVersion) {
     refuse_memory(path, "its format version is ", found.format_version, ", and this release reads ",
-                  kFormatVersion, "; a later release or another byte order wrote it");
+                  kMemoryVersion, "; a later release or another byte order wrote it");
   }
   const Header wanted = header_for(grid, {});
   if (found.cells != wanted.cells) {
