@@ -15,7 +15,7 @@ namespace pretilt::cli {
 enum class Purpose { kPeriodicBox, kSlantedImages, kVerticalImages, kReport };
 
 inline constexpr const char* kBuiltInOpacity =
-    "the built-in continuum; it has no lines, so the flux is about 30 % too high";
+    "the built-in continuum; it has no lines, so the flux is about a quarter too high";
 
 // A solver, set up from the flags. Its methods are collective.
 class Job {

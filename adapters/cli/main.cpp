@@ -1,4 +1,4 @@
-// The command line. docs/command.md is its manual.
+// The command line. docs/reference/command.md is its manual.
 #include <hdf5.h>
 
 #include <CLI/CLI.hpp>

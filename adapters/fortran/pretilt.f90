@@ -1,4 +1,4 @@
-! pretilt for Fortran hosts. See docs/fortran.md.
+! pretilt for Fortran hosts. See docs/how_to/fortran.md.
 module pretilt
   use, intrinsic :: iso_c_binding
   use pretilt_c

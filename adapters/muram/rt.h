@@ -1,5 +1,5 @@
 // pretilt's radiation module for MURaM. With rt.cc, it replaces the two files in MURaM's src/rt.
-// See docs/muram.md. Both files keep to C++11, as MURaM does.
+// See docs/how_to/muram.md. Both files keep to C++11, as MURaM does.
 #ifndef PRETILT_MURAM_RT_H
 #define PRETILT_MURAM_RT_H
 

@@ -1,4 +1,4 @@
-! The Pencil Code's radiation through pretilt. docs/pencil.md says how to use it.
+! The Pencil Code's radiation through pretilt. docs/how_to/pencil.md says how to use it.
 !
 ! SPDX-License-Identifier: MIT
 ! Copyright (c) 2026 The pretilt maintainers
@@ -627,7 +627,7 @@ contains
     case default
       call refuse_if(source_function_type /= 'nothing', &
                      'source_function_type='//trim(source_function_type), &
-                     'docs/pencil.md lists the choices')
+                     'docs/how_to/pencil.md lists the choices')
     end select
   end function
 
@@ -686,7 +686,7 @@ contains
       where (lnTT <= log(150.0)) kappa = 2e-4*exp(2*lnTT)
     case default
       call refuse_if(.true., 'opacity_type='//trim(opacity_type), &
-                     'docs/pencil.md lists the choices')
+                     'docs/how_to/pencil.md lists the choices')
     end select
   end function
 

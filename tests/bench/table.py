@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Prints the tables of docs/performance.md and docs/blur.md that need the real snapshots.
+"""Prints the tables of docs/validation that need the real snapshots.
 
     PRETILT_TEST_DATA=... tests/bench/table.py NAME
 

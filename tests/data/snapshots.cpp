@@ -1,4 +1,5 @@
-// Real MURaM snapshots against converged solutions. docs/performance.md defines the errors.
+// Real MURaM snapshots against converged solutions. docs/validation/performance.md defines the
+// errors.
 #include <sstream>
 
 #include "input/hdf5_file.hpp"

@@ -59,7 +59,7 @@ BOOST_AUTO_TEST_CASE(energy_is_conserved_and_the_light_stays_bounded) {
     const double net = rig.cooling(rig.compute());
     const double most = brightest(state);
     BOOST_TEST(std::abs(net - rig.number("flux_top") + rig.number("flux_bottom")) <= 1e-5 * most);
-    // Splines overshoot in hot sheets one cell thick: docs/method.md gives how far.
+    // Splines overshoot in hot sheets one cell thick: docs/explanations/method.md gives how far.
     BOOST_TEST(rig.compute(PRETILT_MEAN_INTENSITY).largest() <= 10 * most);
     const double mu = state.uniform(0.1, 1);
     const Field image = rig.image(view_of(mu, state.uniform(0, 360)));

@@ -40,7 +40,7 @@ BOOST_AUTO_TEST_CASE(a_restart_goes_on_with_the_bits_of_the_unbroken_run) {
   BOOST_TEST(folder.names() == std::set<std::string>{"memory"});
 }
 
-// Built here as docs/files.md describes it, so that a change of the format fails.
+// Built here as docs/reference/files.md describes it, so that a change of the format fails.
 BOOST_AUTO_TEST_CASE(a_file_of_format_version_1_opens) {
   std::string file("pretilt memory\n\0", 16);
   const auto put = [&](auto value) {

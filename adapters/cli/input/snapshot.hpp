@@ -53,7 +53,7 @@ class Snapshot {
   bool open_x = false, open_y = false;
   Index iteration = 0;
   double time = 0;
-  nlohmann::ordered_json description;  // docs/reader.md lists its keys
+  nlohmann::ordered_json description;  // docs/reference/reader.md lists its keys
   Json implied_options;                // the solver's
 
  private:

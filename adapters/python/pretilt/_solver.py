@@ -47,7 +47,7 @@ class Spectrum(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """Something that does not look right. docs/inspection.md lists the kinds."""
+    """Something that does not look right. docs/reference/inspection.md lists the kinds."""
 
     kind: str
     text: str

@@ -1,4 +1,4 @@
-/* pretilt: radiative heating and synthetic images for MHD codes. C99. See docs/api.md.
+/* pretilt: radiative heating and synthetic images for MHD codes. C99. See docs/reference/api.md.
  *
  * Create a solver, give it a grid and options, bind arrays, and compute every step.
  * Units are cgs, z points up, values sit at cell centres, and x and y are periodic.
@@ -129,7 +129,7 @@ typedef struct pretilt_view {
   double height;                       /* cm; used with PRETILT_VIEW_AT_HEIGHT */
 } pretilt_view;
 
-/* Spectral lines in LTE, for one direction. See docs/spectra.md. A cube is a map for each
+/* Spectral lines in LTE, for one direction. See docs/reference/spectra.md. A cube is a map for each
  * wavelength, and its stride_z leads to the next wavelength. Results are in erg/s/cm^2/sr per cm.
  */
 typedef struct pretilt_spectrum {
@@ -181,7 +181,7 @@ PRETILT_API pretilt_status pretilt_compute_heating(pretilt_solver* solver);
 
 /* The call for each of a host's steps. As above, but the heating is stable to add explicitly for
  * the next `time_step` seconds, however stiff the radiation is. A few stiff cells get a part of
- * their energy a step later, so the call remembers. See docs/time_steps.md. Collective. */
+ * their energy a step later, so the call remembers. See docs/how_to/time_steps.md. Collective. */
 PRETILT_API pretilt_status pretilt_advance(pretilt_solver* solver, double time_step);
 
 /* Says for how long the last pretilt_advance's heating was added, if not for its `time_step`.
@@ -224,7 +224,7 @@ PRETILT_API pretilt_status pretilt_compute_spectrum(pretilt_solver* solver,
  * What it finds is no error. The text "findings" then has a line for each. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_inspect(pretilt_solver* solver);
 
-/* Results and facts by name, such as "flux_top" and "options". docs/api.md lists them.
+/* Results and facts by name, such as "flux_top" and "options". docs/reference/api.md lists them.
  * Text, and the grid's z and z_faces, are valid until the next call on `solver` that sets,
  * computes or gets text. */
 PRETILT_API pretilt_status pretilt_get_number(pretilt_solver* solver, const char* name,
@@ -243,7 +243,8 @@ PRETILT_API pretilt_status pretilt_set_progress(pretilt_solver* solver, pretilt_
 PRETILT_API pretilt_status pretilt_agree(pretilt_solver* solver, pretilt_status status,
                                          const char* message);
 
-/* The blur of linear short characteristics (Peck, Criscuoli & Rast 2017). See docs/blur.md. */
+/* The blur of linear short characteristics (Peck, Criscuoli & Rast 2017). See docs/how_to/blur.md.
+ */
 typedef struct pretilt_psf {
   uint64_t struct_size;
   double mu, phi;        /* as in pretilt_view, but mu may be as low as 0.001 */

@@ -1,5 +1,5 @@
-/* libpretilt_io: writes images and spectra while the host runs. See docs/images.md and
- * docs/spectral_products.md.
+/* libpretilt_io: writes images and spectra while the host runs. See docs/how_to/images.md and
+ * docs/how_to/spectral_products.md.
  *
  * The option "output" lists the views, the spectra, the formats and the cadence. Errors leave their
  * message with the solver. Create, step and write are collective under MPI, and rank 0 writes the

@@ -1,4 +1,5 @@
-/* libpretilt_mpi: one solver for each rank, on the host's own Cartesian blocks. See docs/mpi.md.
+/* libpretilt_mpi: one solver for each rank, on the host's own Cartesian blocks. See
+ * docs/how_to/mpi.md.
  *
  * Attach every rank's solver, and give each its block in pretilt_grid. pretilt calls MPI only on
  * the thread that calls pretilt, so MPI_THREAD_FUNNELED is enough. */

@@ -1,4 +1,5 @@
-/* libpretilt_reader: reads atmospheres from files. C99. See docs/files.md and docs/reader.md.
+/* libpretilt_reader: reads atmospheres from files. C99. See docs/reference/files.md and
+ * docs/reference/reader.md.
  *
  * Whatever the file's own conventions, a reader gives cell-centred cgs values on a grid whose x, y
  * and z rise, with z up. It needs no solver and no MPI: each rank opens the file and reads its

@@ -1,4 +1,5 @@
-// Input past these limits is refused before anything is allocated. docs/api.md states them.
+// Input past these limits is refused before anything is allocated. docs/reference/api.md states
+// them.
 #pragma once
 
 #include "base/index.hpp"

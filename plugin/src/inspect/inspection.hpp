@@ -1,5 +1,5 @@
-// One look at an atmosphere, for the mistakes that leave valid numbers. docs/inspection.md lists
-// the findings.
+// One look at an atmosphere, for the mistakes that leave valid numbers.
+// docs/reference/inspection.md lists the findings.
 #pragma once
 
 #include <cmath>

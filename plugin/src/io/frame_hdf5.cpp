@@ -1,4 +1,4 @@
-// docs/files.md describes this format.
+// docs/reference/files.md describes this format.
 #include "base/error.hpp"
 #include "io/view_axes.hpp"
 

@@ -4,7 +4,7 @@
 
 namespace pretilt::io {
 
-// The option "output". docs/images.md describes it.
+// The option "output". docs/how_to/images.md describes it.
 struct OutputOptions {
   std::vector<ViewSpec> views;
   std::vector<SpectrumSpec> spectra;

@@ -1,4 +1,5 @@
-// The bounds that keep the scheme safe on any state. All are in log2; docs/method.md explains them.
+// The bounds that keep the scheme safe on any state. All are in log2; docs/explanations/method.md
+// explains them.
 #pragma once
 
 namespace pretilt {

@@ -58,7 +58,7 @@ struct Cells {
 };
 
 // The ladder's state above its latest slab, where the mean intensity u and the flux v obey
-// u = mean - resistance * v. docs/method.md derives it.
+// u = mean - resistance * v. docs/explanations/method.md derives it.
 struct Ladder {
   float* mean;
   float* resistance;

@@ -1,5 +1,5 @@
-// The bound on how much a cell's heating answers a change of its temperature. docs/relaxation.md
-// derives it.
+// The bound on how much a cell's heating answers a change of its temperature.
+// docs/explanations/relaxation.md derives it.
 
 // A cell's face, as seen from the cell. Ratios are the face's values over the cell's.
 struct Face {

@@ -14,7 +14,7 @@ struct CrossSection {
   double alpha;  // it falls with this power of the speed
 };
 
-// docs/spectra.md describes each of these.
+// docs/reference/spectra.md describes each of these.
 struct SpectralLine {
   const Atom* atom = nullptr;
   int stage = 1;

@@ -1,4 +1,4 @@
-// The built-in LTE continuum. docs/opacity.md lists its sources and limits.
+// The built-in LTE continuum. docs/reference/opacity.md lists its sources and limits.
 #pragma once
 
 #include "opacity/ionisation.hpp"

@@ -1,4 +1,4 @@
-// MURaM's opacity tables. docs/files.md gives the layout.
+// MURaM's opacity tables. docs/reference/files.md gives the layout.
 #include <cmath>
 
 #include "base/bytes.hpp"

@@ -9,7 +9,7 @@
 namespace pretilt {
 namespace {
 
-// docs/spectra.md gives the sources.
+// docs/reference/spectra.md gives the sources.
 constexpr std::string_view kBuiltInLines = R"({
   "fe-525.02": {"element": "Fe", "wavelength": 525.02084, "log_gf": -4.938, "excitation": 0.121,
     "lower": {"j": 0}, "upper": {"j": 1, "lande": 3.0}, "sigma": 207, "alpha": 0.253},

@@ -26,7 +26,7 @@ struct Beam {
   std::vector<double> flux;                      // by band, erg/s/cm^2; empty without a beam
 };
 
-// docs/options.md describes each of these.
+// docs/reference/options.md describes each of these.
 struct Options {
   MethodKind method = MethodKind::kPretilt;
   AccuracyLevel accuracy = AccuracyLevel::kDefault;

@@ -1,4 +1,4 @@
-// The formats. docs/files.md describes each.
+// The formats. docs/reference/files.md describes each.
 #pragma once
 
 #include "reader/stored.hpp"

@@ -8,7 +8,7 @@
 
 namespace pretilt::reader {
 
-// What the user says about a file. docs/files.md describes each. Arrays go by x, y and z.
+// What the user says about a file. docs/reference/files.md describes each. Arrays go by x, y and z.
 struct ReadOptions {
   std::optional<Index> iteration;
   std::string eos;

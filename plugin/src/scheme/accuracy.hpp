@@ -13,7 +13,7 @@ struct Shift {
   double y = 0;
 };
 
-// What an accuracy setting means. docs/performance.md gives the errors and costs.
+// What an accuracy setting means. docs/validation/performance.md gives the errors and costs.
 struct Accuracy {
   int rays;               // of each direction in each column: 1, 2 or 4
   int shallow_slabs;      // the fewest in a layer

@@ -1,4 +1,5 @@
-// Read this beside docs/method.md. Logs are to base 2, and units are those of cell_kernels.hpp.
+// Read this beside docs/explanations/method.md. Logs are to base 2, and units are those of
+// cell_kernels.hpp.
 #include "scheme/plain_method.hpp"
 
 #include <cmath>

@@ -5,8 +5,8 @@
 
 namespace pretilt {
 
-// The scheme of docs/method.md, one ray at a time in double precision, with no shortcut. The vector
-// path is tested against it. One process only.
+// The scheme of docs/explanations/method.md, one ray at a time in double precision, with no
+// shortcut. The vector path is tested against it. One process only.
 class PlainMethod : public Method {
  public:
   PlainMethod(Domain& domain, AccuracyLevel level);

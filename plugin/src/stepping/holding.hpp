@@ -1,5 +1,5 @@
 // Keeps an explicit step stable in cells that are too stiff for it, by giving them a part of their
-// energy a little later (DuFort & Frankel 1953). docs/time_steps.md has the method.
+// energy a little later (DuFort & Frankel 1953). docs/explanations/holding.md has the method.
 #pragma once
 
 #include "stepping/stiffness.hpp"

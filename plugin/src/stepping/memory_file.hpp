@@ -1,4 +1,5 @@
-// What pretilt_advance remembers, in one file for the whole box. docs/files.md has the format.
+// What pretilt_advance remembers, in one file for the whole box. docs/reference/files.md has the
+// format.
 #pragma once
 
 #include <string>

@@ -1,5 +1,5 @@
 // The constants of the bound on the relaxation rate. All follow from the grid, the quadrature and
-// the spline's weights. docs/relaxation.md derives them.
+// the spline's weights. docs/explanations/relaxation.md derives them.
 #pragma once
 
 #include "grid/grid.hpp"

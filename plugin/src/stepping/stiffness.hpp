@@ -1,5 +1,5 @@
 // How fast radiation can relax each cell's temperature: a bound from the gas in the cell and its
-// six neighbours. docs/relaxation.md derives it.
+// six neighbours. docs/explanations/relaxation.md derives it.
 #pragma once
 
 #include "medium/method.hpp"

@@ -1,4 +1,4 @@
-// Finished spectra, and the file formats that hold them. docs/files.md describes those.
+// Finished spectra, and the file formats that hold them. docs/reference/files.md describes those.
 #pragma once
 
 #include "io/scale_book.hpp"

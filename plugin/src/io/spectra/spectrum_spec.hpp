@@ -20,7 +20,7 @@ struct Disc {
   Index inclinations = 4, azimuths = 4;
 };
 
-// One item of the option output.spectra. docs/spectral_products.md describes it.
+// One item of the option output.spectra. docs/how_to/spectral_products.md describes it.
 struct SpectrumSpec {
   std::string name;  // in its files' names
   std::vector<std::string> lines;

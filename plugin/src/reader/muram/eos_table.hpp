@@ -7,7 +7,8 @@
 
 namespace pretilt::reader {
 
-// MURaM's equation-of-state table, looked up as MURaM does. docs/files.md gives the layout.
+// MURaM's equation-of-state table, looked up as MURaM does. docs/reference/files.md gives the
+// layout.
 class EosTable {
  public:
   EosTable(std::string_view bytes, const std::string& name);

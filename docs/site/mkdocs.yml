@@ -1,0 +1,56 @@
+site_name: pretilt
+docs_dir: ..
+site_dir: ../../build/manual
+use_directory_urls: false  # so that it opens from the disk
+theme:
+  name: readthedocs
+  highlightjs: false  # it would be fetched from the web
+markdown_extensions:
+  - sane_lists
+  - pymdownx.superfences
+nav:
+  - Home: README.md
+  - Tutorials:
+      - tutorials/first_picture.md
+      - tutorials/first_host.md
+  - How-to guides:
+      - how_to/muram.md
+      - how_to/pencil.md
+      - how_to/hosts.md
+      - how_to/time_steps.md
+      - how_to/mpi.md
+      - how_to/images.md
+      - how_to/spectral_products.md
+      - how_to/python.md
+      - how_to/fortran.md
+      - how_to/blur.md
+      - how_to/troubleshooting.md
+  - Reference:
+      - reference/api.md
+      - reference/options.md
+      - reference/command.md
+      - reference/files.md
+      - reference/opacity.md
+      - reference/light.md
+      - reference/spectra.md
+      - reference/inspection.md
+      - reference/reader.md
+      - reference/platforms.md
+  - Explanations:
+      - explanations/method.md
+      - explanations/holding.md
+      - explanations/relaxation.md
+      - explanations/pipeline.md
+      - explanations/synthesis.md
+      - explanations/architecture.md
+  - Validation:
+      - validation/snapshots.md
+      - validation/performance.md
+      - validation/transfer.md
+      - validation/time_steps.md
+      - validation/muram.md
+      - validation/pencil.md
+      - validation/scaling.md
+      - validation/opacity.md
+      - validation/spectra.md
+      - validation/blur.md
