@@ -1,5 +1,6 @@
 // An error on one rank comes back on all, and afterwards all go on. Run on 12 ranks.
 #include "mpi/split.hpp"
+#include "pretilt/pretilt_io.h"
 
 namespace pretilt::test {
 
@@ -36,6 +37,23 @@ BOOST_FIXTURE_TEST_CASE(different_requests, Team12) {
   check_refusal([&] { rig.set(R"({"method": "sc-linear"})").compute(); }, PRETILT_ERROR_UNSUPPORTED,
                 {"more than one rank"});
 }
+
+#if PRETILT_WITH_IO
+BOOST_FIXTURE_TEST_CASE(different_steps_or_times_for_a_frame, Team12) {
+  rig.set(R"({"output": {"every_steps": 2, "views": [{"mu": 1, "wavelength": 500}]}})");
+  pretilt_output* output = nullptr;
+  rig.host().call(pretilt_output_create, &output);
+  const auto step = [&](Index number, double time) {
+    rig.host().check(pretilt_output_step(output, number, time, nullptr));
+  };
+  check_refusal([&] { step(split.rank == 3 ? 2 : 1, 0); }, PRETILT_ERROR_COMMUNICATION,
+                {"different steps or times", "from 1 to 2"});
+  check_refusal([&] { step(1, split.rank == 5 ? 0.5 : 0); }, PRETILT_ERROR_COMMUNICATION,
+                {"from 0 to 0.5"});
+  BOOST_CHECK_NO_THROW(step(1, 0));
+  pretilt_output_destroy(output);
+}
+#endif
 
 BOOST_FIXTURE_TEST_CASE(blocks_that_do_not_tile_the_box, Team12) {
   rig.compute();

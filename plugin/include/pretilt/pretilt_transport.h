@@ -29,6 +29,11 @@ typedef struct pretilt_transport {
 PRETILT_API pretilt_status pretilt_set_transport(pretilt_solver* solver,
                                                  const pretilt_transport* transport);
 
+/* Collective. Fails on every rank unless all give the same `count` values, which is at most 16.
+ * The message then says that the ranks were given different `what`. */
+PRETILT_API pretilt_status pretilt_require_same(pretilt_solver* solver, const char* what,
+                                                const double* values, int64_t count);
+
 /* Makes `message` the solver's message on this rank alone, and returns `status`. */
 PRETILT_API pretilt_status pretilt_set_error(pretilt_solver* solver, pretilt_status status,
                                              const char* message);

@@ -142,6 +142,18 @@ pretilt_status pretilt_agree(pretilt_solver* solver, pretilt_status status, cons
       solver, [&](Solver& self) { self.team().agree(status, message == nullptr ? "" : message); });
 }
 
+pretilt_status pretilt_require_same(pretilt_solver* solver, const char* what, const double* values,
+                                    int64_t count) {
+  return guarded(solver, [&](Solver& self) {
+    if (count < 0 || count > pretilt::Team::kMostCompared) {
+      pretilt::fail(PRETILT_ERROR_ARGUMENT, "count is ", count, "; it must be from 0 to ",
+                    pretilt::Team::kMostCompared);
+    }
+    self.team().require_same(&required(what, "what"),
+                             {&required(values, "values"), static_cast<std::size_t>(count)});
+  });
+}
+
 pretilt_status pretilt_set_transport(pretilt_solver* solver, const pretilt_transport* transport) {
   return guarded(solver, [&](Solver& self) {
     self.set_transport(

@@ -1,16 +1,26 @@
 #include "io/series.hpp"
 
+#include <array>
 #include <cmath>
 #include <iomanip>
 
 #include "io/observe.hpp"
 #include "io/spectra/observe_spectra.hpp"
 
+#include "pretilt/pretilt_transport.h"
+
 namespace pretilt::io {
 namespace {
 
 void check_time(double time) {
   if (!(std::abs(time) < 1e30)) fail(PRETILT_ERROR_ARGUMENT, "the time is ", time, " s");
+}
+
+// Collective. Otherwise some ranks would make a frame, and wait for those that do not.
+void agree_on_moment(const Host& host, Index step, double time) {
+  const std::array moment{static_cast<double>(step), time};
+  host.call(pretilt_require_same, "steps or times for the output", moment.data(),
+            std::ssize(moment));
 }
 
 // A sum of time steps may fall a rounding error short of the time it is meant to reach.
@@ -134,6 +144,7 @@ bool Series::step(Index step, double time) {
     }
     check_time(time);
   });
+  agree_on_moment(host_, step, time);
   // A cube that does not fit on the disk must not cost the magnetogram after it.
   bool wrote = false;
   std::exception_ptr first_failure;
@@ -154,6 +165,7 @@ void Series::write(const Path& path, Index step, double time) {
     format_of(path);
     check_time(time);
   });
+  agree_on_moment(host_, step, time);
   const std::vector<Strand> all = strands();
   for (const Strand& strand : all) {
     write_frame(strand, {all.size() == 1 ? path : with_suffix(path, strand.suffix())}, step, time,

@@ -53,6 +53,20 @@ void Team::reduce(std::int32_t operation, std::span<double> values) {
   ++traffic_.reductions;
 }
 
+void Team::require_same(const char* what, std::span<const double> values) {
+  std::array<double, 2 * kMostCompared> extremes{};
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    extremes[2 * i] = values[i];
+    extremes[2 * i + 1] = -values[i];
+  }
+  max(extremes);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (extremes[2 * i] == -extremes[2 * i + 1]) continue;
+    fail(PRETILT_ERROR_COMMUNICATION, "the ranks were given different ", what, ": from ",
+         -extremes[2 * i + 1], " to ", extremes[2 * i]);
+  }
+}
+
 void Team::agree(pretilt_status status, const char* message) {
   if (size() == 1 && status != PRETILT_OK) throw Error(status, message);
   double seniority = status == PRETILT_OK ? 0 : static_cast<double>(size() - rank());

@@ -38,6 +38,10 @@ class Team {
   void sum(std::span<double> values) { reduce(PRETILT_REDUCE_SUM, values); }
   void max(std::span<double> values) { reduce(PRETILT_REDUCE_MAX, values); }
 
+  // Collective. Throws on every rank unless all have the same values.
+  static constexpr Index kMostCompared = 16;
+  void require_same(const char* what, std::span<const double> values);
+
   // Collective. Throws on every rank the error of the lowest rank that has one.
   void agree(pretilt_status status, const char* message);
 
