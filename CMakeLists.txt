@@ -10,7 +10,7 @@ include(Libraries)
 
 add_subdirectory(plugin)
 if(PRETILT_READER)
-  add_subdirectory(plugin/src/reader)
+  add_subdirectory(plugin/src/files/reader)
 endif()
 add_subdirectory(adapters)
 if(PRETILT_EXAMPLES)

@@ -2,11 +2,11 @@ add_library(pretilt_headers INTERFACE)
 target_include_directories(pretilt_headers INTERFACE include src)
 target_compile_definitions(pretilt_headers INTERFACE PRETILT_VERSION="${PROJECT_VERSION}")
 
-pretilt_keep_types(src/abi/psf_api.cpp src/abi/solver_api.cpp src/io/output_api.cpp
-  src/mpi/transport.cpp)
+pretilt_keep_types(src/api/abi/psf_api.cpp src/api/abi/solver_api.cpp src/files/io/output_api.cpp
+  src/parallel/mpi/transport.cpp)
 
 # This takes longest to compile. As the first target, it keeps no other core waiting.
-add_library(pretilt_kernels OBJECT src/kernels/kernels.cpp src/kernels/line_kernels.cpp)
+add_library(pretilt_kernels OBJECT src/api/dispatch/kernels.cpp src/api/dispatch/line_kernels.cpp)
 target_link_libraries(pretilt_kernels PRIVATE pretilt_headers)
 # Highway includes the file again by name.
 set_target_properties(pretilt_kernels PROPERTIES UNITY_BUILD OFF)
@@ -14,105 +14,105 @@ set_target_properties(pretilt_kernels PROPERTIES UNITY_BUILD OFF)
 target_include_directories(pretilt_kernels SYSTEM PRIVATE
   $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
 
-add_library(pretilt_base OBJECT src/base/atomic_file.cpp src/base/json.cpp src/base/text.cpp)
+add_library(pretilt_base OBJECT src/support/base/atomic_file.cpp src/support/base/json.cpp src/support/base/text.cpp)
 target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
 target_compile_options(pretilt_base PRIVATE ${PRETILT_RARELY_RUN})
 
 add_library(pretilt_core OBJECT
-  src/abi/psf_api.cpp
-  src/abi/solver_api.cpp
-  src/blur/psf.cpp
-  src/grid/grid.cpp
-  src/grid/host_array.cpp
-  src/grid/layout.cpp
-  src/grid/spline.cpp
-  src/inspect/inspection.cpp
-  src/inspect/sample.cpp
-  src/inspect/seams.cpp
-  src/inspect/strata.cpp
-  src/inspect/surface.cpp
-  src/lines/absorber.cpp
-  src/lines/atom.cpp
-  src/lines/zeeman.cpp
-  src/medium/gas.cpp
-  src/medium/host_medium.cpp
-  src/medium/log_planes.cpp
-  src/medium/optical_depth.cpp
-  src/opacity/continuum.cpp
-  src/opacity/gas_law.cpp
-  src/opacity/ionisation.cpp
-  src/opacity/muram_table.cpp
-  src/opacity/table.cpp
-  src/options/line_options.cpp
-  src/options/options.cpp
-  src/quadrature/quadrature.cpp
-  src/rays/heating_walk.cpp
-  src/rays/route.cpp
-  src/rays/sight_walk.cpp
-  src/rays/tile.cpp
-  src/scheme/accuracy.cpp
-  src/scheme/collect.cpp
-  src/scheme/floor_flux.cpp
-  src/scheme/heating_plan.cpp
-  src/scheme/image_plan.cpp
-  src/scheme/plain_method.cpp
-  src/scheme/spline_medium.cpp
-  src/shortchar/classic_method.cpp
-  src/shortchar/sweep.cpp
-  src/solver/advance.cpp
-  src/solver/band_source.cpp
-  src/solver/bindings.cpp
-  src/solver/compute_heating.cpp
-  src/solver/compute_images.cpp
-  src/solver/compute_spectrum.cpp
-  src/solver/compute_steps.cpp
-  src/solver/derived_field.cpp
-  src/solver/inspect.cpp
-  src/solver/moment_outputs.cpp
-  src/solver/open_sides.cpp
-  src/solver/solver.cpp
-  src/solver/spectrum_request.cpp
-  src/solver/view_request.cpp
-  src/solver/workspace.cpp
-  src/spectrum/blend.cpp
-  src/spectrum/cube_writer.cpp
-  src/spectrum/line_cells.cpp
-  src/spectrum/place_nodes.cpp
-  src/spectrum/sheared_gas.cpp
-  src/spectrum/sight_samples.cpp
-  src/spectrum/synthesis.cpp
-  src/stepping/advance.cpp
-  src/stepping/heated_gas.cpp
-  src/stepping/holding.cpp
-  src/stepping/mean_heating.cpp
-  src/stepping/memory_file.cpp
-  src/stepping/power_iteration.cpp
-  src/stepping/response_rules.cpp
-  src/stepping/step_memory.cpp
-  src/stepping/stiffness.cpp
-  src/sweep/half_sweep.cpp
-  src/sweep/heating.cpp
-  src/sweep/image.cpp
-  src/sweep/shares.cpp
-  src/sweep/sweep_alone.cpp
-  src/sweep/sweep_in_batches.cpp
-  src/sweep/tile_exchange.cpp
-  src/sweep/zones.cpp
-  src/team/boxes.cpp
-  src/team/decomposition.cpp
-  src/team/domain.cpp
-  src/team/gather.cpp
-  src/team/halo.cpp
-  src/team/message.cpp
-  src/team/overlap.cpp
-  src/team/team.cpp
-  src/team/tiling.cpp)
+  src/api/abi/psf_api.cpp
+  src/api/abi/solver_api.cpp
+  src/api/inspect/inspection.cpp
+  src/api/inspect/sample.cpp
+  src/api/inspect/seams.cpp
+  src/api/inspect/strata.cpp
+  src/api/inspect/surface.cpp
+  src/api/options/line_options.cpp
+  src/api/options/options.cpp
+  src/api/solver/advance.cpp
+  src/api/solver/band_source.cpp
+  src/api/solver/bindings.cpp
+  src/api/solver/compute_heating.cpp
+  src/api/solver/compute_images.cpp
+  src/api/solver/compute_spectrum.cpp
+  src/api/solver/compute_steps.cpp
+  src/api/solver/derived_field.cpp
+  src/api/solver/inspect.cpp
+  src/api/solver/moment_outputs.cpp
+  src/api/solver/open_sides.cpp
+  src/api/solver/solver.cpp
+  src/api/solver/spectrum_request.cpp
+  src/api/solver/view_request.cpp
+  src/api/solver/workspace.cpp
+  src/coupling/advance.cpp
+  src/coupling/heated_gas.cpp
+  src/coupling/holding.cpp
+  src/coupling/mean_heating.cpp
+  src/coupling/memory_file.cpp
+  src/coupling/power_iteration.cpp
+  src/coupling/response_rules.cpp
+  src/coupling/step_memory.cpp
+  src/coupling/stiffness.cpp
+  src/observe/blend.cpp
+  src/observe/cube_writer.cpp
+  src/observe/line_cells.cpp
+  src/observe/place_nodes.cpp
+  src/observe/sheared_gas.cpp
+  src/observe/sight_samples.cpp
+  src/observe/synthesis.cpp
+  src/parallel/team/boxes.cpp
+  src/parallel/team/decomposition.cpp
+  src/parallel/team/domain.cpp
+  src/parallel/team/gather.cpp
+  src/parallel/team/halo.cpp
+  src/parallel/team/message.cpp
+  src/parallel/team/overlap.cpp
+  src/parallel/team/team.cpp
+  src/parallel/team/tiling.cpp
+  src/physics/lines/absorber.cpp
+  src/physics/lines/atom.cpp
+  src/physics/lines/zeeman.cpp
+  src/physics/opacity/continuum.cpp
+  src/physics/opacity/gas_law.cpp
+  src/physics/opacity/ionisation.cpp
+  src/physics/opacity/muram_table.cpp
+  src/physics/opacity/table.cpp
+  src/physics/quadrature/quadrature.cpp
+  src/support/grid/grid.cpp
+  src/support/grid/host_array.cpp
+  src/support/grid/layout.cpp
+  src/support/grid/spline.cpp
+  src/transfer/blur/psf.cpp
+  src/transfer/medium/gas.cpp
+  src/transfer/medium/host_medium.cpp
+  src/transfer/medium/log_planes.cpp
+  src/transfer/medium/optical_depth.cpp
+  src/transfer/rays/heating_walk.cpp
+  src/transfer/rays/route.cpp
+  src/transfer/rays/sight_walk.cpp
+  src/transfer/rays/tile.cpp
+  src/transfer/scheme/accuracy.cpp
+  src/transfer/scheme/collect.cpp
+  src/transfer/scheme/floor_flux.cpp
+  src/transfer/scheme/heating_plan.cpp
+  src/transfer/scheme/image_plan.cpp
+  src/transfer/scheme/plain_method.cpp
+  src/transfer/scheme/spline_medium.cpp
+  src/transfer/shortchar/classic_method.cpp
+  src/transfer/shortchar/sweep.cpp
+  src/transfer/sweep/half_sweep.cpp
+  src/transfer/sweep/heating.cpp
+  src/transfer/sweep/image.cpp
+  src/transfer/sweep/shares.cpp
+  src/transfer/sweep/sweep_alone.cpp
+  src/transfer/sweep/sweep_in_batches.cpp
+  src/transfer/sweep/tile_exchange.cpp
+  src/transfer/sweep/zones.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
 pretilt_add_library(pretilt pretilt OBJECTS pretilt_kernels pretilt_core pretilt_base
                     PRIVATE ${OpenMP_CXX_LIBRARIES})
 
 if(PRETILT_MPI)
-  add_library(pretilt_transport OBJECT src/mpi/transport.cpp)
+  add_library(pretilt_transport OBJECT src/parallel/mpi/transport.cpp)
   target_link_libraries(pretilt_transport PRIVATE pretilt_headers MPI::MPI_CXX)
   # Hosts link their own MPI. Only its C library is named here.
   pretilt_add_library(pretilt_mpi mpi ON_CORE OBJECTS pretilt_transport PRIVATE ${MPI_C_LIBRARIES})
@@ -120,37 +120,37 @@ endif()
 
 if(PRETILT_IO)
   add_library(pretilt_files OBJECT
-    src/io/common_options.cpp
-    src/io/date.cpp
-    src/io/fits.cpp
-    src/io/fourier.cpp
-    src/io/frame.cpp
-    src/io/frame_files.cpp
-    src/io/frame_fits.cpp
-    src/io/frame_hdf5.cpp
-    src/io/frame_png.cpp
-    src/io/hdf5.cpp
-    src/io/observe.cpp
-    src/io/output_api.cpp
-    src/io/output_options.cpp
-    src/io/picture/canvas.cpp
-    src/io/picture/font.cpp
-    src/io/picture/map_panels.cpp
-    src/io/picture/plot.cpp
-    src/io/picture/ticks.cpp
-    src/io/scale_book.cpp
-    src/io/series.cpp
-    src/io/sky.cpp
-    src/io/spectra/disc.cpp
-    src/io/spectra/line_moments.cpp
-    src/io/spectra/line_window.cpp
-    src/io/spectra/observe_spectra.cpp
-    src/io/spectra/scan.cpp
-    src/io/spectra/spectra_fits.cpp
-    src/io/spectra/spectra_hdf5.cpp
-    src/io/spectra/spectra_png.cpp
-    src/io/spectra/spectrum_options.cpp
-    src/io/view_axes.cpp)
+    src/files/io/common_options.cpp
+    src/files/io/date.cpp
+    src/files/io/fits.cpp
+    src/files/io/fourier.cpp
+    src/files/io/frame.cpp
+    src/files/io/frame_files.cpp
+    src/files/io/frame_fits.cpp
+    src/files/io/frame_hdf5.cpp
+    src/files/io/frame_png.cpp
+    src/files/io/hdf5.cpp
+    src/files/io/observe.cpp
+    src/files/io/output_api.cpp
+    src/files/io/output_options.cpp
+    src/files/io/picture/canvas.cpp
+    src/files/io/picture/font.cpp
+    src/files/io/picture/map_panels.cpp
+    src/files/io/picture/plot.cpp
+    src/files/io/picture/ticks.cpp
+    src/files/io/scale_book.cpp
+    src/files/io/series.cpp
+    src/files/io/sky.cpp
+    src/files/io/spectra/disc.cpp
+    src/files/io/spectra/line_moments.cpp
+    src/files/io/spectra/line_window.cpp
+    src/files/io/spectra/observe_spectra.cpp
+    src/files/io/spectra/scan.cpp
+    src/files/io/spectra/spectra_fits.cpp
+    src/files/io/spectra/spectra_hdf5.cpp
+    src/files/io/spectra/spectra_png.cpp
+    src/files/io/spectra/spectrum_options.cpp
+    src/files/io/view_axes.cpp)
   target_link_libraries(pretilt_files PUBLIC pretilt_base hdf5::hdf5_hl hdf5::hdf5 PNG::PNG
                         PkgConfig::CFITSIO PkgConfig::KISSFFT)
   # A parallel build of HDF5 includes mpi.h.
@@ -163,7 +163,7 @@ if(PRETILT_IO)
   # The font is linked in, since compute nodes seldom have font files.
   if(FREETYPE_FOUND AND PRETILT_FONT)
     target_link_libraries(pretilt_files PUBLIC PkgConfig::FREETYPE)
-    set_source_files_properties(src/io/picture/font.cpp PROPERTIES OBJECT_DEPENDS ${PRETILT_FONT}
+    set_source_files_properties(src/files/io/picture/font.cpp PROPERTIES OBJECT_DEPENDS ${PRETILT_FONT}
                                 COMPILE_DEFINITIONS PRETILT_FONT_FILE="${PRETILT_FONT}")
   else()
     message(WARNING "Pictures will have no labels: they need libfreetype-dev, and "

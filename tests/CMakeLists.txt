@@ -76,15 +76,15 @@ endif()
 # It compiles the parsers again, with the counters that guide the search.
 if(PRETILT_FUZZ)
   set(source ${PROJECT_SOURCE_DIR}/plugin/src)
-  set(input ${source}/reader)
+  set(input ${source}/files/reader)
   add_executable(fuzzer fuzz/parsers.cpp ${input}/muram/eos_table.cpp ${input}/muram/header.cpp
     ${input}/muram/run.cpp ${input}/bifrost/mesh.cpp ${input}/model/column.cpp
     ${input}/model/marcs.cpp ${input}/model/table.cpp ${input}/geometry.cpp ${input}/text_file.cpp
     ${input}/read_options.cpp ${input}/units.cpp
-    ${source}/base/json.cpp ${source}/base/text.cpp ${source}/io/output_options.cpp
-    ${source}/io/common_options.cpp ${source}/io/spectra/spectrum_options.cpp
-    ${source}/opacity/muram_table.cpp ${source}/opacity/table.cpp ${source}/options/options.cpp
-    ${source}/options/line_options.cpp)
+    ${source}/support/base/json.cpp ${source}/support/base/text.cpp ${source}/files/io/output_options.cpp
+    ${source}/files/io/common_options.cpp ${source}/files/io/spectra/spectrum_options.cpp
+    ${source}/physics/opacity/muram_table.cpp ${source}/physics/opacity/table.cpp ${source}/api/options/options.cpp
+    ${source}/api/options/line_options.cpp)
   set_target_properties(fuzzer PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
                         pretilt::io_static pretilt::reader_static)

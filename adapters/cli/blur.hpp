@@ -2,8 +2,8 @@
 
 #include <complex>
 
-#include "io/frame.hpp"
-#include "io/host.hpp"
+#include "files/io/frame.hpp"
+#include "files/io/host.hpp"
 
 namespace pretilt::cli {
 

@@ -3,10 +3,10 @@
 
 #include "blur.hpp"
 #include "commands.hpp"
-#include "io/fourier.hpp"
-#include "io/frame_files.hpp"
-#include "io/hdf5.hpp"
-#include "io/observe.hpp"
+#include "files/io/fourier.hpp"
+#include "files/io/frame_files.hpp"
+#include "files/io/hdf5.hpp"
+#include "files/io/observe.hpp"
 #include "job.hpp"
 #include "report.hpp"
 

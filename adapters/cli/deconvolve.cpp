@@ -1,9 +1,9 @@
 // Removes the known blur of linear short characteristics with a Wiener filter.
 #include "blur.hpp"
 #include "commands.hpp"
+#include "files/io/fourier.hpp"
+#include "files/io/frame_files.hpp"
 #include "input/image_file.hpp"
-#include "io/fourier.hpp"
-#include "io/frame_files.hpp"
 #include "job.hpp"
 #include "report.hpp"
 

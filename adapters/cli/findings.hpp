@@ -1,8 +1,8 @@
 // What the command makes of the library's findings. docs/reference/command.md has the table.
 #pragma once
 
+#include "files/io/host.hpp"
 #include "input/snapshot.hpp"
-#include "io/host.hpp"
 
 namespace pretilt::cli {
 

@@ -3,7 +3,7 @@
 #include <iomanip>
 #include <iostream>
 
-#include "io/output_options.hpp"
+#include "files/io/output_options.hpp"
 #include "pretilt/pretilt_io.h"
 
 namespace pretilt::cli {

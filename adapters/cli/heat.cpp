@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "commands.hpp"
-#include "io/hdf5.hpp"
+#include "files/io/hdf5.hpp"
 #include "job.hpp"
 #include "pieces.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <iostream>
 
-#include "io/output_options.hpp"
+#include "files/io/output_options.hpp"
 
 namespace pretilt::cli {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <set>
 
-#include "base/json.hpp"
+#include "files/io/frame.hpp"
 #include "findings.hpp"
 #include "flags.hpp"
-#include "io/frame.hpp"
 #include "progress.hpp"
 #include "ranks.hpp"
+#include "support/base/json.hpp"
 
 namespace pretilt::cli {
 

@@ -4,8 +4,8 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
-#include "base/limits.hpp"
 #include "commands.hpp"
+#include "support/base/limits.hpp"
 
 namespace pretilt::cli {
 namespace {

@@ -1,6 +1,6 @@
 #include "blur.hpp"
 #include "commands.hpp"
-#include "io/observe.hpp"
+#include "files/io/observe.hpp"
 #include "job.hpp"
 #include "report.hpp"
 

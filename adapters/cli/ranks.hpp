@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/host.hpp"
+#include "files/io/host.hpp"
 #include "launcher.hpp"
 
 namespace pretilt::cli {

@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "base/error.hpp"
+#include "support/base/error.hpp"
 
 namespace pretilt::cli {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/json.hpp"
+#include "support/base/json.hpp"
 
 namespace pretilt::cli {
 

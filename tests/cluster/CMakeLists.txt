@@ -3,7 +3,7 @@ set(sources atmosphere.cpp main.cpp member.cpp relay.cpp timing.cpp)
 find_library(SIMGRID_LIBRARY simgrid)
 find_path(SMPI_INCLUDE_DIR smpi_main.h PATH_SUFFIXES smpi)
 if(SIMGRID_LIBRARY AND SMPI_INCLUDE_DIR)
-  set(transport ${PROJECT_SOURCE_DIR}/plugin/src/mpi/transport.cpp)
+  set(transport ${PROJECT_SOURCE_DIR}/plugin/src/parallel/mpi/transport.cpp)
   set_source_files_properties(${transport} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                               COMPILE_DEFINITIONS pretilt_set_transport=keep_transport)
   add_library(cluster MODULE EXCLUDE_FROM_ALL ${sources} ${transport})

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "base/angles.hpp"
+#include "support/base/angles.hpp"
 
 namespace pretilt::cluster {
 namespace {

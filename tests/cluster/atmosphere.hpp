@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "io/host.hpp"
+#include "files/io/host.hpp"
 
 namespace pretilt::cluster {
 

@@ -17,7 +17,7 @@ pretilt_solver* new_solver() {
 
 }  // namespace
 
-// plugin/src/mpi/transport.cpp is compiled to call this instead of pretilt_set_transport.
+// plugin/src/parallel/mpi/transport.cpp is compiled to call this instead of pretilt_set_transport.
 extern "C" pretilt_status keep_transport(pretilt_solver*, const pretilt_transport* transport) {
   latest_transport = *transport;
   return PRETILT_OK;

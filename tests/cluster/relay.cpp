@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-#include "base/error.hpp"
+#include "support/base/error.hpp"
 
 extern "C" void smpi_execute(double seconds);  // NOLINT(readability-redundant-declaration)
 

@@ -10,8 +10,8 @@
 #include <span>
 #include <vector>
 
-#include "base/index.hpp"
 #include "pretilt/pretilt_transport.h"
+#include "support/base/index.hpp"
 
 namespace pretilt::cluster {
 

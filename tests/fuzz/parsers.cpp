@@ -1,14 +1,14 @@
 #include "parsers.hpp"
 
-#include "base/error.hpp"
-#include "io/output_options.hpp"
-#include "opacity/table.hpp"
-#include "options/options.hpp"
-#include "reader/bifrost/mesh.hpp"
-#include "reader/formats.hpp"
-#include "reader/geometry.hpp"
-#include "reader/muram/eos_table.hpp"
-#include "reader/muram/run.hpp"
+#include "api/options/options.hpp"
+#include "files/io/output_options.hpp"
+#include "files/reader/bifrost/mesh.hpp"
+#include "files/reader/formats.hpp"
+#include "files/reader/geometry.hpp"
+#include "files/reader/muram/eos_table.hpp"
+#include "files/reader/muram/run.hpp"
+#include "physics/opacity/table.hpp"
+#include "support/base/error.hpp"
 
 namespace pretilt::test {
 

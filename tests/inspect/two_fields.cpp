@@ -1,6 +1,6 @@
 // Temperature with either pressure or density, against all three.
 #include "inspect/star.hpp"
-#include "opacity/gas_law.hpp"
+#include "physics/opacity/gas_law.hpp"
 #include "support/files.hpp"
 #include "support/table_file.hpp"
 

@@ -4,9 +4,9 @@
 
 #include <csignal>
 
-#include "base/text.hpp"
 #include "input/image_file.hpp"
 #include "pretilt/pretilt_io.h"
+#include "support/base/text.hpp"
 #include "support/files.hpp"
 #include "support/rig.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/sky.hpp"
+#include "files/io/sky.hpp"
 
 #include "support/rig.hpp"
 

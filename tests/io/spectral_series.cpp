@@ -1,4 +1,4 @@
-#include "io/spectra/disc.hpp"
+#include "files/io/spectra/disc.hpp"
 #include "pretilt/pretilt_io.h"
 #include "support/files.hpp"
 #include "support/rig.hpp"

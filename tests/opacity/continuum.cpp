@@ -1,4 +1,4 @@
-#include "opacity/continuum.hpp"
+#include "physics/opacity/continuum.hpp"
 
 #include <sstream>
 

@@ -1,4 +1,4 @@
-#include "opacity/table.hpp"
+#include "physics/opacity/table.hpp"
 
 #include "support/files.hpp"
 #include "support/rig.hpp"

@@ -1,7 +1,7 @@
 // Against rays integrated by brute force through a smooth atmosphere in a unit cube.
 #include <random>
 
-#include "quadrature/quadrature.hpp"
+#include "physics/quadrature/quadrature.hpp"
 #include "support/rig.hpp"
 
 namespace pretilt::test {

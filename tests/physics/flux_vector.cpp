@@ -2,7 +2,7 @@
 #include <random>
 
 #include "physics/light_field.hpp"
-#include "quadrature/quadrature.hpp"
+#include "physics/quadrature/quadrature.hpp"
 
 namespace pretilt::test {
 

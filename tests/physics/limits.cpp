@@ -1,5 +1,5 @@
 // The thick and thin limits in 3D, and all between them.
-#include "quadrature/quadrature.hpp"
+#include "physics/quadrature/quadrature.hpp"
 #include "support/rig.hpp"
 
 namespace pretilt::test {

@@ -1,4 +1,4 @@
-#include "quadrature/quadrature.hpp"
+#include "physics/quadrature/quadrature.hpp"
 
 #include "support/rig.hpp"
 

@@ -1,5 +1,5 @@
 // One atmosphere, stored as each host stores it, with NaN in every ghost cell.
-#include "kernels/kernels.hpp"
+#include "api/dispatch/dispatch.hpp"
 #include "support/rig.hpp"
 
 namespace pretilt::test {

@@ -4,7 +4,7 @@
 #include <cfenv>
 #include <thread>
 
-#include "kernels/kernels.hpp"
+#include "api/dispatch/dispatch.hpp"
 #include "support/files.hpp"
 #include "support/rig.hpp"
 #include "support/table_file.hpp"

@@ -1,5 +1,5 @@
 // How levels of ranks share out the layers.
-#include "sweep/shares.hpp"
+#include "transfer/sweep/shares.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <random>

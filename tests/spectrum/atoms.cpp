@@ -1,6 +1,6 @@
 // Atomic physics and the option "lines".
-#include "lines/absorber.hpp"
-#include "options/line_options.hpp"
+#include "api/options/line_options.hpp"
+#include "physics/lines/absorber.hpp"
 #include "spectrum/observed.hpp"
 
 namespace pretilt::test {

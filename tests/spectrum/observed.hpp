@@ -3,7 +3,7 @@
 
 #include <complex>
 
-#include "base/json.hpp"
+#include "support/base/json.hpp"
 #include "support/rig.hpp"
 
 namespace pretilt::test {

@@ -1,8 +1,8 @@
 // The transfer of polarised light, against closed forms and a brute-force ray.
-#include "kernels/kernels.hpp"
-#include "lines/absorber.hpp"
-#include "opacity/continuum.hpp"
-#include "options/line_options.hpp"
+#include "api/dispatch/dispatch.hpp"
+#include "api/options/line_options.hpp"
+#include "physics/lines/absorber.hpp"
+#include "physics/opacity/continuum.hpp"
 #include "spectrum/observed.hpp"
 
 namespace pretilt::test {

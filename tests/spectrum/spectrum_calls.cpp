@@ -1,7 +1,7 @@
 // pretilt_compute_spectrum on hostile states and wrong input.
 #include <random>
 
-#include "kernels/kernels.hpp"
+#include "api/dispatch/dispatch.hpp"
 #include "spectrum/observed.hpp"
 
 namespace pretilt::test {

@@ -1,8 +1,8 @@
 // The file that carries pretilt_advance's memory over a restart.
 #include <cstring>
 
-#include "base/text.hpp"
 #include "stepping/ideal_host.hpp"
+#include "support/base/text.hpp"
 #include "support/files.hpp"
 
 namespace pretilt::test {

@@ -1,7 +1,7 @@
 // The mean heating and the stable step, against explicit steps that the tests take themselves.
 #include <random>
 
-#include "opacity/gas_law.hpp"
+#include "physics/opacity/gas_law.hpp"
 #include "support/rig.hpp"
 
 namespace pretilt::test {

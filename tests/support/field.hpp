@@ -3,8 +3,8 @@
 #include <cmath>
 #include <vector>
 
-#include "base/index.hpp"
 #include "pretilt/pretilt.h"
+#include "support/base/index.hpp"
 
 namespace pretilt::test {
 

@@ -6,8 +6,8 @@
 #include <map>
 #include <memory>
 
-#include "base/angles.hpp"
-#include "io/host.hpp"
+#include "files/io/host.hpp"
+#include "support/base/angles.hpp"
 #include "support/field.hpp"
 
 namespace pretilt::test {

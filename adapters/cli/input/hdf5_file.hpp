@@ -1,6 +1,6 @@
 #pragma once
 
-#include "reader/hdf5/file.hpp"
+#include "files/reader/hdf5/file.hpp"
 
 namespace pretilt::cli {
 

@@ -7,9 +7,9 @@
 #include <memory>
 #include <sstream>
 
-#include "base/error.hpp"
-#include "base/limits.hpp"
 #include "input/hdf5_file.hpp"
+#include "support/base/error.hpp"
+#include "support/base/limits.hpp"
 
 namespace pretilt::cli {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/frame.hpp"
+#include "files/io/frame.hpp"
 
 namespace pretilt::cli {
 

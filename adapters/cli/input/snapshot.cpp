@@ -1,6 +1,6 @@
 #include "input/snapshot.hpp"
 
-#include "io/host.hpp"
+#include "files/io/host.hpp"
 
 namespace pretilt::cli {
 namespace {

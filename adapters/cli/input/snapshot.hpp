@@ -4,8 +4,8 @@
 #include <map>
 #include <memory>
 
-#include "base/json.hpp"
 #include "pretilt/pretilt_reader.h"
+#include "support/base/json.hpp"
 
 namespace pretilt::cli {
 

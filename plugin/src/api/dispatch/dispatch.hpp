@@ -1,0 +1,12 @@
+#pragma once
+
+#include <vector>
+
+#include "support/vectors/kernels.hpp"
+
+namespace pretilt {
+
+// The instruction sets that this processor runs, the fastest first.
+std::vector<const Kernels*> available_kernels();
+
+}  // namespace pretilt

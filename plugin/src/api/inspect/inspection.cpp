@@ -1,0 +1,194 @@
+#include "api/inspect/inspection.hpp"
+
+#include <iomanip>
+
+#include "api/dispatch/dispatch.hpp"
+#include "api/inspect/seams.hpp"
+#include "api/inspect/strata.hpp"
+#include "api/inspect/surface.hpp"
+
+namespace pretilt::inspect {
+namespace {
+
+class Inspector {
+ public:
+  Inspector(const Atmosphere& atmosphere, const Grid& grid, const Options& options, Team& team)
+      : atmosphere_(atmosphere),
+        grid_(grid),
+        options_(options),
+        team_(team),
+        sample_(take_sample(atmosphere, grid, team)) {}
+
+  Inspection run() {
+    check_atmosphere();
+    check_instruction_set();
+    return result_;
+  }
+
+ private:
+  void check_atmosphere() {
+    if (!sample_.invalid_value.empty()) {
+      note("invalid", sample_.invalid_value);
+      return;
+    }
+    const std::optional<Strata> strata = find_strata(sample_, atmosphere_.is_gas());
+    const Temperatures temperatures =
+        layer_temperatures(sample_.along[strata ? strata->axis : kAlongZ]);
+    const Surface surface = find_surface(sample_.along[kAlongZ], atmosphere_, grid_);
+    result_.looks_like_star = strata && temperatures.are_stellar();
+    result_.surface_height = surface.height;
+    result_.total_optical_depth = surface.total_optical_depth;
+    result_.gravity = surface.gravity;
+
+    const bool gas_is_sound = !atmosphere_.is_gas() || check_gas(temperatures);
+    // All else would only repeat that the box does not stand upright.
+    if (strata && !check_direction(*strata)) return;
+    if (result_.looks_like_star && gas_is_sound) {
+      check_surface(surface, strata->scale_heights);
+      check_corona(temperatures);
+    }
+    check_sides(kAlongX, grid_.dx, grid_.open_x);
+    check_sides(kAlongY, grid_.dy, grid_.open_y);
+  }
+
+  template <class... Parts>
+  void note(const std::string& kind, const Parts&... parts) {
+    result_.findings += concat(kind, ": ", std::setprecision(3), parts..., '\n');
+  }
+
+  // Collective. Ranks may differ, and the slowest sets the pace of all.
+  void check_instruction_set() {
+    const bool has_vectors = available_kernels().size() > 1;
+    const bool is_scalar = options_.kernels->name == "scalar";
+    std::array<double, 2> ranks{is_scalar ? 1.0 : 0.0, has_vectors ? 0.0 : 1.0};
+    team_.sum(ranks);
+    const auto [scalar, without_vectors] = ranks;
+    if (scalar == 0) return;
+    note("scalar", "pretilt runs without vector instructions",
+         team_.size() > 1
+             ? concat(" on ", static_cast<Index>(scalar), " of ", team_.size(), " ranks")
+             : "",
+         ", which is several times slower; ",
+         without_vectors > 0 ? "this build has none for the processor, which needs SSE4 or NEON"
+                             : "the option \"simd\" asks for that");
+  }
+
+  bool check_gas(const Temperatures& temperatures) {
+    if (!options_.check_units) return true;
+    if (temperatures.hottest < 1e3) {
+      note("cold", "no layer is warmer than ", temperatures.hottest,
+           " K; is the temperature a logarithm, or in another unit?");
+      return false;
+    }
+    const std::optional<double> weight = odd_molecular_weight(sample_.along[kAlongZ]);
+    if (!weight) return true;
+    note("gas-law", "pressure, density and temperature give a mean molecular weight of ", *weight,
+         ", where a star's gas has 0.5 to 4; ",
+         *weight > 4e3 && *weight < 3e4 ? "that is what SI units give when they are taken for cgs"
+                                        : "one of them is in another unit, or is another quantity");
+    return false;
+  }
+
+  bool check_direction(const Strata& strata) {
+    const char* const field = atmosphere_.is_gas() ? "the pressure" : "the extinction";
+    const double factor = std::exp(std::abs(strata.scale_heights));
+    if (strata.axis != kAlongZ) {
+      const char axis = "xy"[strata.axis];
+      note(concat("vertical-is-", axis), field, " changes by a factor of ", factor, " along ", axis,
+           ", more than along z; the axes seem to be in another order");
+    } else if (strata.scale_heights < 0) {
+      note("upside-down", field, " rises with z by a factor of ", factor,
+           "; the box seems to be upside down");
+    }
+    return strata.axis == kAlongZ && strata.scale_heights > 0;
+  }
+
+  // Any gravity from a supergiant's to a white dwarf's may be meant, if the surface agrees with it.
+  void check_surface(const Surface& surface, double scale_heights) {
+    const bool is_thin = surface.total_optical_depth < 1 && !atmosphere_.is_lit_from_below;
+    const std::string symptom =
+        is_thin ? concat(std::setprecision(3), "the whole box has an optical depth of only ",
+                         surface.total_optical_depth)
+        : surface.total_optical_depth < 1 ? ""
+        : surface.is_far_below_the_climb  ? "it turns opaque far below where its temperature climbs"
+        : surface.is_far_above_the_climb  ? "it turns opaque far above where its temperature climbs"
+                                          : "";
+    const double log_g = std::log10(surface.gravity);
+    const bool is_ordinary = log_g > 3 && log_g < 5.7;
+    const bool is_possible = log_g > -1.5 && log_g < 10;
+    if (options_.check_units && (!is_possible || (!is_ordinary && !symptom.empty()))) {
+      note("lengths", "the box is ", (grid_.faces.back() - grid_.faces.front()) / 1e5,
+           " km high but spans ", scale_heights,
+           " pressure scale heights, which takes log g = ", log_g, " where the Sun has 4.44",
+           symptom.empty() ? "" : ", and ", symptom,
+           "; its lengths seem to be in another unit than cm");
+    } else if (!symptom.empty()) {
+      note("optical-depth", symptom,
+           "; does the box hold the star's surface, with its opacity, and in the right units?");
+    }
+  }
+
+  // Collective. A patch of corona may lie between the sampled columns, so this reads every cell of
+  // the layers whose pressure is low enough for one.
+  void check_corona(const Temperatures& temperatures) {
+    const TransitionRegion usual;
+    if (options_.transition_region_is_set || temperatures.coolest > usual.temperature) return;
+    const Box& block = grid_.block;
+    const Lines& columns = sample_.along[kAlongZ];
+    double cells = 0;
+    for (Index z = block.z.begin; z < block.z.end; ++z) {
+      const auto is_rarefied = [&](const Line& at) { return at[z].pressure < 10 * usual.pressure; };
+      if (std::none_of(columns.begin(), columns.end(), is_rarefied)) continue;
+      for (Index y = block.y.begin; y < block.y.end; ++y) {
+        for (Index x = block.x.begin; x < block.x.end; ++x) {
+          if (atmosphere_.temperature->value(x, y, z) <= usual.temperature) continue;
+          if (atmosphere_.at(x, y, z).pressure < usual.pressure) ++cells;
+        }
+      }
+    }
+    team_.sum({&cells, 1});
+    if (cells == 0) return;
+    note("corona", static_cast<Index>(cells), " cells are hotter than ",
+         static_cast<Index>(usual.temperature), " K at a pressure below ", usual.pressure,
+         " dyn/cm^2; in LTE a transition region and corona shine far too brightly, unless the "
+         "option \"transition_region\" makes them transparent");
+  }
+
+  void check_sides(Axis axis, double spacing, bool is_open) {
+    const char name = "xy"[axis];
+    const Lines& lines = sample_.along[axis];
+    double thinnest = HUGE_VAL;
+    for (Index k = 0; k < grid_.nz; ++k) thinnest = std::min(thinnest, grid_.thickness(k));
+    if (result_.looks_like_star && options_.check_units && spacing < thinnest / 20 &&
+        (has_structure(sample_.along[kAlongX]) || has_structure(sample_.along[kAlongY]))) {
+      note("widths", "d", name, " is ", spacing / 1e5, " km, but no layer is thinner than ",
+           thinnest / 1e5,
+           " km; it seems to be a placeholder, or in another unit than the heights");
+    }
+    if (is_open || !has_seam(lines)) return;
+    if (const Index ghosts = ghost_cells(lines); ghosts > 0) {
+      note(concat("ghosts-in-", name), "the last ", 2 * ghosts, " cells along ", name,
+           " repeat the first, so the box is not periodic as it stands; it seems to have ", ghosts,
+           " ghost cells at each end");
+    } else {
+      note(concat("seam-in-", name), "the two sides in ", name,
+           " do not join up, so the box is not periodic; light that crosses them is wrong");
+    }
+  }
+
+  const Atmosphere& atmosphere_;
+  const Grid& grid_;
+  const Options& options_;
+  Team& team_;
+  const Sample sample_;
+  Inspection result_;
+};
+
+}  // namespace
+
+Inspection inspect_atmosphere(const Atmosphere& atmosphere, const Grid& grid,
+                              const Options& options, Team& team) {
+  return Inspector(atmosphere, grid, options, team).run();
+}
+
+}  // namespace pretilt::inspect

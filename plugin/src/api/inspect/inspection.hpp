@@ -1,0 +1,31 @@
+// One look at an atmosphere, for the mistakes that leave valid numbers.
+// docs/reference/inspection.md lists the findings.
+#pragma once
+
+#include <cmath>
+
+#include "api/inspect/sample.hpp"
+
+namespace pretilt::inspect {
+
+struct Inspection {
+  std::string findings;  // a line "kind: what was seen" for each
+  bool looks_like_star = false;
+  double surface_height = NAN;  // cm
+  double total_optical_depth = NAN;
+  double gravity = NAN;  // cm/s^2
+
+  // By their names in pretilt_get_number.
+  std::array<std::pair<std::string_view, double>, 4> numbers() const {
+    return {{{"looks_like_star", looks_like_star ? 1 : 0},
+             {"surface_height", surface_height},
+             {"total_optical_depth", total_optical_depth},
+             {"gravity", gravity}}};
+  }
+};
+
+// Collective. The result does not depend on how the ranks split the box.
+Inspection inspect_atmosphere(const Atmosphere& atmosphere, const Grid& grid,
+                              const Options& options, Team& team);
+
+}  // namespace pretilt::inspect

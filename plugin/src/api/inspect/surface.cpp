@@ -1,0 +1,105 @@
+#include "api/inspect/surface.hpp"
+
+#include <cmath>
+
+namespace pretilt::inspect {
+namespace {
+
+// The mean between two points of a quantity that changes exponentially.
+double exponential_mean(double a, double b) {
+  return a > 0 && b > 0 && std::abs(a - b) > 1e-6 * a ? (a - b) / std::log(a / b) : (a + b) / 2;
+}
+
+double gravity_of(const Line& column, const Grid& grid) {
+  double mass = 0;  // g/cm^2
+  for (Index k = 1; k < grid.nz; ++k) {
+    mass += exponential_mean(column[k - 1].density, column[k].density) *
+            (grid.centres[k] - grid.centres[k - 1]);
+  }
+  return mass > 0 ? (column.front().pressure - column.back().pressure) / mass : 0;
+}
+
+// The optical depths of a column, whose cells hold their extinction.
+class Depths {
+ public:
+  Depths(const Line& column, const Grid& grid) : column_(column), grid_(grid), depths_(grid.nz) {
+    depths_.back() = column.back().extinction * (grid.faces.back() - grid.centres.back());
+    for (Index k = grid.nz - 2; k >= 0; --k) {
+      depths_[k] =
+          depths_[k + 1] + exponential_mean(column[k].extinction, column[k + 1].extinction) *
+                               (grid.centres[k + 1] - grid.centres[k]);
+    }
+  }
+
+  double total() const {
+    return depths_[0] + column_[0].extinction * (grid_.centres[0] - grid_.faces[0]);
+  }
+  double height_at(double depth) const {
+    return value_at(depth, [&](Index k) { return grid_.centres[k]; });
+  }
+  // The temperature at this depth over the coolest within four pressure scale heights above it.
+  double climb_to(double depth) const {
+    const Index layer = layer_at(depth);
+    double coolest = column_[layer].temperature;
+    for (Index k = layer; k < grid_.nz; ++k) {
+      if (column_[k].pressure < std::exp(-4) * column_[layer].pressure) break;
+      coolest = std::min(coolest, column_[k].temperature);
+    }
+    return temperature_at(depth) / std::max(coolest, 1.0);
+  }
+  // The temperature at the bottom over the coolest that lies below this depth.
+  double climb_below(double depth) const {
+    double coolest = column_[0].temperature;
+    for (Index k = layer_at(depth); k > 0; --k) coolest = std::min(coolest, column_[k].temperature);
+    return column_[0].temperature / std::max(coolest, 1.0);
+  }
+  double climb_between(double shallow, double deep) const {
+    return temperature_at(deep) / std::max(temperature_at(shallow), 1.0);
+  }
+
+ private:
+  // The highest one that lies at least this deep, or else the lowest.
+  Index layer_at(double depth) const {
+    Index k = grid_.nz - 1;
+    while (k > 0 && depths_[k] < depth) --k;
+    return k;
+  }
+  template <class Value>
+  double value_at(double depth, const Value& value) const {
+    const Index k = layer_at(depth);
+    if (k == grid_.nz - 1 || depths_[k] < depth) return value(k);
+    return std::lerp(
+        value(k), value(k + 1),
+        std::log(depths_[k] / depth) / (std::log(depths_[k]) - log_or_floor(depths_[k + 1])));
+  }
+  double temperature_at(double depth) const {
+    return value_at(depth, [&](Index k) { return column_[k].temperature; });
+  }
+
+  const Line& column_;
+  const Grid& grid_;
+  std::vector<double> depths_;
+};
+
+}  // namespace
+
+Surface find_surface(const Lines& sampled, const Atmosphere& atmosphere, const Grid& grid) {
+  Lines columns = sampled;
+  for (Line& column : columns) {
+    for (CellSample& cell : column) cell.extinction = atmosphere.extinction_of(cell);
+  }
+  const auto median = [&](const auto& measure) {
+    return median_over(columns, [&](const Line& column) { return measure(Depths(column, grid)); });
+  };
+  const double total = median([](const Depths& column) { return column.total(); });
+  // The Sun climbs by 1.3 down to optical depth 0.3, and by 1.5 from there to 10.
+  return {total, total < 1 ? NAN : median([](const Depths& column) { return column.height_at(1); }),
+          atmosphere.is_gas()
+              ? median_over(columns, [&](const Line& column) { return gravity_of(column, grid); })
+              : NAN,
+          median([](const Depths& column) { return column.climb_to(0.3); }) > 1.8,
+          median([](const Depths& column) { return column.climb_between(0.3, 10); }) < 1.25 &&
+              median([](const Depths& column) { return column.climb_below(10); }) > 1.5};
+}
+
+}  // namespace pretilt::inspect

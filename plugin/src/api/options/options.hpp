@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "api/options/line_options.hpp"
+#include "physics/opacity/ionisation.hpp"
+#include "support/vectors/kernels.hpp"
+#include "transfer/settings.hpp"
+
+namespace pretilt {
+
+// docs/reference/options.md describes each of these.
+struct Options : TransferSettings {
+  std::string opacity_table;
+  std::vector<Element> elements;
+  LineList lines;                         // the user's own
+  bool transition_region_is_set = false;  // also if it is set to false
+  std::optional<int> optical_depth_band;
+  std::vector<double> bottom_flux;  // by band, erg/s/cm^2; empty unless it is given
+  bool damp_thin_gas = false;
+  Index most_inner_steps = 1000;
+  double most_lag = 0.3;
+  bool has_output = false;
+  int threads = 0;
+  const Kernels* kernels = nullptr;
+
+  std::string json;    // everything that has been set, as one document
+  double fingerprint;  // of what must be the same on every rank
+};
+
+// The options that `current_json` sets, with those in `changes` replaced.
+// `name` says in messages where the changes come from.
+Options updated_options(std::string_view current_json, std::string_view changes,
+                        std::string_view name);
+
+}  // namespace pretilt

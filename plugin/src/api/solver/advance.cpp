@@ -1,0 +1,88 @@
+// The call that remembers earlier steps, and the host's hold on that memory.
+#include "api/solver/solver.hpp"
+#include "coupling/memory_file.hpp"
+
+namespace pretilt {
+
+void Solver::advance_over_step(const HeatingRequest& request, double time_step,
+                               Findings& findings) {
+  Workspace& work = *workspace_;
+  Stepping& stepping = work.stepping;
+  Advance& advance = stepping.advance;
+  advance.memory.begin_step();
+  const double held_before = advance.per_area(advance.memory.held());
+  stepping.stiffness.finish(work.totals.heating);
+  if (bindings_.find(PRETILT_RELAXATION_RATE) != nullptr) find_relaxation_rates();
+
+  Radiation mean = radiation_of(work.totals, findings);
+  const Advance::Outcome outcome =
+      advance.take(mean,
+                   {.seconds = time_step,
+                    .most_inner_steps = options_.most_inner_steps,
+                    .most_lag = options_.most_lag,
+                    .infers_other_heating = bindings_.find(PRETILT_OTHER_HEATING) == nullptr,
+                    .can_heat_gas = request.bands.front().table != nullptr},
+                   [&] {
+                     const Totals& totals = solve_again(request, /*with_rates=*/true);
+                     stepping.stiffness.finish(totals.heating);
+                     return radiation_of(totals, sum_heating_findings(totals, true));
+                   });
+  ledger_.enter_step(held_before, outcome.held, outcome.withheld);
+  findings.inner_steps = static_cast<double>(outcome.inner_steps);
+  findings.stable_step = kStableReach / outcome.rate;
+  findings.longest_step = outcome.longest_step;
+  findings.flux_top = mean.flux_top;
+  findings.flux_bottom = mean.flux_bottom;
+}
+
+void Solver::set_step_taken(double seconds) {
+  check_seconds("the step taken", seconds);
+  StepMemory* const memory = workspace_ ? &workspace_->stepping.advance.memory : nullptr;
+  if (memory == nullptr || !memory->offered()) {
+    fail(PRETILT_ERROR_STATE,
+         "no step is open; pretilt_advance opens one, and saving the memory "
+         "or a new grid closes it");
+  }
+  const double offered = memory->offered()->length;
+  if (seconds > 0 && offered == 0) {
+    fail(PRETILT_ERROR_ARGUMENT, seconds, " s were taken of a step whose length was given as 0");
+  }
+  memory->set_taken(seconds);
+  ledger_.set_share_taken(seconds > 0 ? seconds / offered : 0);
+}
+
+// Collective.
+StepMemory& Solver::begin_with_memory(Purpose purpose, const char* path) {
+  Workspace& work = begin([&](Fingerprint& fingerprint) {
+    if (purpose == Purpose::kSaveMemory) required(path, "path");
+    fingerprint.add({static_cast<double>(purpose), path == nullptr ? 0.0 : 1.0, seconds_taken()});
+  });
+  StepMemory& memory = work.stepping.advance.memory;
+  team_.together([&] { memory.reserve(); });
+  return memory;
+}
+
+// What the host has said of the open step, or else -1. Ranks must agree on it.
+double Solver::seconds_taken() const {
+  if (!workspace_) return -1;
+  const std::optional<OfferedStep>& step = workspace_->stepping.advance.memory.offered();
+  return step ? step->taken.value_or(-1) : -1;
+}
+
+void Solver::save_memory(const char* path) {
+  const Remembered& memory = begin_with_memory(Purpose::kSaveMemory, path).settle();
+  write_memory(workspace_->domain, memory, path);
+}
+
+void Solver::restore_memory(const char* path) {
+  StepMemory& memory = begin_with_memory(Purpose::kRestoreMemory, path);
+  if (path == nullptr) {
+    memory.forget();
+    ledger_.drop();
+    return;
+  }
+  memory.restore(read_memory(workspace_->domain, path));
+  ledger_.restore(workspace_->stepping.advance.per_area(memory.past().held));
+}
+
+}  // namespace pretilt

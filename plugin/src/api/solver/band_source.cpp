@@ -1,0 +1,168 @@
+#include "api/solver/band_source.hpp"
+
+#include "support/base/limits.hpp"
+#include "support/base/text.hpp"
+
+namespace pretilt {
+namespace {
+
+bool host_gives_medium(const Bindings& bindings) {
+  return bindings.bands(PRETILT_EXTINCTION) + bindings.bands(PRETILT_SOURCE) > 0;
+}
+
+GasArrays bound_gas(const Bindings& bindings) {
+  const GasArrays gas{&bindings.require(PRETILT_TEMPERATURE), bindings.find(PRETILT_PRESSURE),
+                      bindings.find(PRETILT_DENSITY)};
+  if (gas.pressure == nullptr && gas.density == nullptr) {
+    fail(PRETILT_ERROR_STATE, "the pressure or the density is needed, but neither is bound");
+  }
+  return gas;
+}
+
+GivenFluxes given_fluxes(const Options& options, int band, int bands) {
+  const auto in_band = [&](const std::vector<double>& fluxes, const char* option) {
+    if (!fluxes.empty() && std::ssize(fluxes) != bands) {
+      fail(PRETILT_ERROR_OPTIONS, "option \"", option, ".flux\" needs one value for each of the ",
+           "medium's ", bands, " bands, but has ", fluxes.size());
+    }
+    return fluxes.empty() ? std::nullopt : std::optional(fluxes[band]);
+  };
+  return {in_band(options.bottom_flux, "bottom"), in_band(options.beam.flux, "beam").value_or(0)};
+}
+
+}  // namespace
+
+void Opacities::update(const Options& options) {
+  if (options.opacity_table != path_) {
+    std::string path = options.opacity_table;
+    const std::string bytes =
+        path.empty() ? "" : read_file(path, "opacity table", limits::kTableBytes);
+    file_ = path.empty() ? std::nullopt : std::optional(parse_muram_table(bytes, path));
+    file_fingerprint_ = Fingerprint().add(bytes).value();
+    path_ = std::move(path);
+  }
+  if (options.elements != elements_) {
+    elements_ = options.elements;
+    continuum_.reset();
+    gas_law_.reset();
+    thermal_law_.reset();
+  }
+}
+
+void Opacities::begin(int threads) {
+  derived_.begin(threads);
+  constexpr std::size_t kMostKept = 256;
+  if (built_in_.size() > kMostKept) built_in_.erase(built_in_.upper_bound(0), built_in_.end());
+}
+
+int Opacities::bands(const Bindings& bindings) const {
+  if (host_gives_medium(bindings)) {
+    return std::max(bindings.bands(PRETILT_EXTINCTION), bindings.bands(PRETILT_SOURCE));
+  }
+  return file_ ? static_cast<int>(file_->bands.size()) : 1;
+}
+
+bool Opacities::has_reference_band(const Bindings& bindings) const {
+  return !host_gives_medium(bindings) && (!file_ || file_->reference);
+}
+
+const GasLaw* Opacities::gas_law(const Bindings& bindings) {
+  const GasArrays gas = bound_gas(bindings);
+  if (gas.pressure != nullptr && gas.density != nullptr) return nullptr;
+  const GasFields known = gas.pressure != nullptr ? GasFields::kPressure : GasFields::kDensity;
+  if (!gas_law_ || gas_law_->known() != known) gas_law_.emplace(elements_, known);
+  return &*gas_law_;
+}
+
+GasArrays Opacities::gas_for(const OpacityTable& table, const Bindings& bindings) {
+  return table.fields == GasFields::kPressureAndDensity ? whole_gas(bindings) : bound_gas(bindings);
+}
+
+const GasLaw& Opacities::thermal_law() {
+  if (!thermal_law_) thermal_law_.emplace(elements_, GasFields::kDensity);
+  return *thermal_law_;
+}
+
+GasArrays Opacities::whole_gas(const Bindings& bindings) {
+  GasArrays gas = bound_gas(bindings);
+  if (gas.pressure == nullptr) {
+    gas.pressure = &derived_.from(*gas.temperature, *gas.density, *gas_law(bindings));
+  } else if (gas.density == nullptr) {
+    gas.density = &derived_.from(*gas.temperature, *gas.pressure, *gas_law(bindings));
+  }
+  return gas;
+}
+
+const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindings,
+                                        const Options& options) {
+  const GasArrays gas = bound_gas(bindings);
+  // The transition region is cut by the pressure, even if that must be derived.
+  const bool by_pressure = gas.pressure != nullptr || options.transition_region;
+  const GasFields fields = gas.density == nullptr ? GasFields::kPressure
+                           : by_pressure          ? GasFields::kPressureAndDensity
+                                                  : GasFields::kDensity;
+  if (!continuum_ || continuum_->fields() != fields) {
+    built_in_.clear();
+    continuum_.emplace(elements_, fields);
+  }
+  if (!built_in_.contains(wavelength)) {
+    built_in_.emplace(
+        wavelength, wavelength == 0 ? continuum_->grey_table() : continuum_->table_at(wavelength));
+  }
+  return built_in_.at(wavelength);
+}
+
+BandSource Opacities::source_of(BandChoice choice, const Bindings& bindings,
+                                const Options& options) {
+  BandSource result;
+  if (choice.wavelength != 0) {
+    result.table = &built_in(choice.wavelength, bindings, options);
+    result.band = result.table->bands.data();
+    result.gas = gas_for(*result.table, bindings);
+    return result;
+  }
+  const bool reference = choice.band == PRETILT_BAND_REFERENCE;
+  if (reference && !has_reference_band(bindings)) {
+    fail(PRETILT_ERROR_ARGUMENT,
+         "this medium has no 500 nm reference band; choose a band by number");
+  }
+  const int count = bands(bindings);
+  const int highest = std::max({choice.band, bindings.bands(PRETILT_BOTTOM_INTENSITY) - 1,
+                                bindings.bands(PRETILT_TOP_INTENSITY) - 1});
+  if (choice.band < PRETILT_BAND_REFERENCE || highest >= count) {
+    fail(PRETILT_ERROR_ARGUMENT, "there is no band ", highest >= count ? highest : choice.band,
+         "; the medium has bands 0 to ", count - 1);
+  }
+  result.bottom_intensity = bindings.find(PRETILT_BOTTOM_INTENSITY, choice.band);
+  result.top_intensity = bindings.find(PRETILT_TOP_INTENSITY, choice.band);
+  if (!reference) result.given = given_fluxes(options, choice.band, count);
+  if (result.given.bottom && result.bottom_intensity != nullptr) {
+    fail(PRETILT_ERROR_STATE,
+         "the bottom intensity is bound and \"bottom\" gives a flux; drop one of them");
+  }
+  if (host_gives_medium(bindings)) {
+    if (file_) {
+      fail(PRETILT_ERROR_STATE,
+           "the host's own extinction is bound and \"opacity_table\" is set; drop one of them");
+    }
+    result.extinction = &bindings.require(PRETILT_EXTINCTION, choice.band);
+    result.source = &bindings.require(PRETILT_SOURCE, choice.band);
+    return result;
+  }
+  result.table = file_ ? &*file_ : &built_in(0, bindings, options);
+  result.band = reference ? &*result.table->reference : &result.table->bands[choice.band];
+  result.gas = gas_for(*result.table, bindings);
+  return result;
+}
+
+BandSource Opacities::source_to_inspect(const Bindings& bindings, const Options& options) {
+  if (host_gives_medium(bindings)) return source_of({0}, bindings, options);
+  BandSource result;
+  result.table = file_ ? &*file_ : &built_in(500, bindings, options);
+  result.band = result.table->reference ? &*result.table->reference : result.table->bands.data();
+  result.gas = bound_gas(bindings);
+  result.bottom_intensity = bindings.find(PRETILT_BOTTOM_INTENSITY);
+  return result;
+}
+
+}  // namespace pretilt

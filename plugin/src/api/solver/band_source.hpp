@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "api/options/options.hpp"
+#include "api/solver/bindings.hpp"
+#include "api/solver/derived_field.hpp"
+#include "physics/opacity/continuum.hpp"
+#include "transfer/medium/gas.hpp"
+
+namespace pretilt {
+
+// A band by its number, or the built-in continuum at a wavelength in nm.
+struct BandChoice {
+  int band = 0;
+  double wavelength = 0;
+
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 in the generated comparison.
+  auto operator<=>(const BandChoice&) const = default;
+};
+
+// Where one band's medium comes from: a table's band, or else the host's own arrays.
+struct BandSource {
+  const OpacityTable* table = nullptr;
+  const TableBand* band = nullptr;
+  GasArrays gas{};
+  const HostArray* extinction = nullptr;
+  const HostArray* source = nullptr;
+  const HostArray* bottom_intensity = nullptr;
+  const HostArray* top_intensity = nullptr;
+  GivenFluxes given{};
+};
+
+// The solver's opacity tables. The built-in ones are made when first needed.
+class Opacities {
+ public:
+  // Reads the table that the options name, if it is another. On an error nothing changes.
+  void update(const Options& options);
+  // Starts a computation. It forgets the last one's gas, and the tables of single wavelengths once
+  // there are many.
+  void begin(int threads);
+
+  int bands(const Bindings& bindings) const;
+  bool has_reference_band(const Bindings& bindings) const;
+  // Throws if the band does not exist, or an array that it needs is not bound.
+  BandSource source_of(BandChoice choice, const Bindings& bindings, const Options& options);
+  // The same for 500 nm, or else the first band, with no array but the host's own in its gas.
+  BandSource source_to_inspect(const Bindings& bindings, const Options& options);
+  // Gives the one of pressure and density that is not bound. Null if both are.
+  const GasLaw* gas_law(const Bindings& bindings);
+  // All three fields, whichever of them are bound.
+  GasArrays whole_gas(const Bindings& bindings);
+  // The built-in equation of state, over temperature and density.
+  const GasLaw& thermal_law();
+  // What the latest built-in table was made from.
+  const Continuum& continuum() const { return *continuum_; }
+  double fingerprint() const { return file_fingerprint_; }
+
+ private:
+  const OpacityTable& built_in(double wavelength, const Bindings& bindings, const Options& options);
+  GasArrays gas_for(const OpacityTable& table, const Bindings& bindings);
+
+  std::string path_;
+  std::optional<OpacityTable> file_;
+  double file_fingerprint_ = 0;
+  std::vector<Element> elements_;
+  std::optional<Continuum> continuum_;
+  std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
+  std::optional<GasLaw> gas_law_, thermal_law_;
+  DerivedField derived_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,109 @@
+#include "api/solver/bindings.hpp"
+
+#include <array>
+
+#include "support/base/error.hpp"
+#include "support/base/limits.hpp"
+
+namespace pretilt {
+namespace {
+
+struct FieldKind {
+  int field;
+  const char* name;
+  bool per_band, map;
+
+  bool is_output() const { return field >= PRETILT_HEATING; }
+  bool is_vector() const { return field >= PRETILT_VELOCITY_X && field <= PRETILT_MAGNETIC_Z; }
+  std::string name_in(int band) const { return per_band ? concat(name, " of band ", band) : name; }
+};
+
+constexpr std::array<FieldKind, 35> kFields{{
+    {PRETILT_TEMPERATURE, "temperature", false, false},
+    {PRETILT_PRESSURE, "pressure", false, false},
+    {PRETILT_DENSITY, "density", false, false},
+    {PRETILT_EXTINCTION, "extinction", true, false},
+    {PRETILT_SOURCE, "source", true, false},
+    {PRETILT_BOTTOM_INTENSITY, "bottom intensity", true, true},
+    {PRETILT_TOP_INTENSITY, "top intensity", true, true},
+    {PRETILT_HEAT_CAPACITY, "heat capacity", false, false},
+    {PRETILT_OTHER_HEATING, "other heating", false, false},
+    {PRETILT_ENERGY, "energy", false, false},
+    {PRETILT_VELOCITY_X, "velocity in x", false, false},
+    {PRETILT_VELOCITY_Y, "velocity in y", false, false},
+    {PRETILT_VELOCITY_Z, "velocity in z", false, false},
+    {PRETILT_MAGNETIC_X, "magnetic field in x", false, false},
+    {PRETILT_MAGNETIC_Y, "magnetic field in y", false, false},
+    {PRETILT_MAGNETIC_Z, "magnetic field in z", false, false},
+    {PRETILT_MICROTURBULENCE, "microturbulence", false, false},
+    {PRETILT_HEATING, "heating", false, false},
+    {PRETILT_MEAN_INTENSITY, "mean intensity", false, false},
+    {PRETILT_TOTAL_SOURCE, "total source", false, false},
+    {PRETILT_OPTICAL_DEPTH, "optical depth", false, false},
+    {PRETILT_FLUX_MAP, "flux map", false, true},
+    {PRETILT_RELAXATION_RATE, "relaxation rate", false, false},
+    {PRETILT_FLUX_X, "flux in x", false, false},
+    {PRETILT_FLUX_Y, "flux in y", false, false},
+    {PRETILT_FLUX_Z, "flux in z", false, false},
+    {PRETILT_FORCE_X, "force in x", false, false},
+    {PRETILT_FORCE_Y, "force in y", false, false},
+    {PRETILT_FORCE_Z, "force in z", false, false},
+    {PRETILT_EDDINGTON_XX, "Eddington tensor's xx", false, false},
+    {PRETILT_EDDINGTON_YY, "Eddington tensor's yy", false, false},
+    {PRETILT_EDDINGTON_ZZ, "Eddington tensor's zz", false, false},
+    {PRETILT_EDDINGTON_XY, "Eddington tensor's xy", false, false},
+    {PRETILT_EDDINGTON_XZ, "Eddington tensor's xz", false, false},
+    {PRETILT_EDDINGTON_YZ, "Eddington tensor's yz", false, false},
+}};
+
+const FieldKind& kind_of(int field) {
+  for (const FieldKind& kind : kFields) {
+    if (kind.field == field) return kind;
+  }
+  fail(PRETILT_ERROR_ARGUMENT, field, " is not a field; use PRETILT_TEMPERATURE and its kin");
+}
+
+}  // namespace
+
+bool is_map(int field) { return kind_of(field).map; }
+
+void Bindings::bind(int field, int band, const pretilt_array* array, const Box& block) {
+  const FieldKind& kind = kind_of(field);
+  const Index bands = kind.per_band ? limits::kBands : 1;
+  if (band < 0 || band >= bands) {
+    fail(PRETILT_ERROR_ARGUMENT, kind.name, ": band is ", band, "; it must be from 0 to ",
+         bands - 1);
+  }
+  const std::pair key{field, band};
+  if (array == nullptr) {
+    arrays_.erase(key);
+    return;
+  }
+  arrays_.insert_or_assign(key, HostArray(array, kind.map ? map_cells(block) : block,
+                                          kind.name_in(band), kind.is_output(), kind.is_vector()));
+}
+
+const HostArray* Bindings::find(int field, int band) const {
+  const auto found = arrays_.find({field, band});
+  return found == arrays_.end() ? nullptr : &found->second;
+}
+
+const HostArray& Bindings::require(int field, int band) const {
+  const HostArray* array = find(field, band);
+  if (array == nullptr) {
+    fail(PRETILT_ERROR_STATE, "the ", kind_of(field).name_in(band), " is needed, but not bound");
+  }
+  return *array;
+}
+
+int Bindings::bands(int field) const {
+  const auto after = arrays_.lower_bound({field + 1, 0});
+  if (after == arrays_.begin() || std::prev(after)->first.first != field) return 0;
+  return std::prev(after)->first.second + 1;
+}
+
+void Bindings::add_to(Fingerprint& fingerprint) const {
+  for (const auto& [key, array] : arrays_) fingerprint.add(key.first).add(key.second);
+}
+
+}  // namespace pretilt

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+
+#include "support/base/fingerprint.hpp"
+#include "support/grid/grid.hpp"
+#include "support/grid/host_array.hpp"
+
+namespace pretilt {
+
+// The host's arrays, by field and band.
+class Bindings {
+ public:
+  // A null array unbinds.
+  void bind(int field, int band, const pretilt_array* array, const Box& block);
+  void clear() { arrays_.clear(); }
+
+  // Null if not bound.
+  const HostArray* find(int field, int band = 0) const;
+  const HostArray& require(int field, int band = 0) const;
+  // One more than the highest band bound to this field.
+  int bands(int field) const;
+  void add_to(Fingerprint& fingerprint) const;
+
+ private:
+  std::map<std::pair<int, int>, HostArray> arrays_;
+};
+
+// A block's columns, as the one layer of a map.
+inline Box map_cells(const Box& block) { return {block.x, block.y, {0, 1}}; }
+
+bool is_map(int field);
+
+}  // namespace pretilt

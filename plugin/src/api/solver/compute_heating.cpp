@@ -1,0 +1,182 @@
+#include <cmath>
+
+#include "api/solver/moment_outputs.hpp"
+#include "api/solver/solver.hpp"
+#include "support/base/parallel.hpp"
+#include "transfer/medium/optical_depth.hpp"
+
+namespace pretilt {
+namespace {
+
+// Of every column in the window, so that deposits need not be folded first.
+double sum_of(const Planes& map) {
+  const float* const first = map.plane(map.box().z.begin);
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (Index i = 0; i < map.plane_size(); ++i) sum += first[i];
+  return sum;
+}
+
+void add_source(const Workspace& work) {
+  parallel_for(work.domain.threads, work.domain.grid.block.z, [&](Index k) {
+    work.domain.kernels->cells.collect_source(
+        work.medium.patch(k), 0,
+        {{work.total_source.plane(k), work.total_source.pitch()},
+         static_cast<float>(work.medium.source_unit),
+         !work.totals.first_band});
+  });
+}
+
+// Of the outputs that only the state at the start of a step gives.
+void allocate_extras(Workspace& work, const Bindings& bindings) {
+  const Box& block = work.domain.grid.block;
+  work.totals.wants_mean_intensity = bindings.find(PRETILT_MEAN_INTENSITY) != nullptr;
+  want_moments(bound_moments(bindings), block, work.totals);
+  if (work.totals.wants_mean_intensity) work.totals.mean_intensity.allocate(block);
+  if (bindings.find(PRETILT_TOTAL_SOURCE) != nullptr) work.total_source.allocate(block);
+  if (bindings.find(PRETILT_OPTICAL_DEPTH) != nullptr) {
+    work.optical_depth.allocate(block);
+    work.depth_from_above.allocate(map_cells(block));
+  }
+}
+
+void allocate_totals(const Domain& domain, Totals& totals) {
+  totals.heating.allocate(domain.grid.block);
+  totals.top_flux.allocate(domain.map_window(domain.grid.nz - 1));
+  totals.bottom_flux.allocate(domain.map_window(0));
+}
+
+void write_results(Workspace& work, const Bindings& bindings) {
+  Domain& domain = work.domain;
+  if (const HostArray* map = bindings.find(PRETILT_FLUX_MAP)) {
+    const Planes& flux = work.totals.top_flux;
+    const std::vector<Range> top = domain.on_every_level(domain.grid.nz - 1);
+    domain.halo.fold(domain.reach(top), {&flux}, domain.threads);
+    domain.halo.fetch(domain.own_columns(top), {&flux}, domain.threads);
+    map->moved_to({map->cells().x, map->cells().y, flux.box().z}).write(flux, domain.threads);
+  }
+  const auto write = [&](int field, const Planes& result) {
+    if (const HostArray* array = bindings.find(field)) array->write(result, domain.threads);
+  };
+  write(PRETILT_HEATING, work.totals.heating);
+  write(PRETILT_MEAN_INTENSITY, work.totals.mean_intensity);
+  write(PRETILT_TOTAL_SOURCE, work.total_source);
+  write(PRETILT_OPTICAL_DEPTH, work.optical_depth);
+  write(PRETILT_RELAXATION_RATE, work.stepping.rates);
+  write_moments(work.totals, bindings, domain.threads);
+}
+
+}  // namespace
+
+void Solver::solve_bands(const std::vector<BandSource>& bands, Totals& totals, Extras extras) {
+  Workspace& work = *workspace_;
+  totals.first_band = totals.finite = true;
+  totals.extra_bottom_flux = 0;
+  totals.rough_layers = 0;
+  if (bands.empty()) return;
+  work.domain.report_progress = [](double) {};
+  totals.top_flux.fill(grid().nz - 1, 0);
+  totals.bottom_flux.fill(0, 0);
+  Method& method = work.method(options_.method, options_.accuracy);
+  work.medium.wants_powers = extras.rates;
+  for (Index band = 0; band < std::ssize(bands); ++band) {
+    if (extras.progress) report_share(band, std::ssize(bands));
+    totals.last_band = band + 1 == std::ssize(bands);
+    work.load(bands[band], options_);
+    work.medium.fetch_neighbours();
+    if (extras.total_source) add_source(work);
+    if (extras.rates) work.stepping.stiffness.add_band(work.medium, options_, totals);
+    method.add_heating(work.medium, options_, totals, [&] {
+      if (!totals.last_band) work.load_early(bands[band + 1]);
+    });
+    totals.first_band = false;
+  }
+  work.medium.wants_powers = false;
+}
+
+Solver::Findings Solver::sum_heating_findings(const Totals& totals, bool with_fluxes) {
+  std::array<double, 4> sums{static_cast<double>(workspace_->gas.clamped_cells()),
+                             totals.finite ? 0.0 : 1.0};
+  if (with_fluxes) {
+    sums[2] = sum_of(totals.top_flux);
+    sums[3] = sum_of(totals.bottom_flux) + totals.extra_bottom_flux;
+  }
+  team_.sum(sums);
+  if (sums[1] != 0 || !std::isfinite(sums[2] + sums[3])) {
+    fail(PRETILT_ERROR_DATA, "the heating or the flux is beyond float32's range; check the units");
+  }
+  Findings findings;
+  findings.clamped_cells = sums[0];
+  findings.rough_layers = static_cast<double>(totals.rough_layers);
+  if (with_fluxes) {
+    findings.flux_top = sums[2] / grid().columns();
+    findings.flux_bottom = sums[3] / grid().columns();
+  }
+  return findings;
+}
+
+void Solver::check_seconds(const char* name, double seconds) {
+  if (seconds >= 0 && !std::isinf(seconds)) return;
+  fail(PRETILT_ERROR_ARGUMENT, name, " is ", seconds, " s; it must be finite and not negative");
+}
+
+Solver::HeatingRequest Solver::begin_heating(Purpose purpose, double time_step) {
+  const auto bound = [&](int field) { return bindings_.find(field) != nullptr; };
+  HeatingRequest request;
+  request.with_rates = purpose != Purpose::kHeating || bound(PRETILT_RELAXATION_RATE);
+  const bool transfer = request.with_rates || bound(PRETILT_HEATING) ||
+                        bound(PRETILT_MEAN_INTENSITY) || bound(PRETILT_TOTAL_SOURCE) ||
+                        bound(PRETILT_FLUX_MAP) || !bound_moments(bindings_).empty();
+  const bool changes_state = time_step > 0 || purpose == Purpose::kStableStep;
+  Thermodynamics laws;
+  Workspace& work = begin([&](Fingerprint& fingerprint) {
+    check_seconds("the time step", time_step);
+    fingerprint.add({static_cast<double>(purpose), time_step,
+                     equation_of_state_.function == nullptr ? 0.0 : 1.0});
+    if (purpose == Purpose::kAdvance) fingerprint.add(seconds_taken());
+    if (!transfer && !bound(PRETILT_OPTICAL_DEPTH)) bindings_.require(PRETILT_HEATING);
+    for (int band = 0; transfer && band < opacities_.bands(bindings_); ++band) {
+      request.bands.push_back(opacities_.source_of({band}, bindings_, options_));
+    }
+    if (bound(PRETILT_OPTICAL_DEPTH)) {
+      const int usual = opacities_.has_reference_band(bindings_) ? PRETILT_BAND_REFERENCE : 0;
+      request.depth_band =
+          opacities_.source_of({options_.optical_depth_band.value_or(usual)}, bindings_, options_);
+    }
+    if (!request.with_rates) return;
+    laws = thermodynamics(request.bands.front(), changes_state && purpose != Purpose::kAdvance);
+  });
+
+  team_.together([&] {
+    work.method(options_.method, options_.accuracy);
+    allocate_extras(work, bindings_);
+    if (transfer) allocate_totals(work.domain, work.totals);
+    if (changes_state) allocate_totals(work.domain, work.stepping.totals);
+    if (request.with_rates) begin_stepping(laws, purpose, time_step);
+  });
+  work.gas.begin(request.bands.size() + (request.depth_band ? 1 : 0) > 1);
+  return request;
+}
+
+void Solver::solve_heating(Purpose purpose, double time_step) {
+  const HeatingRequest request = begin_heating(purpose, time_step);
+  Workspace& work = *workspace_;
+  solve_bands(request.bands, work.totals,
+              {.progress = true,
+               .total_source = bindings_.find(PRETILT_TOTAL_SOURCE) != nullptr,
+               .rates = request.with_rates});
+  if (request.depth_band) {
+    work.load_cells(*request.depth_band, options_);
+    vertical_optical_depth(work.domain, work.medium, work.optical_depth, work.depth_from_above);
+  }
+  Findings findings = sum_heating_findings(work.totals, !request.bands.empty());
+  if (purpose == Purpose::kAdvance) {
+    advance_over_step(request, time_step, findings);
+  } else if (request.with_rates) {
+    average_over_step(request, time_step, findings);
+  }
+  findings_ = findings;
+  write_results(work, bindings_);
+}
+
+}  // namespace pretilt

@@ -1,0 +1,85 @@
+#include "api/solver/open_sides.hpp"
+#include "api/solver/solver.hpp"
+#include "api/solver/view_request.hpp"
+#include "parallel/team/gather.hpp"
+
+namespace pretilt {
+namespace {
+
+void allocate_images(Workspace& work, const std::vector<ViewRequest>& requests) {
+  const Domain& domain = work.domain;
+  const Grid& grid = domain.grid;
+  work.images.resize(std::max(work.images.size(), requests.size()));
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    work.images[i].intensity.allocate(domain.map_window(grid.nz - 1));
+    work.images[i].surface_height.allocate(domain.map_window(grid.nz - 1));
+    if (!requests[i].gather) continue;
+    const Box columns = domain.team.rank() == 0 ? Box{{0, grid.nx}, {0, grid.ny}, {}} : grid.block;
+    work.whole_map.allocate({columns.x, columns.y, {grid.nz - 1, grid.nz}});
+    work.packed_map.reserve(work.whole_map.box().cells());
+  }
+}
+
+void mark_light_from_outside(Workspace& work, AccuracyLevel accuracy, const View& view,
+                             const Image& image) {
+  constexpr double kLightBegins = 0.01;  // about 1 % of the light forms above it
+  const std::optional<Planes> unknown = light_from_outside(work, accuracy, view, kLightBegins);
+  if (!unknown) return;
+  const Index layer = unknown->box().z.begin;
+  for (const Planes* map : {&image.intensity, &image.surface_height}) {
+    for (Index i = 0; i < map->plane_size(); ++i) map->plane(layer)[i] += unknown->plane(layer)[i];
+  }
+}
+
+void write_map(Workspace& work, const Planes& map, bool gather,
+               const std::optional<HostArray>& target) {
+  if (gather) gather_layer(work.domain, map, map.box().z.begin, work.whole_map, work.packed_map);
+  if (target) target->write(gather ? work.whole_map : map, work.domain.threads);
+}
+
+}  // namespace
+
+void Solver::compute_images(const pretilt_view* views, Index count) {
+  std::vector<ViewRequest> requests;
+  std::map<BandChoice, BandSource> bands;
+  const auto check_request = [&](Fingerprint& fingerprint) {
+    requests = read_views(views, count, grid(), team_.rank());
+    for (const auto& [view, band, gather, intensity, surface_height] : requests) {
+      bands[band] = opacities_.source_of(band, bindings_, options_);
+      fingerprint.add({view.direction.x, view.direction.y, view.direction.mu, view.height,
+                       view.surface_tau, band.wavelength, 1.0 * band.band, gather ? 1.0 : 0.0});
+    }
+  };
+  Workspace& work = begin(check_request, Sides::kMayBeOpen);
+
+  Method* method = nullptr;
+  Method* tracer = nullptr;  // where a line of sight turns opaque does not depend on the method
+  team_.together([&] {
+    method = &work.method(options_.method, options_.accuracy);
+    tracer = &work.method(MethodKind::kPretilt, options_.accuracy);
+    allocate_images(work, requests);
+  });
+  work.gas.begin(bands.size() > 1);
+  Index done = 0;
+  for (const auto& [band, source] : bands) {
+    work.load(source, options_);
+    for (Index i = 0; i < count; ++i) {
+      if (requests[i].band != band) continue;
+      report_share(done++, count);
+      if (method != tracer && requests[i].surface_height) {
+        tracer->make_image(work.medium, requests[i].view, work.images[i]);
+      }
+      method->make_image(work.medium, requests[i].view, work.images[i]);
+      mark_light_from_outside(work, options_.accuracy, requests[i].view, work.images[i]);
+    }
+  }
+
+  findings_.clamped_cells = static_cast<double>(work.gas.clamped_cells());
+  team_.sum({&findings_.clamped_cells, 1});
+  for (Index i = 0; i < count; ++i) {
+    write_map(work, work.images[i].intensity, requests[i].gather, requests[i].intensity);
+    write_map(work, work.images[i].surface_height, requests[i].gather, requests[i].surface_height);
+  }
+}
+
+}  // namespace pretilt

@@ -1,0 +1,177 @@
+// The solver's state, and the start that all computations share.
+#include "api/solver/solver.hpp"
+
+#include <omp.h>
+
+#include "support/base/text.hpp"
+
+namespace pretilt {
+
+Solver::Solver() : options_(updated_options("{}", "{}", "the options")) {
+  opacities_.update(options_);
+}
+
+const Grid& Solver::grid() const {
+  if (!grid_) fail(PRETILT_ERROR_STATE, "the solver has no grid; call pretilt_set_grid first");
+  return *grid_;
+}
+
+int Solver::threads() const {
+  return options_.threads > 0 ? options_.threads : omp_get_max_threads();
+}
+
+void Solver::drop_workspace() {
+  workspace_.reset();
+  ledger_.drop();
+}
+
+void Solver::set_grid(const pretilt_grid& given) {
+  Grid grid = checked_grid(given);
+  if (grid_ == grid) return;
+  if (grid_ && grid_->block != grid.block) bindings_.clear();
+  drop_workspace();
+  grid_ = std::move(grid);
+}
+
+void Solver::set_options(std::string_view json, std::string_view name) {
+  Options options = updated_options(options_.json, json, name);
+  opacities_.update(options);
+  options_ = std::move(options);
+}
+
+void Solver::set_transport(const pretilt_transport& transport) {
+  team_.join(transport);
+  drop_workspace();
+}
+
+void Solver::set_progress(pretilt_progress report, void* user) {
+  progress_ = report;
+  progress_user_ = user;
+}
+
+void Solver::bind(int field, int band, const pretilt_array* array) {
+  bindings_.bind(field, band, array, grid().block);
+}
+
+// Checks the request on every rank, and that all ranks were asked for the same thing. Otherwise
+// they would wait for messages that never come. Returns the most threads on any rank.
+int Solver::agree_on_request(const RequestCheck& check_request) {
+  Fingerprint request;
+  Fingerprint box;
+  team_.together([&] {
+    box.add(grid().columns()).add(static_cast<double>(grid().nx)).add(grid().dx).add(grid().dy);
+    box.add(grid().centres)
+        .add(grid().faces)
+        .add((grid().open_x ? 1 : 0) + (grid().open_y ? 2 : 0));
+    opacities_.begin(threads());
+    bindings_.add_to(request);
+    check_request(request);
+  });
+  const std::array<std::pair<const char*, double>, 4> shared{
+      {{"options", options_.fingerprint},
+       {"opacity tables", opacities_.fingerprint()},
+       {"grids", box.value()},
+       {"fields, views or calls", request.value()}}};
+  std::array<double, 2 * shared.size() + 2> extremes{static_cast<double>(threads()),
+                                                     workspace_ ? 0.0 : 1.0};
+  for (std::size_t i = 0; i < shared.size(); ++i) {
+    extremes[2 * i + 2] = shared[i].second;
+    extremes[2 * i + 3] = -shared[i].second;
+  }
+  team_.max(extremes);
+  for (std::size_t i = 0; i < shared.size(); ++i) {
+    if (extremes[2 * i + 2] != -extremes[2 * i + 3]) {
+      fail(PRETILT_ERROR_COMMUNICATION, "the ranks were given different ", shared[i].first);
+    }
+  }
+  if (extremes[1] != 0) drop_workspace();  // ranks make theirs together
+  return static_cast<int>(extremes[0]);
+}
+
+Workspace& Solver::begin(const RequestCheck& check_request, Sides sides) {
+  team_.reset_traffic();
+  const int most_threads = agree_on_request(check_request);
+  if (sides == Sides::kMustBePeriodic && (grid().open_x || grid().open_y)) {
+    fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", grid().open_x ? "x" : "y",
+         "; the heating needs periodic sides");
+  }
+  if (!workspace_) workspace_ = Workspace::make(grid(), team_);
+  workspace_->domain.threads = threads();
+  workspace_->domain.most_threads = most_threads;
+  workspace_->domain.kernels = options_.kernels;
+  return *workspace_;
+}
+
+void Solver::report_share(Index part, Index parts) {
+  workspace_->domain.report_progress = [this, part, parts](double fraction) {
+    if (progress_ == nullptr) return;
+    call_host(progress_, (static_cast<double>(part) + fraction) / static_cast<double>(parts),
+              progress_user_);
+  };
+}
+
+double Solver::number(std::string_view name) const {
+  const auto count = [](Index value) { return static_cast<double>(value); };
+  const auto has_vector = [&](int x) {
+    return std::max({bindings_.bands(x), bindings_.bands(x + 1), bindings_.bands(x + 2)});
+  };
+  const std::vector<std::pair<std::string_view, std::optional<double>>> numbers{
+      {"flux_top", findings_.flux_top},
+      {"flux_bottom", findings_.flux_bottom},
+      {"stable_step", findings_.stable_step},
+      {"longest_step", findings_.longest_step},
+      {"usual_step", workspace_ ? workspace_->stepping.advance.memory.usual_step() : 0},
+      {"held_energy", ledger_.held()},
+      {"forgiven_energy", ledger_.forgiven()},
+      {"inner_steps", findings_.inner_steps},
+      {"clamped_cells", findings_.clamped_cells},
+      {"rough_layers", findings_.rough_layers},
+      {"bands", opacities_.bands(bindings_)},
+      {"has_reference_band", opacities_.has_reference_band(bindings_) ? 1 : 0},
+      {"has_velocity", has_vector(PRETILT_VELOCITY_X)},
+      {"has_magnetic_field", has_vector(PRETILT_MAGNETIC_X)},
+      {"has_output", options_.has_output ? 1 : 0},
+      {"directions", 2 * count(std::ssize(options_.quadrature))},
+      {"threads", threads()},
+      {"rank", count(team_.rank())},
+      {"ranks", count(team_.size())},
+      {"messages_sent", count(team_.traffic().messages)},
+      {"bytes_sent", count(team_.traffic().bytes)},
+      {"reductions", count(team_.traffic().reductions)}};
+  std::vector<std::string_view> names;
+  for (const auto& [known, value] : inspection_.value_or(inspect::Inspection()).numbers()) {
+    if (known == name && inspection_) return value;
+    if (known == name) fail(PRETILT_ERROR_STATE, name, " is known after pretilt_inspect");
+    names.push_back(known);
+  }
+  for (const auto& [known, value] : numbers) {
+    if (known == name && value) return *value;
+    if (known == name && name == "longest_step") {
+      fail(PRETILT_ERROR_STATE, name, " is known after pretilt_advance");
+    }
+    if (known == name) {
+      fail(PRETILT_ERROR_STATE, name, " is known once ",
+           name == "stable_step" ? "a mean heating or the relaxation rate" : "heating",
+           " has been computed");
+    }
+    names.push_back(known);
+  }
+  fail(PRETILT_ERROR_ARGUMENT, "no number is called \"", excerpt(name), "\"",
+       suggestion(name, names));
+}
+
+const std::string& Solver::text(std::string_view name) {
+  if (name == "findings") {
+    if (!inspection_) fail(PRETILT_ERROR_STATE, "the findings are known after pretilt_inspect");
+    return inspection_->findings;
+  }
+  if (name == "lines") return text_ = describe_lines(with_built_in_lines(options_.lines));
+  if (name != "options" && name != "simd") {
+    fail(PRETILT_ERROR_ARGUMENT, "no text is called \"", excerpt(name), "\"",
+         suggestion(name, {"options", "simd", "findings", "lines"}));
+  }
+  text_ = name == "simd" ? options_.kernels->name : options_.json;
+  return text_;
+}
+
+}  // namespace pretilt

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <optional>
+
+#include "api/inspect/inspection.hpp"
+#include "api/solver/workspace.hpp"
+#include "coupling/held_ledger.hpp"
+
+namespace pretilt {
+
+// Everything behind one handle of the C ABI.
+class Solver {
+ public:
+  Solver();
+
+  void set_grid(const pretilt_grid& given);
+  void set_options(std::string_view json, std::string_view name);
+  void set_transport(const pretilt_transport& transport);
+  void set_progress(pretilt_progress report, void* user);
+  void set_equation_of_state(const HostEquationOfState& given) { equation_of_state_ = given; }
+  void bind(int field, int band, const pretilt_array* array);
+
+  // Collective. The host's arrays are written last, when nothing can fail any more.
+  // Time steps are in s.
+  void compute_heating() { solve_heating(Purpose::kHeating, 0); }
+  void compute_mean_heating(double time_step) { solve_heating(Purpose::kMeanHeating, time_step); }
+  void advance(double time_step) { solve_heating(Purpose::kAdvance, time_step); }
+  double measure_stable_step();
+  void compute_images(const pretilt_view* views, Index count);
+  void compute_spectrum(const pretilt_spectrum* given);
+  void inspect();
+  void save_memory(const char* path);
+  // A null path forgets.
+  void restore_memory(const char* path);
+
+  void set_step_taken(double seconds);
+
+  const Grid& grid() const;
+  int threads() const;
+  Team& team() { return team_; }
+  double number(std::string_view name) const;
+  const std::string& text(std::string_view name);
+
+ private:
+  // What the last computation found. Counts are for the whole box.
+  struct Findings {
+    std::optional<double> flux_top, flux_bottom, stable_step, longest_step;
+    double inner_steps = 1;
+    double clamped_cells = 0;
+    double rough_layers = 0;
+  };
+
+  enum class Purpose { kHeating, kMeanHeating, kAdvance, kStableStep, kSaveMemory, kRestoreMemory };
+  struct HeatingRequest {
+    std::vector<BandSource> bands;  // none if only the optical depth is wanted
+    std::optional<BandSource> depth_band;
+    bool with_rates = false;
+  };
+  // What goes along with the transfer.
+  struct Extras {
+    bool progress = false, total_source = false, rates = false;
+  };
+
+  enum class Sides { kMustBePeriodic, kMayBeOpen };
+  using RequestCheck = std::function<void(Fingerprint&)>;
+
+  int agree_on_request(const RequestCheck& check_request);
+  Workspace& begin(const RequestCheck& check_request, Sides sides = Sides::kMustBePeriodic);
+  void drop_workspace();
+  void report_share(Index part, Index parts);
+
+  // compute_heating.cpp
+  static void check_seconds(const char* name, double seconds);
+  void solve_heating(Purpose purpose, double time_step);
+  HeatingRequest begin_heating(Purpose purpose, double time_step);
+  void solve_bands(const std::vector<BandSource>& bands, Totals& totals, Extras extras);
+  Findings sum_heating_findings(const Totals& totals, bool with_fluxes);
+
+  // compute_steps.cpp
+  Thermodynamics thermodynamics(const BandSource& band, bool must_heat_gas);
+  void begin_stepping(const Thermodynamics& laws, Purpose purpose, double time_step);
+  static Radiation radiation_of(const Totals& totals, const Findings& findings, double rate = 0);
+  double settle_rates(const Totals& totals, double time_step);
+  void find_relaxation_rates();
+  const Totals& solve_again(const HeatingRequest& request, bool with_rates);
+  void average_over_step(const HeatingRequest& request, double time_step, Findings& findings);
+
+  // advance.cpp
+  void advance_over_step(const HeatingRequest& request, double time_step, Findings& findings);
+  StepMemory& begin_with_memory(Purpose purpose, const char* path);
+  double seconds_taken() const;
+
+  Team team_;
+  Options options_;
+  std::optional<Grid> grid_;
+  Bindings bindings_;
+  Opacities opacities_;
+  std::unique_ptr<Workspace> workspace_;
+  pretilt_progress progress_ = nullptr;
+  void* progress_user_ = nullptr;
+  HostEquationOfState equation_of_state_;
+  Findings findings_;
+  HeldLedger ledger_;
+  std::optional<inspect::Inspection> inspection_;
+  std::string text_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,77 @@
+#include "api/solver/view_request.hpp"
+
+#include "support/base/limits.hpp"
+#include "support/base/sized_struct.hpp"
+
+namespace pretilt {
+namespace {
+
+constexpr std::size_t kLeastViewSize = offsetof(pretilt_view, surface_height);
+constexpr double kDeepestSurface = 10;
+
+void check_view(const pretilt_view& view, Index index) {
+  const auto refuse = [&](const auto&... parts) {
+    fail(PRETILT_ERROR_ARGUMENT, "view ", index, ": ", parts...);
+  };
+  if (view.wavelength != 0 && !(view.wavelength >= limits::kShortestWavelength &&
+                                view.wavelength <= limits::kLongestWavelength)) {
+    refuse("wavelength is ", view.wavelength, " nm; the built-in continuum covers ",
+           limits::kShortestWavelength, " to ", limits::kLongestWavelength);
+  }
+  if (!(view.surface_tau >= 0 && view.surface_tau <= kDeepestSurface)) {
+    refuse("surface_tau is ", view.surface_tau, "; it must be from 0 to ", kDeepestSurface);
+  }
+}
+
+}  // namespace
+
+View checked_view(const Aim& aim, const Grid& grid, const std::string& name) {
+  const auto refuse = [&](const auto&... parts) {
+    fail(PRETILT_ERROR_ARGUMENT, name, ": ", parts...);
+  };
+  if (!(aim.mu >= limits::kLowestViewMu && aim.mu <= 1)) {
+    refuse("mu is ", aim.mu, "; it must be from ", limits::kLowestViewMu, " to 1");
+  }
+  if (!std::isfinite(aim.phi)) refuse("phi is ", aim.phi);
+  if ((aim.flags & ~(PRETILT_VIEW_AT_HEIGHT | PRETILT_VIEW_GATHER)) != 0) {
+    refuse("flags is ", aim.flags, ", which has bits that this release does not know");
+  }
+  const double height = (aim.flags & PRETILT_VIEW_AT_HEIGHT) != 0 ? aim.height : grid.faces.back();
+  if ((aim.flags & PRETILT_VIEW_AT_HEIGHT) != 0 && !(std::abs(height) < 1e30))
+    refuse("height is ", height);
+  return {direction_toward(aim.mu, aim.phi), height, 1};
+}
+
+std::vector<ViewRequest> read_views(const pretilt_view* views, Index count, const Grid& grid,
+                                    Index rank) {
+  if (count < 1 || count > limits::kViews) {
+    fail(PRETILT_ERROR_ARGUMENT, "count is ", count, "; it must be from 1 to ", limits::kViews);
+  }
+  // The host's structs may have another size than ours.
+  const std::size_t stride = declared_size(views, "pretilt_view", kLeastViewSize);
+  std::vector<ViewRequest> requests;
+  for (Index i = 0; i < count; ++i) {
+    const auto* given =
+        reinterpret_cast<const pretilt_view*>(reinterpret_cast<const char*>(views) + i * stride);
+    const auto view = read_struct(given, "pretilt_view", stride);
+    View aimed =
+        checked_view({view.mu, view.phi, view.flags, view.height}, grid, concat("view ", i));
+    check_view(view, i);
+    if (view.surface_tau != 0) aimed.surface_tau = view.surface_tau;
+    const bool gather = (view.flags & PRETILT_VIEW_GATHER) != 0;
+    const Box columns = map_cells(gather ? Box{{0, grid.nx}, {0, grid.ny}, {}} : grid.block);
+    const auto map = [&](const pretilt_array* array, const char* name) -> std::optional<HostArray> {
+      if (array == nullptr || (gather && rank != 0)) return std::nullopt;
+      return HostArray(array, {columns.x, columns.y, {grid.nz - 1, grid.nz}},
+                       concat(name, " of view ", i), true);
+    };
+    requests.push_back({aimed,
+                        {view.wavelength == 0 ? view.band : 0, view.wavelength},
+                        gather,
+                        map(view.intensity, "intensity"),
+                        map(view.surface_height, "surface height")});
+  }
+  return requests;
+}
+
+}  // namespace pretilt

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <memory>
+
+#include "api/solver/band_source.hpp"
+#include "coupling/advance.hpp"
+#include "coupling/mean_heating.hpp"
+#include "coupling/stiffness.hpp"
+#include "transfer/medium/method.hpp"
+
+namespace pretilt {
+
+// What time steps need. It takes no memory until they are asked for.
+struct Stepping {
+  explicit Stepping(Domain& domain)
+      : gas(domain),
+        stiffness(domain, gas),
+        mean(domain, gas, other_heating),
+        advance(domain, gas, stiffness, other_heating) {}
+
+  HeatedGas gas;
+  Stiffness stiffness;
+  Planes other_heating;  // the host's, in erg/s/cm^3
+  MeanHeating mean;
+  Advance advance;
+  Totals totals;  // of the latest inner step
+  Planes rates;
+};
+
+// The working memory for one grid and one team. It is kept from step to step.
+class Workspace {
+  std::unique_ptr<Domain> domain_owner_;  // first, as the other members refer to it
+
+ public:
+  explicit Workspace(std::unique_ptr<Domain> given);
+  // Collective.
+  static std::unique_ptr<Workspace> make(const Grid& grid, Team& team);
+
+  // Collective. Makes this band the medium.
+  void load(const BandSource& source, const Options& options);
+  // Collective. The same without the survey and the entering light, which only transfer needs.
+  void load_cells(const BandSource& source, const Options& options);
+  // Not collective. Does what it can of the next load, and changes only the medium's logs.
+  void load_early(const BandSource& source);
+
+  // Not collective. The method stays valid until another kind or accuracy is asked for.
+  Method& method(MethodKind kind, AccuracyLevel accuracy);
+
+  Domain& domain;
+  Medium medium;
+  GasReader gas;
+  Totals totals;
+  Stepping stepping;
+  Planes total_source, optical_depth, depth_from_above;
+  std::vector<Image> images;
+  Planes whole_map;
+  Buffer packed_map;
+
+ private:
+  std::unique_ptr<Method> pretilt_, other_;
+  AccuracyLevel accuracy_ = AccuracyLevel::kDefault;
+  MethodKind other_kind_ = MethodKind::kPretilt;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,56 @@
+// The little of FITS that we write, and the keywords that sunpy needs.
+#pragma once
+
+#include <fitsio.h>
+
+#include <span>
+
+#include "files/io/file_libraries_lock.hpp"
+#include "files/io/frame.hpp"
+
+namespace pretilt::io {
+
+// CFITSIO's calls do nothing once its status is set, so it is checked once, at the end.
+class MemoryFits {
+ public:
+  MemoryFits();
+  ~MemoryFits();
+  MemoryFits(const MemoryFits&) = delete;
+  MemoryFits& operator=(const MemoryFits&) = delete;
+
+  void key(const char* name, const std::string& text, const char* comment) {
+    fits_write_key_str(file_, name, text.c_str(), comment, &status_);
+  }
+  void key(const char* name, double value, const char* comment) {
+    fits_write_key_dbl(file_, name, value, -15, comment, &status_);
+  }
+  void key(const char* name, Index value, const char* comment) {
+    fits_write_key_lng(file_, name, value, comment, &status_);
+  }
+
+  // The fastest axis comes first.
+  void begin_image(std::vector<long> shape);
+  void end_image(std::span<const float> values);
+
+  void begin_table();
+  void add_column(std::string name, const std::string& unit, std::vector<double> values);
+  void end_table() { fits_write_chksum(file_, &status_); }
+
+  std::string finish();
+
+ private:
+  void close();
+
+  const FileLibrariesLock lock_;
+  fitsfile* file_ = nullptr;
+  void* buffer_ = nullptr;
+  std::size_t capacity_ = 0;
+  int status_ = 0;
+};
+
+void write_stamp(MemoryFits& fits, const Stamp& stamp);
+// Of the first two axes.
+void write_coordinates(MemoryFits& fits, const Map& map, const ViewSpec& view);
+void write_view(MemoryFits& fits, const ViewSpec& view);
+
+}  // namespace pretilt::io

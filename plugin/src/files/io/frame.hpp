@@ -1,0 +1,98 @@
+// Finished images, and the file formats that hold them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "support/base/atomic_file.hpp"
+
+namespace pretilt::io {
+
+constexpr double kAstronomicalUnit = 1.495978707e13;           // cm
+constexpr double kArcsecond = kAstronomicalUnit / 206264.806;  // cm on the Sun
+
+struct Telescope {
+  double aperture;              // m
+  std::optional<double> pixel;  // arcsec
+};
+
+// One item of the option output.views.
+struct ViewSpec {
+  double mu = 1;
+  double phi = 0;         // degrees
+  double wavelength = 0;  // nm, or 0 for a band
+  int band = 0;
+  std::string method;                      // empty for the solver's own
+  std::optional<double> reference_height;  // cm
+  bool on_sky = false;
+  std::optional<Telescope> telescope;
+
+  // In nm, or 0 if the band has no single wavelength.
+  double nominal_wavelength() const;
+  // The wavelength or the band, in words.
+  std::string colour() const;
+  // Tells views apart, in words.
+  std::string label() const;
+};
+
+// A periodic or cut-out map, with x fastest and row 0 at the lowest y.
+struct Map {
+  Index nx = 0, ny = 0;
+  double dx = 0, dy = 0;                // cm
+  std::vector<float> values;            // NaN where the light would have come from outside
+  bool open_x = false, open_y = false;  // beyond these sides nothing is known
+
+  // Of the values that are not NaN.
+  double mean(double if_none = 0) const;
+};
+
+struct Picture {
+  ViewSpec view;  // with its method and reference height filled in
+  Map intensity;
+  Map surface_height;       // cm; may be empty
+  double layers_above = 0;  // from the mean tau = 1 height to the centre of the top layer
+  double layer_height = 0;  // their mean thickness, cm
+
+  const char* unit() const {
+    return view.wavelength != 0 ? "erg s-1 cm-3 sr-1" : "erg s-1 cm-2 sr-1";
+  }
+};
+
+// When and how a file's content was made.
+struct Stamp {
+  Index step = 0;
+  double time = 0;  // s
+  std::string options = "{}";
+  std::string start_date = "2000-01-01T00:00:00";
+};
+
+struct Frame {
+  std::vector<Picture> pictures;
+  Stamp stamp;
+};
+
+// The values at the two ends of a picture's colours.
+struct Scale {
+  double low, high;
+};
+Scale grey_scale_for(const Map& intensity);
+
+enum class Format { kHdf5, kFits, kPng };
+Format format_of(const Path& path);
+
+// Which files are written, and how often.
+struct Schedule {
+  std::vector<Format> formats{Format::kHdf5};
+  Index every_steps = 0;
+  double every_seconds = 0;
+};
+
+// The bytes of a whole file.
+std::string encode_hdf5(const Frame& frame);
+std::string encode_fits(const Frame& frame, bool surface_heights);
+std::string encode_png(const Frame& frame, const std::vector<Scale>& scales);
+// Adds the pictures to an HDF5 file that is open.
+void write_pictures(std::int64_t file, const Frame& frame);
+
+}  // namespace pretilt::io

@@ -1,0 +1,56 @@
+#include "files/io/frame_files.hpp"
+
+#include <list>
+
+namespace pretilt::io {
+
+// Views that differ only in method or telescope share a scale, so that they can be compared.
+std::vector<Scale> FrameFiles::grey_scales(const Frame& frame, const Path& scale_file) {
+  scales_.load(scale_file);
+  std::vector<Scale> result;
+  result.reserve(frame.pictures.size());
+  for (const Picture& picture : frame.pictures) {
+    result.push_back(scales_.steady(picture.view.label(), grey_scale_for(picture.intensity)));
+  }
+  scales_.save(scale_file);
+  return result;
+}
+
+void FrameFiles::write(const Frame& frame, const std::vector<Path>& paths,
+                       const OutputOptions& options, const Path& scale_file) {
+  std::list<Draft> drafts;
+  for (const Path& path : paths) {
+    const Format format = format_of(path);
+    if (format == Format::kHdf5) drafts.emplace_back(path).write(encode_hdf5(frame));
+    if (format == Format::kPng) {
+      drafts.emplace_back(path).write(encode_png(
+          frame, options.grey_scale ? std::vector(frame.pictures.size(), *options.grey_scale)
+                                    : grey_scales(frame, scale_file)));
+    }
+    if (format != Format::kFits) continue;
+    // In a file of their own, so that sunpy opens a single view as a single map.
+    if (options.fits_surface_height) {
+      drafts.emplace_back(Path(path).replace_extension(".height.fits"))
+          .write(encode_fits(frame, true));
+    }
+    drafts.emplace_back(path).write(encode_fits(frame, false));
+  }
+  for (const Draft& draft : drafts) draft.publish();
+}
+
+void FrameFiles::write(const Spectra& spectra, const std::vector<Path>& paths,
+                       const Path& scale_file) {
+  std::list<Draft> drafts;
+  for (const Path& path : paths) {
+    const Format format = format_of(path);
+    if (format == Format::kHdf5) drafts.emplace_back(path).write(encode_hdf5(spectra));
+    if (format == Format::kFits) drafts.emplace_back(path).write(encode_fits(spectra));
+    if (format != Format::kPng) continue;
+    scales_.load(scale_file);
+    drafts.emplace_back(path).write(encode_png(spectra, scales_));
+    scales_.save(scale_file);
+  }
+  for (const Draft& draft : drafts) draft.publish();
+}
+
+}  // namespace pretilt::io

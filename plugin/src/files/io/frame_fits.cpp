@@ -1,0 +1,25 @@
+// One image extension for each view.
+#include "files/io/fits.hpp"
+#include "support/base/error.hpp"
+
+namespace pretilt::io {
+
+std::string encode_fits(const Frame& frame, bool surface_heights) {
+  MemoryFits fits;
+  for (Index i = 0; const Picture& picture : frame.pictures) {
+    const Map& map = surface_heights ? picture.surface_height : picture.intensity;
+    fits.begin_image({map.nx, map.ny});
+    fits.key("EXTNAME", concat("VIEW", i++), "");
+    fits.key("BTYPE", surface_heights ? "height of tau = 1" : "intensity", "");
+    fits.key("BUNIT", surface_heights ? "cm" : picture.unit(), "");
+    write_stamp(fits, frame.stamp);
+    write_coordinates(fits, map, picture.view);
+    write_view(fits, picture.view);
+    fits.key("LAYERS", picture.layers_above, "above the mean height of tau = 1");
+    fits.key("LAYERHGT", picture.layer_height, "[cm] their mean thickness");
+    fits.end_image(map.values);
+  }
+  return fits.finish();
+}
+
+}  // namespace pretilt::io

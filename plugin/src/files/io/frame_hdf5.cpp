@@ -1,0 +1,62 @@
+// docs/reference/files.md describes this format.
+#include "files/io/view_axes.hpp"
+#include "support/base/error.hpp"
+
+namespace pretilt::io {
+namespace {
+
+bool fit_one_array(const Picture& a, const Picture& b) {
+  return share_axes({&a.view, &a.intensity}, {&b.view, &b.intensity}) &&
+         std::string(a.unit()) == b.unit();
+}
+
+void write_views(hid_t parent, std::span<const Picture> pictures) {
+  std::vector<ViewedMap> viewed;
+  for (const Picture& picture : pictures) viewed.push_back({&picture.view, &picture.intensity});
+  const ViewAxes axes(parent, viewed);
+  const auto by_view = [&](const char* name, const char* unit, const auto& value_of) {
+    axes.write_numbers(name, unit, [&](std::size_t i) { return value_of(pictures[i]); });
+  };
+  by_view("wavelength", "nm", [](auto& p) { return p.view.nominal_wavelength(); });
+  by_view("band", "", [](auto& p) { return p.view.band; });
+  by_view("layers_above", "1", [](auto& p) { return p.layers_above; });
+  by_view("layer_height", "cm", [](auto& p) { return p.layer_height; });
+
+  std::string methods;
+  for (const Picture& picture : pictures) {
+    methods += concat(methods.empty() ? "" : " ", picture.view.method);
+  }
+  const auto maps = [&](const char* name, Map Picture::*member, const char* unit) {
+    if ((pictures.front().*member).values.empty()) return;
+    const Handle dataset = axes.write_maps(
+        name, unit, {}, [&](std::size_t i) { return (pictures[i].*member).values.data(); });
+    set_attribute(dataset, "methods", methods);
+    set_attribute(dataset, "coordinates", "time mu phi wavelength");
+  };
+  maps("intensity", &Picture::intensity, pictures.front().unit());
+  maps("surface_height", &Picture::surface_height, "cm");
+}
+
+}  // namespace
+
+void write_pictures(std::int64_t file, const Frame& frame) {
+  const std::span pictures(frame.pictures);
+  if (std::all_of(pictures.begin(), pictures.end(),
+                  [&](const Picture& picture) { return fit_one_array(picture, pictures[0]); })) {
+    write_views(file, pictures);
+    return;
+  }
+  for (std::size_t i = 0; i < pictures.size(); ++i) {
+    write_views(group_for_view(file, i), pictures.subspan(i, 1));
+  }
+}
+
+std::string encode_hdf5(const Frame& frame) {
+  const QuietHdf5 quiet;
+  const Handle file = memory_file();
+  describe_file(file, "images", frame.stamp.options, frame.stamp.step, frame.stamp.time);
+  write_pictures(file, frame);
+  return file_bytes(file);
+}
+
+}  // namespace pretilt::io

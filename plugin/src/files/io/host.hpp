@@ -1,0 +1,67 @@
+// C++ conveniences over the public C functions, for libpretilt_io and the command.
+#pragma once
+
+#include <string>
+
+#include "pretilt/pretilt.h"
+#include "support/base/error.hpp"
+#include "support/base/float_environment.hpp"
+#include "support/base/index.hpp"
+
+namespace pretilt::io {
+
+// A borrowed solver whose failures throw.
+class Host {
+ public:
+  explicit Host(pretilt_solver* solver) : solver_(solver) {}
+
+  pretilt_solver* get() const { return solver_; }
+
+  void check(pretilt_status status) const {
+    if (status != PRETILT_OK) throw Error(status, pretilt_message(solver_));
+  }
+  template <class Function, class... Arguments>
+  void call(Function function, Arguments... arguments) const {
+    check(function(solver_, arguments...));
+  }
+
+  double number(const char* name) const {
+    double value = 0;
+    call(pretilt_get_number, name, &value);
+    return value;
+  }
+  std::string text(const char* name) const {
+    const char* value = nullptr;
+    call(pretilt_get_text, name, &value);
+    return value;
+  }
+  pretilt_grid grid() const {
+    pretilt_grid value{};
+    value.struct_size = sizeof value;
+    call(pretilt_get_grid, &value);
+    return value;
+  }
+  bool is_first_rank() const { return number("rank") == 0; }
+
+  // Collective. Runs local work, safe from the host's traps. If it fails on any rank, all ranks
+  // throw.
+  template <class Work>
+  void together(const Work& work) const {
+    const FloatEnvironment environment;
+    std::string message;
+    const pretilt_status status =
+        catch_errors(work, [&](pretilt_status, const char* text) { message = text; });
+    call(pretilt_agree, status, message.c_str());
+  }
+
+ private:
+  pretilt_solver* solver_;
+};
+
+// Packed float32 with x fastest.
+inline pretilt_array packed_array(float* data, Index nx, Index ny) {
+  constexpr Index kBytes = sizeof(float);
+  return {sizeof(pretilt_array), data, PRETILT_FLOAT32, kBytes, kBytes * nx, kBytes * nx * ny, 1};
+}
+
+}  // namespace pretilt::io

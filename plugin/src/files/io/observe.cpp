@@ -1,0 +1,105 @@
+#include "files/io/observe.hpp"
+
+#include <map>
+
+#include "files/io/sky.hpp"
+#include "support/base/json.hpp"
+
+namespace pretilt::io {
+namespace {
+
+// Switches the solver's method for as long as it lives.
+class MethodSwitch {
+ public:
+  explicit MethodSwitch(const Host& host)
+      : host_(host), own_(Json::parse(host.text("options")).value("method", Json())) {}
+  ~MethodSwitch() { pretilt_set_options(host_.get(), restore_.c_str()); }
+  MethodSwitch(const MethodSwitch&) = delete;
+  MethodSwitch& operator=(const MethodSwitch&) = delete;
+
+  std::string own() const { return own_.is_null() ? "pretilt" : own_.get<std::string>(); }
+  void choose(const std::string& method) const {
+    host_.call(pretilt_set_options, Json{{"method", method}}.dump().c_str());
+  }
+
+ private:
+  const Host& host_;
+  Json own_;
+  std::string restore_ = Json{{"method", own_}}.dump();
+};
+
+void compute(const Host& host, const std::vector<Picture*>& pictures, double surface_tau) {
+  std::vector<pretilt_array> maps;
+  std::vector<pretilt_view> views;
+  maps.reserve(2 * pictures.size());
+  for (Picture* picture : pictures) {
+    const auto array = [&](Map& map) {
+      return &maps.emplace_back(packed_array(map.values.data(), map.nx, map.ny));
+    };
+    const ViewSpec& view = picture->view;
+    views.push_back({sizeof(pretilt_view), view.mu, view.phi, view.band,
+                     PRETILT_VIEW_AT_HEIGHT | PRETILT_VIEW_GATHER, view.wavelength,
+                     array(picture->intensity), array(picture->surface_height), surface_tau,
+                     *view.reference_height});
+  }
+  host.call(pretilt_compute_images, views.data(), std::ssize(views));
+}
+
+void count_layers_above(const pretilt_grid& grid, Picture& picture) {
+  const double top = grid.z[grid.nz - 1];
+  const double surface = std::min(picture.surface_height.mean(), top);
+  for (Index k = grid.nz - 1; k > 0 && grid.z[k] > surface; --k) {
+    picture.layers_above += std::min((grid.z[k] - surface) / (grid.z[k] - grid.z[k - 1]), 1.0);
+  }
+  picture.layer_height = picture.layers_above > 0
+                             ? (top - std::max(surface, grid.z[0])) / picture.layers_above
+                             : grid.dz;
+}
+
+}  // namespace
+
+Map blank_map(const Host& host) {
+  const pretilt_grid grid = host.grid();
+  return {grid.nx,
+          grid.ny,
+          grid.dx,
+          grid.dy,
+          std::vector<float>(host.is_first_rank() ? grid.nx * grid.ny : 0),
+          grid.open_x != 0,
+          grid.open_y != 0};
+}
+
+std::vector<Picture> observe(const Host& host, const std::vector<ViewSpec>& views,
+                             double surface_tau) {
+  const MethodSwitch methods(host);
+  const bool gathers = host.is_first_rank();
+  std::vector<Picture> pictures(views.size());
+  std::map<std::string, std::vector<Picture*>> by_method;
+  host.together([&] {
+    const pretilt_grid grid = host.grid();
+    const Map blank = blank_map(host);
+    for (std::size_t i = 0; i < views.size(); ++i) {
+      ViewSpec view = views[i];
+      if (view.method.empty()) view.method = methods.own();
+      view.reference_height = view.reference_height.value_or(grid.z_faces[grid.nz]);
+      pictures[i] = {view, blank, blank};
+      by_method[view.method].push_back(&pictures[i]);
+    }
+  });
+  for (const auto& [method, group] : by_method) {
+    methods.choose(method);
+    compute(host, group, surface_tau);
+  }
+  host.together([&] {
+    if (!gathers) return;
+    for (Picture& picture : pictures) {
+      count_layers_above(host.grid(), picture);
+      const ViewSpec& view = picture.view;
+      picture.intensity = as_observed(picture.intensity, view);
+      if (view.on_sky) picture.surface_height = on_sky(picture.surface_height, view);
+    }
+  });
+  return pictures;
+}
+
+}  // namespace pretilt::io

@@ -1,0 +1,54 @@
+#include "files/io/series.hpp"
+#include "pretilt/pretilt_io.h"
+#include "pretilt/pretilt_transport.h"
+
+struct pretilt_output {
+  pretilt::io::Series series;
+};
+
+namespace {
+
+template <class Work>
+pretilt_status reporting_to(pretilt_solver* solver, const Work& work) noexcept {
+  if (solver == nullptr) return PRETILT_ERROR_ARGUMENT;
+  const pretilt_status status = pretilt::catch_errors(
+      work, [&](pretilt_status code, const char* text) { pretilt_set_error(solver, code, text); });
+  return status == PRETILT_OK ? pretilt_set_error(solver, PRETILT_OK, "") : status;
+}
+
+pretilt_solver* solver_of(const pretilt_output* output) {
+  return output == nullptr ? nullptr : output->series.host().get();
+}
+
+}  // namespace
+
+pretilt_status pretilt_output_create(pretilt_solver* solver, pretilt_output** output) {
+  return reporting_to(solver, [&] {
+    pretilt::required(output, "output") = nullptr;
+    *output = new pretilt_output{pretilt::io::Series(solver)};
+  });
+}
+
+void pretilt_output_destroy(pretilt_output* output) { delete output; }
+
+pretilt_status pretilt_output_step(pretilt_output* output, int64_t step, double time,
+                                   int32_t* wrote) {
+  if (wrote != nullptr) *wrote = 0;
+  return reporting_to(solver_of(output), [&] {
+    if (output->series.step(step, time) && wrote != nullptr) *wrote = 1;
+  });
+}
+
+pretilt_status pretilt_output_spectra_due(pretilt_output* output, int64_t step, double time,
+                                          int32_t* due) {
+  return reporting_to(solver_of(output), [&] {
+    pretilt::required(due, "due") = 0;
+    *due = output->series.are_spectra_due(step, time) ? 1 : 0;
+  });
+}
+
+pretilt_status pretilt_output_write(pretilt_output* output, const char* path, int64_t step,
+                                    double time) {
+  return reporting_to(solver_of(output),
+                      [&] { output->series.write(&pretilt::required(path, "path"), step, time); });
+}

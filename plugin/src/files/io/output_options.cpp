@@ -1,0 +1,85 @@
+#include "files/io/output_options.hpp"
+
+#include <set>
+
+#include "files/io/common_options.hpp"
+#include "files/io/date.hpp"
+#include "files/io/spectra/spectrum_options.hpp"
+#include "support/base/limits.hpp"
+#include "support/base/text.hpp"
+#include "transfer/method_kind.hpp"
+
+namespace pretilt::io {
+namespace {
+
+ViewSpec read_view(const Setting& setting) {
+  setting.allow_keys(
+      {"mu", "phi", "wavelength", "band", "method", "reference_height", "plane", "telescope"});
+  ViewSpec view;
+  view.mu = setting.at("mu").number(limits::kLowestViewMu, 1);
+  if (const auto given = setting.find("phi")) view.phi = given->number(-1e9, 1e9);
+  if (setting.find("wavelength").has_value() == setting.find("band").has_value()) {
+    setting.refuse("a view with either a wavelength or a band");
+  }
+  if (const auto given = setting.find("wavelength")) {
+    view.wavelength = given->number(limits::kShortestWavelength, limits::kLongestWavelength);
+  }
+  if (const auto given = setting.find("band")) view.band = given->band();
+  if (const auto given = setting.find("method")) {
+    given->choice({kMethodNames.begin(), kMethodNames.end()});
+    view.method = given->text();
+  }
+  if (const auto given = setting.find("telescope"); given && view.nominal_wavelength() == 0) {
+    given->refuse("on a view with a wavelength");
+  }
+  read_optics(setting, view);
+  return view;
+}
+
+void read_spectra(const Setting& list, OutputOptions& options) {
+  std::set<std::string> names;
+  for (const Setting& item : list.items(limits::kViews)) {
+    const SpectrumSpec& spectrum =
+        options.spectra.emplace_back(read_spectrum(item, options.schedule));
+    if (names.insert(spectrum.name).second) continue;
+    fail(PRETILT_ERROR_OPTIONS, "two of output.spectra would write to the files of \"",
+         excerpt(spectrum.name), "\"; give one of them another \"name\"");
+  }
+}
+
+}  // namespace
+
+OutputOptions read_output_options(const std::string& json) {
+  const Json document = Json::parse(json);
+  const Setting output = Setting(document).at("output");
+  output.allow_keys({"views", "spectra", "directory", "prefix", "formats", "every_steps",
+                     "every_seconds", "fits_surface_height", "grey_scale", "start_date"});
+  OutputOptions options;
+  read_schedule(output, options.schedule);
+  if (const auto given = output.find("spectra")) read_spectra(*given, options);
+  if (options.spectra.empty() || output.find("views")) {
+    for (const Setting& view : output.at("views").items(limits::kViews)) {
+      options.views.push_back(read_view(view));
+    }
+  }
+  if (const auto given = output.find("directory")) options.directory = given->text();
+  if (const auto given = output.find("prefix")) {
+    options.prefix = given->text();
+    if (options.prefix.find('/') != std::string::npos) given->refuse("a name without a slash");
+  }
+  if (const auto given = output.find("fits_surface_height")) {
+    options.fits_surface_height = given->boolean();
+  }
+  if (const auto given = output.find("grey_scale")) {
+    const std::vector<Setting> ends = given->items(2);
+    options.grey_scale = Scale{ends.front().number(0, 1e38), ends.back().number(0, 1e38)};
+    if (options.grey_scale->low >= options.grey_scale->high) given->refuse("[black, white]");
+  }
+  if (const auto given = output.find("start_date")) {
+    options.start_date = given->text();
+    if (!is_date(options.start_date)) given->refuse("a date such as \"2000-01-01T00:00:00\"");
+  }
+  return options;
+}
+
+}  // namespace pretilt::io

@@ -1,0 +1,175 @@
+#include "files/io/series.hpp"
+
+#include <array>
+#include <cmath>
+#include <iomanip>
+
+#include "files/io/observe.hpp"
+#include "files/io/spectra/observe_spectra.hpp"
+#include "pretilt/pretilt_transport.h"
+
+namespace pretilt::io {
+namespace {
+
+void check_time(double time) {
+  if (!(std::abs(time) < 1e30)) fail(PRETILT_ERROR_ARGUMENT, "the time is ", time, " s");
+}
+
+// Collective. Otherwise some ranks would make a frame, and wait for those that do not.
+void agree_on_moment(const Host& host, Index step, double time) {
+  const std::array moment{static_cast<double>(step), time};
+  host.call(pretilt_require_same, "steps or times for the output", moment.data(),
+            std::ssize(moment));
+}
+
+// A sum of time steps may fall a rounding error short of the time it is meant to reach.
+double slot_of(double time, const Schedule& schedule) {
+  return std::floor(time / schedule.every_seconds + 1e-6) * schedule.every_seconds;
+}
+
+}  // namespace
+
+Series::Series(pretilt_solver* solver) : host_(solver) {
+  host_.together([&] { refresh_options(); });
+}
+
+void Series::refresh_options() {
+  std::string json = host_.text("options");
+  if (json == json_) return;
+  OutputOptions options = read_output_options(json);
+  // A line that does not exist should not wait for its first frame to be found out.
+  for (const SpectrumSpec& spectrum : options.spectra) window_for(spectrum, host_.text("lines"));
+  options_ = std::move(options);
+  json_ = std::move(json);
+}
+
+std::vector<Series::Strand> Series::strands() const {
+  std::vector<Strand> all;
+  if (!options_.views.empty()) all.push_back({nullptr, options_.schedule});
+  for (const SpectrumSpec& spectrum : options_.spectra)
+    all.push_back({&spectrum, spectrum.schedule});
+  return all;
+}
+
+bool Series::is_due(const Strand& strand, Index step, double time) const {
+  const Schedule& schedule = strand.schedule;
+  if (schedule.every_steps != 0) return step % schedule.every_steps == 0;
+  if (schedule.every_seconds == 0) return false;
+  const auto last = last_slots_.find(strand.suffix());
+  return last == last_slots_.end() || last->second != slot_of(time, schedule);
+}
+
+bool Series::are_spectra_due(Index step, double time) {
+  const FloatEnvironment environment;
+  refresh_options();
+  check_time(time);
+  const std::vector<Strand> all = strands();
+  return std::any_of(all.begin(), all.end(), [&](const Strand& strand) {
+    return strand.spectrum != nullptr && is_due(strand, step, time);
+  });
+}
+
+std::vector<Path> Series::paths_for(const Strand& strand, Index step, double time) const {
+  const std::string moment =
+      strand.schedule.every_steps != 0
+          ? concat(std::internal, std::setfill('0'), std::setw(9), step)
+          : concat(std::internal, std::setfill('0'), std::fixed, std::setprecision(3),
+                   std::setw(13), slot_of(time, strand.schedule), "s");
+  std::vector<Path> paths;
+  for (const Format format : strand.schedule.formats) {
+    const char* const ending = format == Format::kHdf5   ? ".h5"
+                               : format == Format::kFits ? ".fits"
+                                                         : ".png";
+    paths.push_back(options_.directory /
+                    concat(options_.prefix, strand.suffix(), "_", moment, ending));
+  }
+  return paths;
+}
+
+// Rank 0 looks, and tells the others through the status that all ranks agree on.
+bool Series::is_on_disk(const std::vector<Path>& paths) const {
+  std::error_code ignored;
+  const bool missing =
+      host_.is_first_rank() &&
+      !std::all_of(paths.begin(), paths.end(), [&](auto& path) { return exists(path, ignored); });
+  return pretilt_agree(host_.get(), missing ? PRETILT_ERROR_FILE : PRETILT_OK, "") == PRETILT_OK;
+}
+
+void Series::write_frame(const Strand& strand, const std::vector<Path>& paths, Index step,
+                         double time, const Path& scale_file) {
+  const Stamp stamp{step, time, json_, options_.start_date};
+  const auto on_first_rank = [&](const auto& write_files) {
+    host_.together([&] {
+      if (!host_.is_first_rank()) return;
+      if (std::error_code error; !scale_file.empty()) {
+        create_directories(options_.directory, error);
+        if (error) {
+          fail(PRETILT_ERROR_FILE, "cannot make the directory ", options_.directory.string(), ": ",
+               error.message());
+        }
+      }
+      write_files();
+    });
+  };
+  if (strand.spectrum == nullptr) {
+    const Frame frame{observe(host_, options_.views), stamp};
+    on_first_rank([&] { files_.write(frame, paths, options_, scale_file); });
+  } else {
+    const Spectra spectra = observe_spectra(host_, *strand.spectrum, stamp);
+    on_first_rank([&] { files_.write(spectra, paths, scale_file); });
+  }
+}
+
+bool Series::write_if_due(const Strand& strand, Index step, double time) {
+  if (!is_due(strand, step, time)) return false;
+  const std::vector<Path> paths = paths_for(strand, step, time);
+  if (strand.schedule.every_seconds != 0) {
+    // A run that restarts inside an interval finds that interval's frame already made.
+    const bool starting =
+        last_slots_.insert_or_assign(strand.suffix(), slot_of(time, strand.schedule)).second;
+    if (starting && is_on_disk(paths)) return false;
+  }
+  write_frame(strand, paths, step, time,
+              options_.directory / concat(options_.prefix, ".grey_scales.json"));
+  return true;
+}
+
+bool Series::step(Index step, double time) {
+  host_.together([&] {
+    refresh_options();
+    for (const Strand& strand : strands()) {
+      if (strand.schedule.every_steps != 0 || strand.schedule.every_seconds != 0) continue;
+      fail(PRETILT_ERROR_OPTIONS, "the option \"output\" needs every_steps or every_seconds");
+    }
+    check_time(time);
+  });
+  agree_on_moment(host_, step, time);
+  // A cube that does not fit on the disk must not cost the magnetogram after it.
+  bool wrote = false;
+  std::exception_ptr first_failure;
+  for (const Strand& strand : strands()) {
+    try {
+      wrote = write_if_due(strand, step, time) || wrote;
+    } catch (const Error&) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  }
+  if (first_failure) std::rethrow_exception(first_failure);
+  return wrote;
+}
+
+void Series::write(const Path& path, Index step, double time) {
+  host_.together([&] {
+    refresh_options();
+    format_of(path);
+    check_time(time);
+  });
+  agree_on_moment(host_, step, time);
+  const std::vector<Strand> all = strands();
+  for (const Strand& strand : all) {
+    write_frame(strand, {all.size() == 1 ? path : with_suffix(path, strand.suffix())}, step, time,
+                {});
+  }
+}
+
+}  // namespace pretilt::io

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "files/io/frame_files.hpp"
+#include "files/io/host.hpp"
+
+namespace pretilt::io {
+
+// A time series with one set of files for each frame. A frame's name follows from its step or
+// time alone, so a restarted run replaces frames and never doubles them.
+class Series {
+ public:
+  // These three are collective.
+  explicit Series(pretilt_solver* solver);
+  // True if a frame was due.
+  bool step(Index step, double time);
+  void write(const Path& path, Index step, double time);
+
+  const Host& host() const { return host_; }
+  bool are_spectra_due(Index step, double time);
+
+ private:
+  // The images, or one spectrum. Each has its own files and cadence.
+  struct Strand {
+    const SpectrumSpec* spectrum;  // null for the images
+    const Schedule& schedule;
+
+    std::string suffix() const { return spectrum == nullptr ? "" : "." + spectrum->name; }
+  };
+
+  void refresh_options();
+  std::vector<Strand> strands() const;
+  bool is_due(const Strand& strand, Index step, double time) const;
+  std::vector<Path> paths_for(const Strand& strand, Index step, double time) const;
+  bool is_on_disk(const std::vector<Path>& paths) const;
+  bool write_if_due(const Strand& strand, Index step, double time);
+  void write_frame(const Strand& strand, const std::vector<Path>& paths, Index step, double time,
+                   const Path& scale_file);
+
+  Host host_;
+  std::string json_;
+  OutputOptions options_;
+  FrameFiles files_;
+  // By suffix, in s: the multiple of every_seconds that was last served.
+  std::map<std::string, double> last_slots_;
+};
+
+}  // namespace pretilt::io

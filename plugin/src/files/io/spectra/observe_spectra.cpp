@@ -1,0 +1,138 @@
+#include "files/io/spectra/observe_spectra.hpp"
+
+#include <unistd.h>
+
+#include <cmath>
+
+#include "files/io/observe.hpp"
+#include "files/io/sky.hpp"
+#include "files/io/spectra/disc.hpp"
+#include "files/io/spectra/line_moments.hpp"
+
+namespace pretilt::io {
+namespace {
+
+// The system would promise the memory, and then end the host's run when it is used.
+void check_room_for_cubes(const Spectra& spectra) {
+  constexpr double kCopies = 3;  // ours, the format library's, and the file's bytes
+  double bytes = 0;
+  for (const SpectralView& view : spectra.views) {
+    bytes += 4.0 * sizeof(float) *
+             static_cast<double>(spectra.spec.samples * std::ssize(view.continuum().values));
+  }
+  const double memory =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  if (memory <= 0 || kCopies * bytes <= memory) return;
+  fail(PRETILT_ERROR_MEMORY, "a cube of ", bytes / 1e9, " GB takes ", kCopies,
+       " times that to write, and the first rank's machine has ", memory / 1e9,
+       " GB; ask for fewer samples or views, or for products other than the cube");
+}
+
+// All that can be refused is refused here, before any work.
+void prepare(const Host& host, Spectra& spectra) {
+  SpectrumSpec& spec = spectra.spec;
+  spectra.window = window_for(spec, host.text("lines"));
+  spectra.polarised = host.number("has_magnetic_field") != 0;
+  if (spec.names_products && spectra.has(Product::kMagnetogram) && !spectra.polarised) {
+    fail(PRETILT_ERROR_STATE, "a magnetogram needs a magnetic field, and the box has none");
+  }
+  std::erase_if(spec.products, [&](Product product) {
+    return !spectra.window.obstacle_to(product).empty() ||
+           (product == Product::kMagnetogram && !spectra.polarised);
+  });
+  const pretilt_grid grid = host.grid();
+  spec.reference_height = spec.reference_height.value_or(grid.z_faces[grid.nz]);
+  for (ViewSpec view : spec.views) {
+    view.wavelength = spectra.window.line;
+    view.reference_height = spec.reference_height;
+    SpectralView& result = spectra.views.emplace_back();
+    result.view = view;
+    if (!host.is_first_rank()) continue;
+    result.maps[Product::kContinuum] =
+        view.on_sky ? on_sky(blank_map(host), view) : blank_map(host);
+    result.mean.fill(std::vector<double>(spec.samples));
+  }
+  if (!host.is_first_rank() || !spectra.has(Product::kCube)) return;
+  check_room_for_cubes(spectra);
+  for (SpectralView& view : spectra.views)
+    view.cube.resize(4 * spec.samples * view.continuum().values.size());
+}
+
+// Keeps what the cube and the line's core need of one sample.
+void keep_sample(const Spectra& spectra, Index sample, const StokesMaps& stokes,
+                 SpectralView& result) {
+  const bool in_core = spectra.has(Product::kLineCore) && spectra.window.share_in_line(sample) > 0;
+  const Index parameters = spectra.has(Product::kCube) ? std::ssize(stokes) : in_core ? 1 : 0;
+  for (Index parameter = 0; parameter < parameters; ++parameter) {
+    const Map seen = as_observed(stokes[parameter], result.view);
+    if (spectra.has(Product::kCube)) {
+      std::copy(seen.values.begin(), seen.values.end(),
+                &result.cube[(parameter * spectra.spec.samples + sample) * seen.values.size()]);
+    }
+    if (parameter != 0 || !in_core) continue;
+    std::vector<float>& core =
+        result.maps.try_emplace(Product::kLineCore, seen).first->second.values;
+    for (std::size_t i = 0; i < core.size(); ++i) core[i] = std::min(core[i], seen.values[i]);
+  }
+}
+
+void observe_view(const Host& host, const Spectra& spectra, SpectralView& result) {
+  const bool needs_moments =
+      spectra.has(Product::kDopplergram) || spectra.has(Product::kMagnetogram);
+  std::optional<LineMoments> moments;
+  scan(host, spectra.spec, spectra.window, result.view, spectra.polarised,
+       [&](Index sample, const StokesMaps& stokes, const Map& continuum) {
+         if (sample == 0) {
+           result.maps[Product::kContinuum] = as_observed(continuum, result.view);
+           result.mean_continuum = continuum.mean(NAN);
+           if (needs_moments) moments.emplace(spectra.window, blank_map(host));
+         }
+         for (std::size_t i = 0; i < stokes.size(); ++i)
+           result.mean[i][sample] = stokes[i].mean(NAN);
+         if (moments) moments->add(sample, stokes, continuum);
+         keep_sample(spectra, sample, stokes, result);
+       });
+  host.together([&] {
+    if (!moments) return;
+    moments->observe(result.view);
+    if (spectra.has(Product::kDopplergram))
+      result.maps[Product::kDopplergram] = moments->dopplergram();
+    if (spectra.has(Product::kMagnetogram))
+      result.maps[Product::kMagnetogram] = moments->magnetogram();
+  });
+}
+
+void sum_over_disc(const Host& host, Spectra& spectra) {
+  std::vector<DiscRay> rays;
+  host.together([&] {
+    rays = rays_over(spectra.spec.disc);
+    spectra.flux.resize(spectra.spec.samples);
+  });
+  for (const DiscRay& ray : rays) {
+    ViewSpec view;
+    view.mu = ray.mu;
+    view.phi = ray.phi;
+    view.reference_height = spectra.spec.reference_height;
+    scan(host, spectra.spec, spectra.window, view, /*polarised=*/false,
+         [&](Index sample, const StokesMaps& stokes, const Map& continuum) {
+           spectra.flux[sample] += ray.weight * stokes[0].mean();
+           if (sample == 0) spectra.flux_continuum += ray.weight * continuum.mean(NAN);
+           if (!std::isnan(spectra.flux_continuum)) return;
+           fail(PRETILT_ERROR_UNSUPPORTED, "the flux needs the light at mu ", ray.mu,
+                ", and all of that comes from beyond the box's open sides; set the reference "
+                "height near the surface, or take fewer inclinations");
+         });
+  }
+}
+
+}  // namespace
+
+Spectra observe_spectra(const Host& host, const SpectrumSpec& spec, const Stamp& stamp) {
+  Spectra spectra{spec, {}, stamp};
+  host.together([&] { prepare(host, spectra); });
+  for (SpectralView& view : spectra.views) observe_view(host, spectra, view);
+  if (spectra.has(Product::kFlux)) sum_over_disc(host, spectra);
+  return spectra;
+}
+
+}  // namespace pretilt::io

@@ -1,0 +1,108 @@
+// The cubes, then the maps, then the tables of mean spectra and of the flux.
+#include "files/io/fits.hpp"
+#include "files/io/spectra/spectra.hpp"
+#include "support/base/error.hpp"
+
+namespace pretilt::io {
+namespace {
+
+// Headers take only printable ASCII.
+std::string header_text(std::string text, bool in_capitals = false) {
+  for (char& letter : text) {
+    if (letter < ' ' || letter > '~') letter = '?';
+    if (in_capitals && letter >= 'a' && letter <= 'z') letter += 'A' - 'a';
+  }
+  return text;
+}
+
+void describe_extension(MemoryFits& fits, const std::string& name, const Spectra& spectra) {
+  fits.key("EXTNAME", header_text(name, /*in_capitals=*/true), "");
+  write_stamp(fits, spectra.stamp);
+  for (Index i = 0; const std::string& line : spectra.spec.lines) {
+    fits.key(concat("LINE", ++i).c_str(), header_text(line), "");
+  }
+  fits.key("LINEWAVE", spectra.window.line, "[nm] of the first line at rest, in air");
+  fits.key("LANDE", spectra.window.effective_lande, "its effective Lande factor");
+  fits.key("MICROTRB", spectra.spec.microturbulence, "[cm/s] added microturbulence");
+  if (spectra.spec.resolving_power != 0)
+    fits.key("RESOLVPW", spectra.spec.resolving_power, "of a Gaussian");
+}
+
+void describe_image(MemoryFits& fits, Product product, const SpectralView& view) {
+  fits.key("BTYPE", product == Product::kCube ? "Stokes parameters" : name_of(product), "");
+  fits.key("BUNIT", unit_of(product), "");
+  write_coordinates(fits, view.continuum(), view.view);
+  write_view(fits, view.view);
+}
+
+void write_cube(MemoryFits& fits, const Spectra& spectra, Index number) {
+  const SpectralView& view = spectra.views[number];
+  fits.begin_image({view.continuum().nx, view.continuum().ny, spectra.spec.samples, 4});
+  describe_extension(fits, concat("STOKES", number), spectra);
+  describe_image(fits, Product::kCube, view);
+  fits.key("CTYPE3", "AWAV", "wavelength in air");
+  fits.key("CUNIT3", "nm", "");
+  fits.key("CRPIX3", 1.0, "");
+  fits.key("CRVAL3", spectra.window.samples.front(), "");
+  fits.key("CDELT3", spectra.window.step, "");
+  fits.key("SPECSYS", "SOURCE", "at rest with the box");
+  fits.key("CTYPE4", "STOKES", "I, Q, U, V; +Q is along the azimuth PHI");
+  for (const char* name : {"CRPIX4", "CRVAL4", "CDELT4"}) fits.key(name, 1.0, "");
+  fits.end_image(view.cube);
+}
+
+void write_map(MemoryFits& fits, const Spectra& spectra, Product product, Index number) {
+  const Map& map = spectra.views[number].maps.at(product);
+  fits.begin_image({map.nx, map.ny});
+  describe_extension(fits, concat(name_of(product), number), spectra);
+  describe_image(fits, product, spectra.views[number]);
+  fits.end_image(map.values);
+}
+
+void begin_spectrum_table(MemoryFits& fits, const Spectra& spectra, const std::string& name,
+                          double continuum, const char* unit) {
+  fits.begin_table();
+  describe_extension(fits, name, spectra);
+  fits.add_column("WAVELENGTH", "nm", spectra.window.samples);
+  fits.add_column("CONTINUUM", unit, std::vector(spectra.spec.samples, continuum));
+}
+
+void write_mean(MemoryFits& fits, const Spectra& spectra, Index number) {
+  const SpectralView& view = spectra.views[number];
+  begin_spectrum_table(fits, spectra, concat("MEAN", number), view.mean_continuum,
+                       kSpectralIntensityUnit);
+  for (int i = 0; i < 4; ++i)
+    fits.add_column(kStokesNames[i], kSpectralIntensityUnit, view.mean[i]);
+  write_view(fits, view.view);
+  fits.end_table();
+}
+
+}  // namespace
+
+std::string encode_fits(const Spectra& spectra) {
+  MemoryFits fits;
+  const auto for_views_if = [&](Product product, const auto& write) {
+    for (Index i = 0; spectra.has(product) && i < std::ssize(spectra.views); ++i) write(i);
+  };
+  for_views_if(Product::kCube, [&](Index i) { write_cube(fits, spectra, i); });
+  for (const Product map : kMapProducts) {
+    for_views_if(map, [&](Index i) { write_map(fits, spectra, map, i); });
+  }
+  const std::set<Product>& products = spectra.spec.products;
+  if (std::all_of(products.begin(), products.end(), [](Product product) {
+        return product == Product::kMean || product == Product::kFlux;
+      })) {  // a table cannot come first
+    fits.begin_image({});
+    describe_extension(fits, "PRIMARY", spectra);
+    fits.end_image({});
+  }
+  for_views_if(Product::kMean, [&](Index i) { write_mean(fits, spectra, i); });
+  if (spectra.has(Product::kFlux)) {
+    begin_spectrum_table(fits, spectra, "FLUX", spectra.flux_continuum, kSpectralFluxUnit);
+    fits.add_column("FLUX", kSpectralFluxUnit, spectra.flux);
+    fits.end_table();
+  }
+  return fits.finish();
+}
+
+}  // namespace pretilt::io

@@ -1,0 +1,130 @@
+#include "files/io/spectra/spectrum_options.hpp"
+
+#include "files/io/common_options.hpp"
+#include "files/io/spectra/disc.hpp"
+#include "support/base/limits.hpp"
+
+namespace pretilt::io {
+namespace {
+
+std::vector<Setting> one_or_list(const Setting& setting, Index most) {
+  return setting.json().is_array() ? setting.items(most) : std::vector{setting};
+}
+
+void read_lines(const Setting& setting, SpectrumSpec& spec) {
+  const Setting lines = setting.at("lines");
+  for (const Setting& item : one_or_list(lines, limits::kLines)) {
+    std::istringstream names(item.text());
+    for (std::string name; std::getline(names >> std::ws, name, ',');) {
+      spec.lines.push_back(name.erase(name.find_last_not_of(' ') + 1));
+    }
+  }
+  if (spec.lines.empty() || std::ssize(spec.lines) > limits::kLines) {
+    lines.refuse(concat("the names of 1 to ", limits::kLines, " lines"));
+  }
+  const auto name = setting.find("name");
+  spec.name = name ? name->text() : spec.lines.front();
+  if (spec.name.empty() || spec.name.find_first_of(std::string("/\0", 2)) != std::string::npos) {
+    (name ? *name : lines).refuse("a name without a slash");
+  }
+}
+
+void read_wavelengths(const Setting& setting, SpectrumSpec& spec) {
+  spec.samples = setting.at("samples").integer(1, limits::kWavelengths);
+  if (spec.samples > 1 || setting.find("half_width")) {
+    spec.half_width = 1e-3 * setting.at("half_width").number(spec.samples > 1 ? 1e-3 : 0, 1e4);
+  }
+  if (const auto given = setting.find("centre")) {
+    spec.centre = given->number(limits::kShortestWavelength, limits::kLongestWavelength);
+  }
+  if (const auto given = setting.find("resolving_power"))
+    spec.resolving_power = given->number(2e3, 1e8);
+}
+
+void read_products(const Setting& setting, SpectrumSpec& spec) {
+  const auto given = setting.find("products");
+  spec.names_products = given && given->json() != "all" && given->json() != "small";
+  if (spec.names_products) {
+    for (const Setting& item : one_or_list(*given, std::ssize(kProductNames))) {
+      spec.products.insert(
+          static_cast<Product>(item.choice({kProductNames.begin(), kProductNames.end()})));
+    }
+  } else if (setting.find("mu") || !setting.find("disc")) {
+    spec.products = {kMapProducts.begin(), kMapProducts.end()};
+    spec.products.insert(Product::kMean);
+    if (given && given->json() == "all") spec.products.insert(Product::kCube);
+  }
+  const auto disc = setting.find("disc");
+  if (!disc) return;
+  spec.products.insert(Product::kFlux);
+  disc->allow_keys({"inclinations", "azimuths"});
+  if (const auto count = disc->find("inclinations"))
+    spec.disc.inclinations = count->integer(1, kMostInclinations);
+  if (const auto count = disc->find("azimuths")) spec.disc.azimuths = count->integer(1, 64);
+}
+
+void read_directions(const Setting& setting, SpectrumSpec& spec) {
+  ViewSpec view;
+  view.method = "pretilt";
+  read_optics(setting, view);
+  spec.reference_height = view.reference_height;
+  if (spec.products == std::set{Product::kFlux}) {
+    for (const char* key : {"mu", "phi", "telescope", "plane"}) {
+      if (const auto given = setting.find(key))
+        given->refuse("left out if the flux is the only product");
+    }
+    return;
+  }
+  const std::vector<Setting> cosines = one_or_list(setting.at("mu"), limits::kViews);
+  const auto phi = setting.find("phi");
+  const auto azimuths = phi ? one_or_list(*phi, limits::kViews) : std::vector<Setting>();
+  if (azimuths.size() > 1 && azimuths.size() != cosines.size()) {
+    phi->refuse("one number, or one for each mu");
+  }
+  for (std::size_t i = 0; i < cosines.size(); ++i) {
+    view.mu = cosines[i].number(limits::kLowestViewMu, 1);
+    if (phi) view.phi = azimuths[i % azimuths.size()].number(-1e9, 1e9);
+    spec.views.push_back(view);
+  }
+}
+
+}  // namespace
+
+SpectrumSpec read_spectrum(const Setting& setting, const Schedule& schedule) {
+  setting.allow_keys({"lines",
+                      "name",
+                      "half_width",
+                      "samples",
+                      "centre",
+                      "resolving_power",
+                      "microturbulence",
+                      "mu",
+                      "phi",
+                      "reference_height",
+                      "plane",
+                      "telescope",
+                      "products",
+                      "disc",
+                      "doppler_scale",
+                      "field_scale",
+                      "buffer_megabytes",
+                      "formats",
+                      "every_steps",
+                      "every_seconds"});
+  SpectrumSpec spec;
+  read_lines(setting, spec);
+  read_wavelengths(setting, spec);
+  read_products(setting, spec);
+  read_directions(setting, spec);
+  if (const auto given = setting.find("microturbulence"))
+    spec.microturbulence = given->number(0, 1e7);
+  if (const auto given = setting.find("doppler_scale")) spec.doppler_scale = given->number(1, 1e9);
+  if (const auto given = setting.find("field_scale")) spec.field_scale = given->number(1e-6, 1e6);
+  if (const auto given = setting.find("buffer_megabytes"))
+    spec.buffer_bytes = 1e6 * given->number(0, 1e7);
+  spec.schedule = schedule;
+  read_schedule(setting, spec.schedule);
+  return spec;
+}
+
+}  // namespace pretilt::io

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <set>
+
+#include "files/io/frame.hpp"
+
+namespace pretilt::io {
+
+// The first four are maps.
+enum class Product { kContinuum, kLineCore, kDopplergram, kMagnetogram, kMean, kCube, kFlux };
+constexpr std::array<const char*, 7> kProductNames{
+    "continuum", "line_core", "dopplergram", "magnetogram", "mean", "cube", "flux"};
+constexpr std::array<Product, 4> kMapProducts{Product::kContinuum, Product::kLineCore,
+                                              Product::kDopplergram, Product::kMagnetogram};
+inline const char* name_of(Product product) { return kProductNames[static_cast<int>(product)]; }
+
+// The directions over which the flux is summed.
+struct Disc {
+  Index inclinations = 4, azimuths = 4;
+};
+
+// One item of the option output.spectra. docs/how_to/spectral_products.md describes it.
+struct SpectrumSpec {
+  std::string name;  // in its files' names
+  std::vector<std::string> lines;
+  std::optional<double> centre;  // nm; or else the first line's
+  double half_width = 0;         // nm
+  Index samples = 0;
+  double resolving_power = 0;  // 0 for none
+  double microturbulence = 0;  // cm/s
+
+  std::vector<ViewSpec> views;
+  std::optional<double> reference_height;  // cm; that of the views, and of the disc
+  Disc disc;
+  std::set<Product> products;
+  bool names_products = false;  // or else those that the line or the box cannot give are left out
+  std::optional<double> doppler_scale, field_scale;  // cm/s and gauss, at the end of the colours
+  double buffer_bytes = 256e6;                       // that rank 0 gathers at a time
+  Schedule schedule;
+
+  // The lines, as pretilt_spectrum takes them.
+  std::string blend() const {
+    std::string joined;
+    for (const std::string& line : lines) joined += (joined.empty() ? "" : ",") + line;
+    return joined;
+  }
+};
+
+}  // namespace pretilt::io

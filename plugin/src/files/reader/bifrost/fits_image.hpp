@@ -1,0 +1,92 @@
+#pragma once
+
+#include <fitsio.h>
+
+#include <array>
+#include <limits>
+#include <memory>
+
+#include "files/reader/text_file.hpp"
+#include "support/base/error.hpp"
+#include "support/base/limits.hpp"
+
+namespace pretilt::reader {
+
+// One image of a FITS file that is open for reading.
+class FitsImage {
+ public:
+  explicit FitsImage(std::string path) : path_(std::move(path)) {
+    fitsfile* file = nullptr;
+    int status = 0;
+    fits_open_diskfile(&file, path_.c_str(), READONLY, &status);
+    check(status);
+    file_.reset(file);
+  }
+
+  // False if there is no further image.
+  bool move_on() {
+    int kind = 0;
+    int status = 0;
+    return fits_movrel_hdu(file_.get(), 1, &kind, &status) == 0 && kind == IMAGE_HDU;
+  }
+  // From the fastest axis.
+  std::vector<long> shape() const {
+    std::vector<long> sizes(8);
+    int axes = 0;
+    int status = 0;
+    check(fits_get_img_param(file_.get(), 8, nullptr, &axes, sizes.data(), &status));
+    sizes.resize(std::min(axes, 8));
+    for (const long size : sizes) {
+      if (size >= 1 && size <= limits::kCellsPerAxis) continue;
+      fail(PRETILT_ERROR_FILE, path_, " has an axis of ", size, " values");
+    }
+    return sizes;
+  }
+  // Empty if the keyword is absent.
+  std::string text(const std::string& keyword) const {
+    std::array<char, FLEN_VALUE> value{};
+    int status = 0;
+    fits_read_key_str(file_.get(), keyword.c_str(), value.data(), nullptr, &status);
+    return trimmed(value.data());
+  }
+  // The ranges go from the fastest axis. Undefined values become NaN.
+  template <class Number>
+  std::vector<Number> read(const std::vector<Range>& ranges) const {
+    std::vector<long> first;
+    std::vector<long> last;
+    std::vector<long> steps(ranges.size(), 1);
+    Index count = 1;
+    for (const Range range : ranges) {
+      first.push_back(range.begin + 1);
+      last.push_back(range.end);
+      count *= range.size();
+    }
+    std::vector<Number> values(count);
+    Number undefined = std::numeric_limits<Number>::quiet_NaN();
+    int any_undefined = 0;
+    int status = 0;
+    check(fits_read_subset(file_.get(), sizeof(Number) == 4 ? TFLOAT : TDOUBLE, first.data(),
+                           last.data(), steps.data(), &undefined, values.data(), &any_undefined,
+                           &status));
+    return values;
+  }
+
+ private:
+  void check(int status) const {
+    if (status == 0) return;
+    std::array<char, FLEN_STATUS> reason{};
+    fits_get_errstatus(status, reason.data());
+    fail(PRETILT_ERROR_FILE, "cannot read ", path_, ", which may be cut short: ", reason.data());
+  }
+  struct Close {
+    void operator()(fitsfile* file) const {
+      int ignored = 0;
+      fits_close_file(file, &ignored);
+    }
+  };
+
+  std::string path_;
+  std::unique_ptr<fitsfile, Close> file_;
+};
+
+}  // namespace pretilt::reader

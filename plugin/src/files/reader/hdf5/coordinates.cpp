@@ -1,0 +1,105 @@
+// The axes' coordinates, in the many shapes that HDF5 files give them.
+#include <cmath>
+
+#include "files/reader/hdf5/cubes.hpp"
+#include "support/base/error.hpp"
+
+namespace pretilt::reader {
+
+std::string Hdf5Cubes::coordinate_path(char axis) const {
+  std::string path = find({axis}, {axis});
+  if (axis != 'z' || file_->number_attribute("/", "dz")) return path;
+  for (const char* other : {"height", "depth"}) {
+    if (path.empty()) path = find("z", other);
+  }
+  return path;
+}
+
+// Coordinates that are given for every cell must be the same in every line of cells.
+std::vector<double> Hdf5Cubes::shared_line(const std::string& path, char axis,
+                                           Index position) const {
+  const std::string letters = letters_of(path, false);
+  const std::string order = spatial_order(letters);
+  const StoredField::Read read =
+      reader(path, letters, size_along(path, letters, 't') == 1 ? 0 : position);
+  Box whole;
+  for (const char letter : order) along(whole, letter) = {0, size_along(path, letters, letter)};
+  Box first{{0, 1}, {0, 1}, {0, 1}};
+  along(first, axis) = along(whole, axis);
+  const Values line = read(first, 0);
+  const double tolerance =
+      1e-3 * std::abs(line.back() - line.front()) / static_cast<double>(line.size()) +
+      1e-6 * std::max(std::abs(line.front()), std::abs(line.back()));
+
+  const char across = order[0] == axis ? order[1] : order[0];
+  for (Index i = 0; i < along(whole, across).end; ++i) {
+    Box sheet = whole;
+    along(sheet, across) = {i, i + 1};
+    const Values values = read(sheet, 0);
+    const Index stride = strides_in(order, sheet)[axis - 'x'];
+    for (Index at = 0; at < std::ssize(values); ++at) {
+      const float expected = line[at / stride % std::ssize(line)];
+      if (!(std::abs(values[at] - expected) > tolerance)) continue;
+      fail(PRETILT_ERROR_UNSUPPORTED, file_->name(), ": \"", path,
+           "\" differs between columns: at ", across, " = ", i, " it has ", values[at],
+           " where the first has ", expected, "; interpolate the atmosphere onto one grid");
+    }
+  }
+  return {line.begin(), line.end()};
+}
+
+std::vector<double> Hdf5Cubes::coordinates(const std::string& path, char axis,
+                                           Index position) const {
+  const std::vector<Index> shape = file_->shape(path);
+  if (shape.size() > 2 || (shape.size() == 2 && shape == file_->shape(model_) &&
+                           model_letters_.find('t') == std::string::npos)) {
+    return shared_line(path, axis, position);
+  }
+  std::vector<double> all = file_->numbers(path);
+  if (shape.size() < 2 || shape[0] == 1) return all;
+  const Index snapshots = size_along(model_, model_letters_, 't');
+  if (shape[1] == 1 && shape[0] != snapshots) return all;  // a column vector
+  if (position >= shape[0]) {
+    fail(PRETILT_ERROR_FILE, file_->name(), ": \"", path, "\" has ", shape[0], " rows for ",
+         snapshots, " snapshots");
+  }
+  return {all.begin() + position * shape[1], all.begin() + (position + 1) * shape[1]};
+}
+
+Stored Hdf5Cubes::begin(const char* format, Index position) const {
+  Stored stored;
+  stored.format = format;
+  const double usual_unit = options_.scale_of("length", {habits_.length_unit}).unit;
+  stored.length_unit = usual_unit;
+  for (const char name : {'x', 'y', 'z'}) {
+    StoredAxis& axis = stored.axes[name - 'x'];
+    axis.cells = size_along(model_, model_letters_, name);
+    const bool is_given = options_.spacing[name - 'x'].has_value();
+    try {
+      axis.spacing = file_->number_attribute("/", concat('d', name).c_str());
+      if (axis.spacing) *axis.spacing *= usual_unit;
+      const std::string path = coordinate_path(name);
+      if (path.empty() || (axis.cells == 1 && name != 'z')) continue;
+      const Scale scale = options_.scale_of("length", {habits_.length_unit}, unit_of(path),
+                                            concat(file_->name(), ": \"", path, "\""));
+      axis.coordinates = coordinates(path, name, position);
+      for (double& value : axis.coordinates) value *= scale.unit;
+      stored.length_unit = scale.unit;
+      stored.z_is_depth = path == "depth" && !options_.datasets.contains("z");
+    } catch (const Error&) {
+      if (!is_given && (name == 'z' || !axis.spacing)) throw;
+    }
+    // Beside a spacing, x and y only tell their direction, and a wrong number of them does not.
+    if (name != 'z' && (is_given || axis.spacing) && std::ssize(axis.coordinates) != axis.cells) {
+      axis.coordinates.clear();
+    }
+  }
+  stored.time = file_->number_attribute("/", "time").value_or(0);
+  if (const auto snapshots = iterations().size(); snapshots > 0 && file_->has("time")) {
+    const std::vector<double> times = file_->numbers("time");
+    if (times.size() == snapshots) stored.time = times[position];
+  }
+  return stored;
+}
+
+}  // namespace pretilt::reader

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+
+#include "files/reader/hdf5/file.hpp"
+#include "files/reader/stored.hpp"
+
+namespace pretilt::reader {
+
+// What the HDF5 formats share: the names, axes and units of their datasets.
+class Hdf5Cubes {
+ public:
+  struct Habits {
+    std::string order;        // of the spatial axes, from the slowest
+    double length_unit;       // cm
+    bool follows_axis_names;  // if the datasets have them
+  };
+  // `model` is the dataset whose shape all fields share.
+  Hdf5Cubes(std::shared_ptr<const Hdf5File> file, ReadOptions options, Habits habits,
+            std::string model, bool model_has_bands);
+
+  const Hdf5File& file() const { return *file_; }
+  // Those along the time axis, as a dataset numbers them, or else their positions. Empty if there
+  // is no such axis.
+  std::vector<Index> iterations() const;
+  // The axes and the time of the snapshot at this position, without fields.
+  Stored begin(const char* format, Index position) const;
+
+  // The field's dataset: the one that the user named, or else `usual` if it exists, or else "".
+  std::string find(const std::string& field, const std::string& usual) const;
+  // `field` chooses the unit's quantity, and the user's unit and logarithm.
+  StoredField open(const std::string& field, const std::string& path, Scale usual, Index position,
+                   bool has_bands = false) const;
+
+ private:
+  // A letter for each of a dataset's axes: x, y, z, t for time, b for band.
+  std::string letters_of(const std::string& path, bool has_bands) const;
+  std::string letters_by_name(const std::string& path, bool has_bands) const;
+  Index size_along(const std::string& path, const std::string& letters, char letter) const;
+  StoredField::Read reader(const std::string& path, const std::string& letters,
+                           Index position) const;
+  std::string unit_of(const std::string& path) const;
+  std::string coordinate_path(char axis) const;
+  std::vector<double> coordinates(const std::string& path, char axis, Index position) const;
+  std::vector<double> shared_line(const std::string& path, char axis, Index position) const;
+
+  std::shared_ptr<const Hdf5File> file_;
+  ReadOptions options_;
+  Habits habits_;
+  std::string model_, model_letters_;
+};
+
+// x, y and z in the order of these letters, after those that they lack.
+std::string spatial_order(const std::string& letters);
+
+Series rh_series(const std::shared_ptr<const Hdf5File>& file, const ReadOptions& options);
+
+}  // namespace pretilt::reader

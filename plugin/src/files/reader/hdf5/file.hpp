@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "files/io/hdf5.hpp"
+
+namespace pretilt::reader {
+
+// An HDF5 file that is open for reading. Paths are those of datasets, or "/". The caller keeps
+// HDF5 quiet.
+class Hdf5File {
+ public:
+  explicit Hdf5File(std::string path);
+
+  const std::string& name() const { return name_; }
+  bool has(const std::string& path) const;
+  std::vector<Index> shape(const std::string& path) const;
+  // The names of a dataset's axes, as netCDF and xarray store them; "" for an axis without one.
+  std::vector<std::string> axis_names(const std::string& path) const;
+  // The given range along each axis, packed.
+  void read(const std::string& path, const std::vector<Range>& ranges, float* values) const;
+  // A small dataset, whole.
+  std::vector<double> numbers(const std::string& path) const;
+
+  std::optional<double> number_attribute(const std::string& path, const char* name) const;
+  std::optional<std::string> text_attribute(const std::string& path, const char* name) const;
+
+ private:
+  io::Handle dataset(const std::string& path) const;
+  std::optional<io::Handle> attribute(const std::string& path, const char* name) const;
+
+  std::string name_;
+  io::Handle file_;
+};
+
+}  // namespace pretilt::reader

@@ -1,0 +1,83 @@
+// The atmospheres of RH 1.5D: SI, with the axes time, x, y and depth.
+#include "files/reader/hdf5/cubes.hpp"
+#include "support/base/error.hpp"
+
+namespace pretilt::reader {
+namespace {
+
+// For a solar mixture.
+constexpr double kMassPerHydrogen = 1.366 * 1.66053907e-24;  // g
+constexpr double kNucleiPerHydrogen = 1.086;
+constexpr double kBoltzmann = 1.380649e-16;
+
+constexpr Scale kPerCubicMetre{1e-6};
+
+StoredField density_from(const StoredField& levels) {
+  const auto read = [levels](const Box& cells, int) {
+    Values sum = levels.read(cells, 0);
+    for (int level = 1; level < levels.bands; ++level) {
+      const Values more = levels.read(cells, level);
+      std::transform(more.begin(), more.end(), sum.begin(), sum.begin(), std::plus());
+    }
+    return Scale{kMassPerHydrogen}.to_cgs(sum);
+  };
+  return {"density", "from hydrogen_populations", levels.order, read};
+}
+
+StoredField pressure_from(const StoredField& temperature, const StoredField& density,
+                          const StoredField& electrons) {
+  const auto read = [=](const Box& cells, int) {
+    Values values = electrons.read(cells, 0);
+    const Values temperatures = temperature.read(cells, 0);
+    const Values densities = density.read(cells, 0);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double particles = values[i] + kNucleiPerHydrogen / kMassPerHydrogen * densities[i];
+      values[i] = static_cast<float>(particles * kBoltzmann * temperatures[i]);
+    }
+    return values;
+  };
+  return {"pressure", "from the density and electron_density", electrons.order, read};
+}
+
+Stored describe_rh(const Hdf5Cubes& cubes, Index position) {
+  Stored stored = cubes.begin("RH 1.5D", position);
+  std::vector<StoredField>& fields = stored.fields;
+  const auto add = [&](const std::string& field, const std::string& usual, double unit) {
+    const std::string path = cubes.find(field, usual);
+    if (!path.empty()) fields.push_back(cubes.open(field, path, {unit}, position));
+    return !path.empty();
+  };
+  add("temperature", "temperature", 1);
+  if (!add("density", "density", 1e-3)) {
+    fields.push_back(density_from(
+        cubes.open("number density", "hydrogen_populations", kPerCubicMetre, position, true)));
+  }
+  if (!add("pressure", "pressure", 10) && cubes.file().has("electron_density")) {
+    fields.push_back(
+        pressure_from(fields[0], fields[1],
+                      cubes.open("number density", "electron_density", kPerCubicMetre, position)));
+  }
+  const auto add_optional = [&](const std::string& field, const std::string& usual, double unit) {
+    stored.add_optional(field, [&] { add(field, usual, unit); });
+  };
+  for (const char axis : {'x', 'y', 'z'}) {
+    add_optional(concat("velocity_", axis), concat("velocity_", axis), 1e2);
+    add_optional(concat("magnetic_", axis), concat("B_", axis), 1e4);
+  }
+  add_optional("microturbulence", "velocity_turbulent", 1e2);
+  return stored;
+}
+
+}  // namespace
+
+Series rh_series(const std::shared_ptr<const Hdf5File>& file, const ReadOptions& options) {
+  const Hdf5Cubes cubes(file, options, {"xyz", 100, false}, "temperature", false);
+  std::vector<Index> iterations = cubes.iterations();
+  if (iterations.empty()) iterations = {0};
+  return {iterations, [=](Index iteration) {
+            const auto found = std::find(iterations.begin(), iterations.end(), iteration);
+            return describe_rh(cubes, found - iterations.begin());
+          }};
+}
+
+}  // namespace pretilt::reader

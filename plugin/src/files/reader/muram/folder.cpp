@@ -1,0 +1,216 @@
+// A folder of MURaM's 3D output.
+#include <cmath>
+#include <filesystem>
+#include <memory>
+#include <numbers>
+
+#include "files/reader/formats.hpp"
+#include "files/reader/muram/eos_table.hpp"
+#include "files/reader/muram/run.hpp"
+#include "files/reader/raw_cubes.hpp"
+#include "support/base/error.hpp"
+#include "support/base/limits.hpp"
+#include "support/base/text.hpp"
+
+namespace pretilt::reader {
+namespace {
+
+// For each iteration, the file that tells most about it. MURaM removes the header of an old restart
+// and leaves its other cubes, so beside headers those count only if they are `asked` for.
+std::map<Index, std::string> find_dumps(const std::filesystem::path& folder,
+                                        const std::filesystem::path& chosen,
+                                        std::optional<Index> asked) {
+  const std::vector<std::string> names = names_in(folder);
+  std::map<Index, std::string> dumps;
+  bool has_headers = false;
+  for (const std::string_view stem : {"Header", "Header_Sub", "result_prim_0", "eosT"}) {
+    const bool is_header = stem.starts_with("Header");
+    for (const std::filesystem::path name : names) {
+      if (name.stem() != stem || !name.has_extension()) continue;
+      if (!chosen.empty() && name.extension() != chosen.extension()) continue;
+      const auto iteration = count_in(name.extension().string().substr(1));
+      if (!iteration || (!is_header && has_headers && iteration != asked)) continue;
+      dumps.emplace(*iteration, folder / name);
+      has_headers = has_headers || is_header;
+    }
+  }
+  return dumps;
+}
+
+class MuramDump {
+ public:
+  MuramDump(std::filesystem::path first_file, const ReadOptions& options)
+      : first_file_(std::move(first_file)),
+        folder_(first_file_.parent_path()),
+        parameter_file_(find_muram_parameters(folder_)),
+        options_(options) {}
+
+  Stored describe(Index iteration) {
+    stored_.format = "MURaM";
+    stored_.solver_options = R"({"transition_region": true})";
+    set_grid(iteration);
+    add_gas();
+    for (int axis = 0; axis < 3; ++axis) {
+      const int number = 2 - static_cast<int>(order_.find("xyz"[axis]));
+      add_component(concat("velocity_", "xyz"[axis]), 1 + number, 1);
+      add_component(concat("magnetic_", "xyz"[axis]), 5 + number, std::sqrt(4 * std::numbers::pi));
+    }
+    return stored_;
+  }
+
+ private:
+  bool has_header() const { return first_file_.stem().string().starts_with("Header"); }
+  Parameters parameters() const { return read_parameters(parameter_file_, Parameters::kMuram); }
+  // By its name in a full dump, and its number in a subdomain's.
+  std::filesystem::path file(const std::string& name, int number) const {
+    return folder_ /
+           concat(first_file_.stem() == "Header_Sub" ? concat("subdomain_", number) : name,
+                  first_file_.extension().string());
+  }
+  std::filesystem::path primitive(int number) const {
+    return file(concat("result_prim_", number), number);
+  }
+
+  MuramHeader read_header(Index iteration) const {
+    if (has_header()) {
+      return parse_muram_header(read_file(first_file_, "header", limits::kTextBytes), first_file_);
+    }
+    if (parameter_file_.empty()) {
+      fail(PRETILT_ERROR_FILE, folder_.string(), " has no Header", first_file_.extension().string(),
+           ", and no parameters.dat in it or above it, to give the grid");
+    }
+    MuramHeader header = muram_header_from(parameters());
+    header.time = muram_backup_time(folder_, iteration).value_or(0);
+    return header;
+  }
+
+  std::string stored_order(std::optional<AxisOrder> order) const {
+    if (const std::string path = folder_ / "layout.order";
+        options_.axes.empty() && file_exists(path)) {
+      const AxisOrder listed =
+          parse_layout_order(read_file(path, "axis order", limits::kTextBytes), path);
+      if (order && order != listed) {
+        fail(PRETILT_ERROR_FILE, path,
+             " and the header give different axis orders; choose one with --axes");
+      }
+      order = listed;
+    }
+    std::string axes = "yxz";
+    for (int ours = 0; order && ours < 3; ++ours) axes[2 - (*order)[ours]] = "xyz"[ours];
+    return options_.order_or(axes);
+  }
+
+  void set_grid(Index iteration) {
+    const MuramHeader header = read_header(iteration);
+    order_ = stored_order(header.order);
+    shape_ = {{header.cells[2], header.cells[1], header.cells[0]}, 1, options_.float64};
+    stored_.time = header.time;
+    stored_.length_unit = options_.scale_of("length", {}).unit;
+    const bool knows_periods = !has_header() && parameters().has("periods");
+    for (int axis = 0; axis < 3; ++axis) {
+      const Index theirs = 2 - static_cast<Index>(order_.find("xyz"[axis]));
+      StoredAxis& ours = stored_.axes[axis];
+      ours.cells = header.cells[theirs];
+      ours.spacing = header.spacing[theirs] * stored_.length_unit;
+      ours.is_open =
+          knows_periods && ours.cells > 1 && parameters().cells("periods", theirs, 0) == 0;
+    }
+  }
+
+  StoredField::Read open_scalar(const std::string& path, RawCubes::Plausible plausible) {
+    RawCubes cubes(path, shape_, swapped_);
+    swapped_ = cubes.find_byte_order(0, plausible).swapped();
+    return cubes.reader(0, order_);
+  }
+  void add_scalar(const char* name, const std::filesystem::path& path,
+                  RawCubes::Plausible plausible) {
+    stored_.add(name, path.filename(), order_, options_.scale_of(name, {}),
+                open_scalar(path, plausible));
+  }
+  void add_component(const std::string& name, int number, double unit) {
+    if (!file_exists(primitive(number))) return;
+    stored_.add_optional(name, [&] {
+      stored_.add(name, primitive(number).filename(), order_, options_.scale_of(name, {unit}),
+                  RawCubes(primitive(number), shape_, swapped_).reader(0, order_));
+    });
+  }
+
+  void add_gas() {
+    constexpr RawCubes::Plausible kDensities{1e-25, 1e4};
+    const bool has_temperature = file_exists(file("eosT", 8));
+    const bool has_pressure = file_exists(file("eosP", 9));
+    if (!has_temperature || (!has_pressure && !options_.eos.empty() && file_exists(primitive(4)))) {
+      const std::string table = eos_table_path();
+      const StoredField::Read energy = open_scalar(primitive(4), {1e-12, 1e20});
+      add_scalar("density", primitive(0), kDensities);
+      add_from_table(table, energy);
+      return;
+    }
+    add_scalar("temperature", file("eosT", 8), {1, 1e10});
+    if (file_exists(primitive(0)) || !has_pressure) add_scalar("density", primitive(0), kDensities);
+    if (has_pressure) add_scalar("pressure", file("eosP", 9), {1e-12, 1e20});
+  }
+
+  std::string eos_table_path() const {
+    if (!options_.eos.empty()) return options_.eos;
+    std::string named = parameter_file_.empty() ? "" : muram_path(parameters(), "eos_name");
+    if (file_exists(named)) return named;
+    fail(PRETILT_ERROR_FILE, file("eosT", 8).string(), " is missing",
+         named.empty() ? "" : concat(", and so is ", named, ", which parameters.dat names"),
+         "; for a restart dump, give MURaM's equation-of-state table with --eos");
+  }
+
+  void add_from_table(const std::string& path, const StoredField::Read& energy) {
+    const auto table = std::make_shared<const EosTable>(
+        read_file(path, "equation-of-state table", limits::kTableBytes), path);
+    const StoredField::Read density = stored_.find("density")->read;
+    const auto add = [&](const char* name, double EosTable::State::*member) {
+      stored_.add(name, concat("from the energy and the density, by ", path), order_, {},
+                  [=](const Box& cells, int) {
+                    Values values = energy(cells, 0);
+                    const Values densities = density(cells, 0);
+                    for (std::size_t i = 0; i < values.size(); ++i) {
+                      values[i] = static_cast<float>(table->at(densities[i], values[i]).*member);
+                    }
+                    return values;
+                  });
+    };
+    add("temperature", &EosTable::State::temperature);
+    add("pressure", &EosTable::State::pressure);
+  }
+
+  std::filesystem::path first_file_, folder_;
+  std::string parameter_file_;
+  const ReadOptions& options_;
+  std::string order_;
+  RawCubes::Shape shape_{};
+  bool swapped_ = false;
+  Stored stored_;
+};
+
+}  // namespace
+
+std::optional<Series> muram_series(const std::string& folder, const std::string& chosen,
+                                   const ReadOptions& options) {
+  const bool names_a_dump = chosen.starts_with("Header") || chosen.starts_with("result_prim_") ||
+                            chosen.starts_with("eos") || chosen.starts_with("subdomain_");
+  if (!chosen.empty() && !names_a_dump && chosen != "parameters.dat") return std::nullopt;
+  std::map<Index, std::string> dumps =
+      find_dumps(folder, names_a_dump ? chosen : "", options.iteration);
+  // A run's own folder says where its cubes are.
+  if (const std::string path = std::filesystem::path(folder) / "parameters.dat";
+      dumps.empty() && !names_a_dump && file_exists(path)) {
+    const std::string cubes = muram_path(read_parameters(path, Parameters::kMuram), "path_3d");
+    if (!cubes.empty()) dumps = find_dumps(cubes, "", options.iteration);
+    if (dumps.empty()) {
+      fail(PRETILT_ERROR_FILE, "there is no Header.NNNNNN or result_prim_0.NNNNNN beside ", path,
+           " or in its path_3D; name the folder that holds the cubes");
+    }
+  }
+  if (dumps.empty()) return std::nullopt;
+  return series_of(dumps, [options](Index iteration, const std::string& file) {
+    return MuramDump(file, options).describe(iteration);
+  });
+}
+
+}  // namespace pretilt::reader

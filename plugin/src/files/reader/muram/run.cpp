@@ -1,0 +1,61 @@
+#include "files/reader/muram/run.hpp"
+
+#include <filesystem>
+
+#include "files/reader/stored.hpp"
+#include "support/base/error.hpp"
+#include "support/base/limits.hpp"
+#include "support/base/text.hpp"
+
+namespace pretilt::reader {
+namespace {
+
+std::string here_or_above(const std::filesystem::path& folder, const char* name) {
+  // If the folder is a link, its run is where the link is, and else where it leads.
+  for (const std::filesystem::path& path :
+       {folder / name, (folder / ".." / name).lexically_normal(), folder / ".." / name}) {
+    if (file_exists(path)) return path;
+  }
+  return "";
+}
+
+}  // namespace
+
+std::string find_muram_parameters(const std::string& folder) {
+  return here_or_above(folder, "parameters.dat");
+}
+
+std::string muram_path(const Parameters& parameters, const std::string& key) {
+  const std::vector<std::string> words = words_of(parameters.text(key));
+  if (words.empty()) return "";
+  return std::filesystem::path(parameters.name()).parent_path() / words.front();
+}
+
+MuramHeader muram_header_from(const Parameters& parameters) {
+  const Index dimensions = parameters.cells("ndim");
+  if (dimensions > 3) fail(PRETILT_ERROR_FILE, parameters.name(), ": NDIM is ", dimensions);
+  const std::vector<double> low =
+      parameters.has("gxmin") ? parameters.numbers("gxmin", dimensions) : std::vector(3, 0.0);
+  const std::vector<double> high = parameters.numbers("gxmax", dimensions);
+  MuramHeader header{{1, 1, 1}, {}, 0, {}};
+  for (Index axis = 0; axis < dimensions; ++axis) {
+    header.cells[axis] = parameters.cells("gsize", axis);
+    header.spacing[axis] = (high[axis] - low[axis]) / static_cast<double>(header.cells[axis]);
+    if (header.cells[axis] > 1 && header.spacing[axis] <= 0) {
+      fail(PRETILT_ERROR_FILE, parameters.name(), ": value ", axis + 1,
+           " of gxmax is not above that of gxmin");
+    }
+  }
+  return header;
+}
+
+std::optional<double> muram_backup_time(const std::string& folder, Index iteration) {
+  const std::string path = here_or_above(folder, "backup.dat");
+  if (path.empty()) return std::nullopt;
+  const std::vector<std::string> words =
+      words_of(lines_of(read_file(path, "backup file", limits::kTextBytes), path).front());
+  if (words.size() < 2 || count_in(words[0]) != iteration) return std::nullopt;
+  return number_in(words[1]);
+}
+
+}  // namespace pretilt::reader

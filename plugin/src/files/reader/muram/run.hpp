@@ -1,0 +1,21 @@
+// What a MURaM run says about itself in parameters.dat and backup.dat.
+#pragma once
+
+#include "files/reader/muram/header.hpp"
+#include "files/reader/text_file.hpp"
+
+namespace pretilt::reader {
+
+// The parameters.dat in a folder of cubes or just above it; empty if there is none.
+std::string find_muram_parameters(const std::string& folder);
+
+// The path that a parameter gives, seen from its file; empty if it is not set.
+std::string muram_path(const Parameters& parameters, const std::string& key);
+
+// The header that the run would write, but for the time.
+MuramHeader muram_header_from(const Parameters& parameters);
+
+// The time of the folder's last restart dump, if that is this iteration.
+std::optional<double> muram_backup_time(const std::string& folder, Index iteration);
+
+}  // namespace pretilt::reader

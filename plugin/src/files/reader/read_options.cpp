@@ -1,0 +1,117 @@
+#include "files/reader/read_options.hpp"
+
+#include "support/base/json.hpp"
+#include "support/base/limits.hpp"
+#include "support/base/text.hpp"
+
+namespace pretilt::reader {
+namespace {
+
+// Calls take(name, setting) for each item of the option, which may name the scalar fields too.
+template <class Take>
+void for_each_named(const Setting& root, const char* option, std::vector<std::string_view> names,
+                    const Take& take) {
+  const auto given = root.find(option);
+  if (!given) return;
+  names.insert(names.begin(),
+               {"temperature", "pressure", "density", "extinction", "source", "heat_capacity"});
+  given->allow_keys(names);
+  for (const std::string_view name : names) {
+    if (const auto item = given->find(name)) take(std::string(name), *item);
+  }
+}
+
+std::string read_axes(const Setting& setting) {
+  std::string axes = setting.text();
+  const auto is_single = [&](char letter) {
+    return std::string_view("xyzt").find(letter) != std::string_view::npos &&
+           axes.find(letter) == axes.rfind(letter);
+  };
+  if (!std::all_of(axes.begin(), axes.end(), is_single) || axes.find('z') == std::string::npos) {
+    setting.refuse("the stored axes from the slowest, each once, as in zyx, zx or tzyx");
+  }
+  return axes;
+}
+
+void read_geometry(const Setting& root, ReadOptions& options) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (const auto given = root.find(concat('d', "xyz"[axis]))) {
+      options.spacing[axis] = given->number(1e-20, 1e30);
+    }
+  }
+  if (const auto given = root.find("ghosts"); given && given->json().is_object()) {
+    given->allow_keys({"x", "y", "z"});
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto along = given->find(concat("xyz"[axis]));
+      options.ghosts[axis] = along ? along->integer(0, limits::kGhosts) : 0;
+    }
+  } else if (given) {
+    options.ghosts.fill(given->integer(0, limits::kGhosts));
+  }
+  if (const auto given = root.find("sides")) {
+    const int choice = given->choice({"periodic", "open-x", "open-y", "open"});
+    options.open_sides = {choice % 2 == 1, choice >= 2};
+  }
+  if (const auto given = root.find("axes")) options.axes = read_axes(*given);
+  if (const auto given = root.find("z_down")) options.z_down = given->boolean();
+  if (const auto given = root.find("turn_over")) options.turn_over = given->boolean();
+}
+
+}  // namespace
+
+ReadOptions parse_read_options(std::string_view json) {
+  const Json document = parse_json(json, "the reader's options");
+  const Setting root(document);
+  root.allow_keys({"iteration", "eos", "axes", "z_down", "turn_over", "float64", "dx", "dy", "dz",
+                   "ghosts", "sides", "columns", "dataset", "unit", "log"});
+  ReadOptions options;
+  read_geometry(root, options);
+  constexpr Index kLatest = Index{1} << 52;
+  if (const auto given = root.find("iteration")) {
+    options.iteration = given->integer(-kLatest, kLatest);
+  }
+  if (const auto given = root.find("eos")) options.eos = given->text();
+  if (const auto given = root.find("float64")) options.float64 = given->boolean();
+  if (const auto given = root.find("columns")) {
+    for (const Setting& name : given->items(1024)) options.columns.push_back(name.text());
+  }
+  for_each_named(root, "dataset",
+                 {"x", "y", "z", "velocity_x", "velocity_y", "velocity_z", "magnetic_x",
+                  "magnetic_y", "magnetic_z", "microturbulence"},
+                 [&](auto name, const Setting& path) { options.datasets[name] = path.text(); });
+  for_each_named(
+      root, "unit", {"length", "velocity", "magnetic"},
+      [&](auto name, const Setting& cgs) { options.units[name] = cgs.number(1e-60, 1e60); });
+  for_each_named(root, "log", {}, [&](auto name, const Setting& base) {
+    options.logarithms[name] = static_cast<Logarithm>(base.choice({"none", "ln", "log10"}));
+  });
+  return options;
+}
+
+Scale ReadOptions::scale_of(const std::string& field, Scale usual, const std::string& named_unit,
+                            const std::string& place) const {
+  const std::string quantity = quantity_of(field);
+  const std::optional<Scale> named = scale_for_unit(quantity, named_unit);
+  if (!named && !named_unit.empty() && !units.contains(quantity)) {
+    fail(PRETILT_ERROR_FILE, place, " has the unit \"", excerpt(named_unit),
+         "\", which is not known for ", quantity, "; give its value in cgs with --unit ", quantity,
+         "=FACTOR");
+  }
+  Scale scale = usual;
+  if (named) scale.unit = named->unit;
+  if (named && named->logarithm != Logarithm::kNone) scale.logarithm = named->logarithm;
+  if (units.contains(quantity)) scale.unit = units.at(quantity);
+  if (logarithms.contains(field)) scale.logarithm = logarithms.at(field);
+  return scale;
+}
+
+std::string ReadOptions::order_or(const std::string& usual) const {
+  if (axes.empty()) return usual;
+  if (axes.size() != 3 || axes.find('t') != std::string::npos) {
+    fail(PRETILT_ERROR_ARGUMENT, "--axes is \"", axes,
+         "\"; it must list x, y and z once each, the slowest first, as in zyx");
+  }
+  return axes;
+}
+
+}  // namespace pretilt::reader

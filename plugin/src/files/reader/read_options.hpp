@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <map>
+
+#include "files/reader/units.hpp"
+#include "support/base/index.hpp"
+
+namespace pretilt::reader {
+
+// What the user says about a file. docs/reference/files.md describes each. Arrays go by x, y and z.
+struct ReadOptions {
+  std::optional<Index> iteration;
+  std::string eos;
+  std::string axes;  // as stored, from the slowest
+  bool z_down = false;
+  bool turn_over = false;
+  bool float64 = false;
+  std::array<std::optional<double>, 3> spacing;  // cm
+  std::array<Index, 3> ghosts{};
+  std::optional<std::array<bool, 2>> open_sides;
+  std::vector<std::string> columns;
+  std::map<std::string, std::string> datasets;
+  std::map<std::string, double> units;
+  std::map<std::string, Logarithm> logarithms;
+
+  // The scale of a field or of "length". The user's word wins over the unit that the file names, if
+  // any, and that over the format's usual one. `place` is where it is stored, for messages.
+  Scale scale_of(const std::string& field, Scale usual, const std::string& named_unit = "",
+                 const std::string& place = "") const;
+  // For formats whose cubes have three axes.
+  std::string order_or(const std::string& usual) const;
+};
+
+ReadOptions parse_read_options(std::string_view json);
+
+}  // namespace pretilt::reader

@@ -1,0 +1,140 @@
+#include "files/reader/snapshot.hpp"
+
+#include <cstring>
+
+#include "files/reader/formats.hpp"
+#include "support/base/json.hpp"
+#include "support/base/text.hpp"
+
+namespace pretilt::reader {
+namespace {
+
+std::string listed(const std::vector<Index>& iterations) {
+  if (iterations.size() > 8) {
+    return concat(iterations.size(), " from ", iterations.front(), " to ", iterations.back());
+  }
+  std::string text;
+  for (const Index iteration : iterations) text += concat(text.empty() ? "" : ", ", iteration);
+  return text;
+}
+
+Index choose(const std::vector<Index>& held, std::optional<Index> wanted, const std::string& path) {
+  if (!wanted && held.size() > 1) {
+    fail(PRETILT_ERROR_ARGUMENT, path, " holds several iterations (", listed(held),
+         "); choose one with --iteration");
+  }
+  if (wanted && std::find(held.begin(), held.end(), *wanted) == held.end()) {
+    fail(PRETILT_ERROR_FILE, path, " has no iteration ", *wanted, "; it holds ", listed(held));
+  }
+  return wanted.value_or(held.front());
+}
+
+// `values` starts at the block's first cell, and `steps` lead along x, y and z in it.
+template <class Number>
+void copy_block(const float* values, const std::array<Index, 3>& steps, const Box& block,
+                double factor, const pretilt_array& target) {
+  for (Index y = 0; y < block.y.size(); ++y) {  // one sheet stays in cache, whatever its order
+    for (Index z = 0; z < block.z.size(); ++z) {
+      char* cell = static_cast<char*>(target.data) + y * target.stride_y + z * target.stride_z;
+      const float* const row = values + y * steps[1] + z * steps[2];
+      for (Index x = 0; x < block.x.size(); ++x, cell += target.stride_x) {
+        const auto value = static_cast<Number>(factor * row[x * steps[0]]);
+        std::memcpy(cell, &value, sizeof value);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Snapshot::Snapshot(const std::string& path, const ReadOptions& options) : path_(path) {
+  const Series series = find_series(path, options);
+  const Index iteration = choose(series.iterations, options.iteration, path);
+  stored_ = series.open(iteration);
+  geometry_ = work_out_geometry(stored_, options, path);
+  description_ = describe(iteration);
+}
+
+pretilt_grid Snapshot::grid() const {
+  const auto& [x, y, z] = geometry_.axes;
+  return {sizeof(pretilt_grid),
+          x.kept.size(),
+          y.kept.size(),
+          z.kept.size(),
+          x.spacing,
+          y.spacing,
+          z.spacing,
+          geometry_.heights.empty() ? nullptr : geometry_.heights.data(),
+          nullptr,
+          x.is_open ? 1 : 0,
+          y.is_open ? 1 : 0,
+          {},
+          {}};
+}
+
+std::string Snapshot::describe(Index iteration) const {
+  nlohmann::ordered_json description{{"format", stored_.format},
+                                     {"iteration", iteration},
+                                     {"time", stored_.time},
+                                     {"stored_axes", stored_.fields.front().order},
+                                     {"length_unit", stored_.length_unit},
+                                     {"reversed_axes", ""},
+                                     {"unknown_spacings", ""},
+                                     {"fields", Json::object()},
+                                     {"notes", stored_.notes},
+                                     {"format_version", 1}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const AxisPlacement& placed = geometry_.axes[axis];
+    const auto append_to = [&](const char* key) {
+      description[key].get_ref<std::string&>() += "xyz"[axis];
+    };
+    if (placed.is_reversed) append_to("reversed_axes");
+    if (placed.is_spacing_unknown) append_to("unknown_spacings");
+  }
+  for (const StoredField& field : stored_.fields) {
+    description["fields"][field.name] = {{"bands", field.bands}, {"origin", field.origin}};
+  }
+  for (const std::string& note : geometry_.notes) description["notes"].push_back(note);
+  return description.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+const StoredField& Snapshot::field(const std::string& name, int band) const {
+  const StoredField* const found = stored_.find(name);
+  if (found == nullptr) {
+    std::vector<std::string_view> names;
+    names.reserve(stored_.fields.size());
+    for (const StoredField& field : stored_.fields) names.push_back(field.name);
+    fail(PRETILT_ERROR_ARGUMENT, path_, " has no field \"", excerpt(name), "\"",
+         suggestion(name, names));
+  }
+  if (band < 0 || band >= found->bands) {
+    fail(PRETILT_ERROR_ARGUMENT, path_, ": the ", name, " has no band ", band, ", but 0 to ",
+         found->bands - 1);
+  }
+  return *found;
+}
+
+void Snapshot::read(const std::string& name, int band, const Box& block,
+                    const pretilt_array& target) const {
+  const StoredField& source = field(name, band);
+  Box cells = block;
+  for (int axis = 0; axis < 3; ++axis) {
+    Range& range = along(cells, "xyz"[axis]);
+    range = geometry_.axes[axis].stored(range);
+  }
+  const Values values = source.read(cells, band);
+  std::array<Index, 3> steps = strides_in(source.order, cells);
+  const float* first = values.data();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!geometry_.axes[axis].is_reversed) continue;
+    first += (along(cells, "xyz"[axis]).size() - 1) * steps[axis];
+    steps[axis] = -steps[axis];
+  }
+  const double sign = name.ends_with("_z") && geometry_.vectors_point_down ? -1 : 1;
+  (target.type == PRETILT_FLOAT64 ? copy_block<double>
+                                  : copy_block<float>)(first, steps, block,
+                                                       sign / (target.unit == 0 ? 1 : target.unit),
+                                                       target);
+}
+
+}  // namespace pretilt::reader

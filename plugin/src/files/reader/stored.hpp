@@ -1,0 +1,70 @@
+// A snapshot in its file's own terms. Each format fills one in, and Snapshot sets it upright.
+#pragma once
+
+#include <functional>
+
+#include "files/reader/read_options.hpp"
+
+namespace pretilt::reader {
+
+struct StoredAxis {
+  Index cells = 1;                  // with any ghosts
+  std::vector<double> coordinates;  // cm; may be absent, fall, or be placeholders
+  std::optional<double> spacing;    // cm; the same
+  Index ghosts = 0;                 // at each end
+  bool is_open = false;
+};
+
+struct StoredField {
+  // cgs values for a box of stored indices, packed in the field's order.
+  using Read = std::function<Values(const Box& cells, int band)>;
+
+  std::string name;
+  std::string origin;  // for people
+  std::string order;   // x, y and z, from the slowest
+  Read read;
+  int bands = 1;
+};
+
+struct Stored {
+  std::string format;
+  std::array<StoredAxis, 3> axes;  // x, y, z
+  bool z_is_depth = false;         // z and the vertical components then point down
+  double length_unit = 1;          // cm; already applied
+  double time = 0;                 // s
+  std::vector<StoredField> fields;
+  std::vector<std::string> notes;
+  std::string solver_options = "{}";
+
+  // Null if there is none.
+  const StoredField* find(const std::string& name) const;
+  // A field that `read` gives in this scale.
+  void add(const std::string& name, const std::string& origin, const std::string& order,
+           Scale scale, const StoredField::Read& read, int bands = 1);
+  // Runs `add_field`. A fault in a field that is seldom needed shows only when it is read.
+  void add_optional(const std::string& name, const std::function<void()>& add_field);
+};
+
+// The snapshots in one file or folder.
+struct Series {
+  std::vector<Index> iterations;
+  std::function<Stored(Index iteration)> open;
+};
+
+// A series whose snapshots each start from one file.
+Series series_of(const std::map<Index, std::string>& files,
+                 const std::function<Stored(Index iteration, const std::string& file)>& open);
+
+Range& along(Box& box, char axis);
+// A box's ranges in this order.
+std::array<Range, 3> ranges_in(const std::string& order, Box box);
+// The steps along x, y and z in a box's values, packed in this order.
+std::array<Index, 3> strides_in(const std::string& order, Box box);
+
+// The names in a folder, sorted.
+std::vector<std::string> names_in(const std::string& folder);
+bool file_exists(const std::string& path);
+// The whole text as a count, such as the 000200 in a file's name.
+std::optional<Index> count_in(std::string_view digits);
+
+}  // namespace pretilt::reader

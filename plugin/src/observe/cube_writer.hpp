@@ -1,0 +1,28 @@
+// Brings results from the ranks that solved them into the host's arrays.
+#pragma once
+
+#include "observe/sheared_gas.hpp"
+
+namespace pretilt {
+
+class CubeWriter {
+ public:
+  // Not collective. Each rank gets its block's columns, or else rank 0 gets them all.
+  CubeWriter(Domain& domain, bool gather, Index wavelengths);
+
+  // Collective. Plane 0 of `solved` goes to the first of these wavelengths. Without it they are
+  // zero. Pixels where `unknown` is NaN become so; it is a map on the block, and may be null.
+  void write(const Planes* solved, const Planes* unknown, Range wavelengths,
+             const std::optional<HostArray>& target);
+
+ private:
+  Columns wanted_by(Seat seat) const;
+
+  Domain& domain_;
+  bool gather_;
+  Index planes_together_;
+  BoxExchange exchange_;
+  Planes sent_, arrived_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,140 @@
+#include "observe/line_cells.hpp"
+
+#include <atomic>
+
+#include "support/base/limits.hpp"
+#include "support/base/parallel.hpp"
+
+namespace pretilt {
+namespace {
+
+constexpr float kLogRange = 120;
+
+// One part of the block at a time, in rows on the stack.
+class Rows {
+ public:
+  Rows(const Domain& domain, const Box& part)  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      : kernels_(domain.kernels->cells), part_(part) {}
+
+  void read(const HostArray& array, double factor) {
+    kernels_.read(array.cells_of(part_, factor), part_.x.size(), part_.z.size(), sheet());
+  }
+  void read_logs(const HostArray& array, double factor) {
+    read(array, factor);
+    kernels_.take_logs(sheet(), part_.x.size(), part_.z.size(), 0, -kLogRange, kLogRange);
+  }
+  // Calls visit(our value, the same cell of `other`).
+  template <class Visit>
+  void with(Sheet other, const Visit& visit) {
+    for (Index k = 0; k < part_.z.size(); ++k) {
+      const float* const ours = sheet().data + k * sheet().pitch;
+      float* const theirs = other.data + k * other.pitch;
+      for (Index i = 0; i < part_.x.size(); ++i) visit(ours[i], theirs[i]);
+    }
+  }
+  Sheet sheet() { return {values_.data(), round_up(part_.x.size(), kLine)}; }
+
+ private:
+  const CellKernels& kernels_;
+  Box part_;
+  std::array<float, SheetParts::kMostFloats + SheetParts::kMostLayers * kLine> values_;
+};
+
+// Cells of the transition region and the corona lose their mass.
+void cut_out(const Domain& domain, const LineInputs& inputs, const Box& part, Sheet log_density) {
+  Rows hot(domain, part);
+  Rows rare(domain, part);
+  hot.read(*inputs.gas.temperature, 1);
+  rare.read(*inputs.gas.pressure, 1);
+  const auto temperature = static_cast<float>(inputs.transition_region->temperature);
+  const auto pressure = static_cast<float>(inputs.transition_region->pressure);
+  hot.with(rare.sheet(), [&](float t, float& p) { p = t > temperature && p < pressure ? 1 : 0; });
+  rare.with(log_density, [](float cut, float& log) { log = cut > 0 ? -kLogRange : log; });
+}
+
+// The direction whose part of a vector a field takes.
+std::array<double, 3> axis_of(LineGas::Field field, const Direction& toward, double phi) {
+  const Direction level = direction_toward(0, phi);
+  const double mu = toward.mu;
+  if (field == LineGas::kFieldQ) return {mu * level.x, mu * level.y, -std::sqrt(1 - mu * mu)};
+  if (field == LineGas::kFieldAcross) return {-level.y, level.x, 0};
+  const double scale = field == LineGas::kRedshift ? -1 / cgs::kLight : 1;
+  return {scale * toward.x, scale * toward.y, scale * mu};
+}
+
+}  // namespace
+
+bool LineInputs::has(LineGas::Field field) const {
+  if (field == LineGas::kTurbulence) return turbulence != nullptr;
+  if (field < LineGas::kRedshift) return true;
+  return (field == LineGas::kRedshift ? velocity : magnetic) != decltype(velocity){};
+}
+
+void LineInputs::check(const Domain& domain) const {
+  const auto check_array = [&](const HostArray* array, double lowest, double highest) {
+    if (array == nullptr) return;
+    const SheetParts parts(domain.grid.block);
+    std::atomic<bool> suspect = false;
+    parallel_for(domain.threads, parts.indices(), [&](Index i) {
+      Rows rows(domain, parts[i]);
+      rows.read(*array, 1);
+      int outside = 0;
+      rows.with(rows.sheet(), [&, low = static_cast<float>(lowest),
+                               high = static_cast<float>(highest)](float value, float&) {
+        outside |= static_cast<int>(!(value >= low)) | static_cast<int>(!(value < high));
+      });
+      if (outside != 0) suspect = true;
+    });
+    if (suspect) array->check_values(highest, lowest);
+  };
+  for (const HostArray* array : velocity) check_array(array, -cgs::kLight, cgs::kLight);
+  for (const HostArray* array : magnetic) {
+    check_array(array, -limits::kStrongestField, limits::kStrongestField);
+  }
+  check_array(turbulence, 0, cgs::kLight);
+}
+
+void read_line_field(const Domain& domain, const LineInputs& inputs, const Direction& toward,
+                     double phi, LineGas::Field field, const Planes& cells) {
+  if (cells.box().z.empty()) return;
+  const SheetParts parts(cells.box());
+  const GasArrays& gas = inputs.gas;
+  parallel_for(domain.threads, parts.indices(), [&](Index i) {
+    const Box part = parts[i];
+    const Sheet target = sheet_of(cells, part);
+    Rows rows(domain, part);
+    const auto fill = [&](float value) {
+      for (Index k = 0; k < part.z.size(); ++k) {
+        std::fill_n(target.data + k * target.pitch, part.x.size(), value);
+      }
+    };
+    const auto add = [&] { rows.with(target, [](float value, float& sum) { sum += value; }); };
+    fill(0);
+    if (field == LineGas::kLogDensity && inputs.fields == GasFields::kPressure) {
+      fill(static_cast<float>(std::log2(domain.grid.unit())));  // the tables are then per cm
+    } else if (field <= LineGas::kLogDensity) {
+      const HostArray* const second =
+          inputs.fields == GasFields::kDensity ? gas.density : gas.pressure;
+      rows.read_logs(*std::array{gas.temperature, second, gas.density}[field],
+                     field == LineGas::kLogDensity ? domain.grid.unit() : 1);
+      add();
+    } else if (field == LineGas::kTurbulence) {
+      rows.read(*inputs.turbulence, 1 / cgs::kLight);
+      add();
+    } else {
+      const std::array<double, 3> axis = axis_of(field, toward, phi);
+      for (int m = 0; m < 3; ++m) {
+        const HostArray* array =
+            (field == LineGas::kRedshift ? inputs.velocity : inputs.magnetic)[m];
+        if (array == nullptr || axis[m] == 0) continue;
+        rows.read(*array, axis[m]);
+        add();
+      }
+    }
+    if (field == LineGas::kLogDensity && inputs.transition_region) {
+      cut_out(domain, inputs, part, target);
+    }
+  });
+}
+
+}  // namespace pretilt

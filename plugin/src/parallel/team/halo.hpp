@@ -1,0 +1,42 @@
+// Moves cells between the blocks that own them and the wider boxes that ranks work on.
+// Periodic copies on one rank take the same path.
+#pragma once
+
+#include <functional>
+#include <initializer_list>
+
+#include "parallel/team/loans.hpp"
+#include "parallel/team/overlap.hpp"
+
+namespace pretilt {
+
+class Halo {
+ public:
+  using Fields = std::initializer_list<const Planes*>;
+  using Work = std::function<void(Range own_layers)>;
+
+  Halo(const Decomposition& split, Team& team) : split_(split), team_(team) {}
+
+  // Sizes the message buffers for so many planes with these columns, on the owners' side or the
+  // other. Later exchanges within that allocate nothing large.
+  void reserve(const Demand& columns, Index planes);
+
+  // These two are collective. They go through every block in `slots.rounds` runs of layers, and one
+  // round travels while the next is packed.
+
+  // Fills each rank's box from the cells' owners. `make` first fills a round's own cells.
+  void fetch(const Demand& demand, Fields fields, int threads, const Slots& slots = {},
+             const Work& make = {});
+  // Adds each rank's box onto the cells' owners. `use` then takes a round's own cells.
+  void fold(const Demand& demand, Fields fields, int threads, const Slots& slots = {},
+            const Work& use = {});
+
+ private:
+  class Exchange;
+
+  const Decomposition& split_;
+  Team& team_;
+  Buffer outgoing_, incoming_;
+};
+
+}  // namespace pretilt

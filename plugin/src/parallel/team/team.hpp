@@ -1,0 +1,76 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "pretilt/pretilt_transport.h"
+#include "support/base/error.hpp"
+#include "support/base/index.hpp"
+
+namespace pretilt {
+
+enum class Channel : std::int32_t { kHalo, kSideways, kUpward, kDownward };
+
+// The ranks that share one box. Without a transport it is this process alone.
+class Team {
+ public:
+  // Messages under way.
+  using Pending = std::vector<std::int64_t>;
+
+  Team() = default;
+  ~Team() { release(); }
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+
+  void join(const pretilt_transport& transport);
+
+  Index rank() const { return transport_.rank; }
+  Index size() const { return transport_.ranks; }
+
+  // These two return at once, and add their message to `pending`.
+  void send(Index peer, Channel channel, const float* data, Index count, Pending& pending);
+  void receive(Index peer, Channel channel, float* data, Index count, Pending& pending);
+  // Returns when they are all done, and empties the list.
+  void wait(Pending& pending);
+
+  // Collective. Every rank gets the result.
+  void sum(std::span<double> values) { reduce(PRETILT_REDUCE_SUM, values); }
+  void max(std::span<double> values) { reduce(PRETILT_REDUCE_MAX, values); }
+
+  // Collective. Throws on every rank unless all have the same values.
+  static constexpr Index kMostCompared = 16;
+  void require_same(const char* what, std::span<const double> values);
+
+  // Collective. Throws on every rank the error of the lowest rank that has one.
+  void agree(pretilt_status status, const char* message);
+
+  // Collective. Runs local work that may fail; if it fails on any rank, all ranks throw.
+  template <class Work>
+  void together(Work&& work) {
+    if (size() == 1) {
+      work();
+    } else if (catch_errors(work, [this](auto status, auto text) { agree(status, text); }) ==
+               PRETILT_OK) {
+      agree(PRETILT_OK, "");
+    }
+  }
+
+  // What this rank has sent.
+  struct Traffic {
+    Index messages = 0;
+    Index bytes = 0;
+    Index reductions = 0;
+  };
+  const Traffic& traffic() const { return traffic_; }
+  void reset_traffic() { traffic_ = {}; }
+
+ private:
+  void reduce(std::int32_t operation, std::span<double> values);
+  void release();
+
+  pretilt_transport transport_{0, nullptr, 0, 1, nullptr, nullptr, nullptr, nullptr, nullptr};
+  Traffic traffic_;
+};
+
+}  // namespace pretilt

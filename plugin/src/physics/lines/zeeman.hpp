@@ -1,0 +1,21 @@
+// How a line splits in a magnetic field that is weak against the atom's fine structure.
+#pragma once
+
+#include <vector>
+
+#include "support/vectors/line_kernels.hpp"
+
+namespace pretilt {
+
+struct Level {
+  double j;
+  double lande;
+};
+
+// Shifts are in Lorentz units, toward the red. The strengths of each kind sum to 1.
+std::vector<ZeemanComponent> zeeman_pattern(Level lower, Level upper);
+
+// The mean shift of the red components.
+double effective_lande(Level lower, Level upper);
+
+}  // namespace pretilt

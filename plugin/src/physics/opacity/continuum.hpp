@@ -1,0 +1,48 @@
+// The built-in LTE continuum. docs/reference/opacity.md lists its sources and limits.
+#pragma once
+
+#include "physics/opacity/ionisation.hpp"
+#include "physics/opacity/table.hpp"
+
+namespace pretilt {
+
+// What absorbs at one temperature and wavelength, per unit of each partial pressure.
+class Absorbers {
+ public:
+  Absorbers(double temperature, double wavelength_cm);
+  // In 1/cm, with scattering counted as absorption.
+  double extinction(const GasState& gas) const {
+    return gas.hydrogen_pressure * (hydrogen_ + negative_ion_ * gas.electron_pressure) +
+           electrons_ * gas.electron_pressure;
+  }
+
+ private:
+  double negative_ion_, hydrogen_, electrons_;
+};
+
+// Tabulates the continuum for the fields that a host has.
+class Continuum {
+ public:
+  Continuum(const std::vector<Element>& elements, GasFields fields);
+
+  GasFields fields() const { return fields_; }
+  // The gas at a node of the tables.
+  const GasState& state(Index temperature, Index second) const {
+    return states_[temperature * second_.size() + second];
+  }
+  // The Rosseland mean as the only band, and 500 nm as the reference.
+  OpacityTable grey_table() const;
+  // One band, whose source is per cm of wavelength.
+  OpacityTable table_at(double wavelength_nm) const;
+
+ private:
+  TableBand band_at(double wavelength_nm) const;
+  template <class Extinction, class LnSource>
+  TableBand tabulate(const Extinction& extinction_at, const LnSource& ln_source_at) const;
+
+  GasFields fields_;
+  TableAxis temperature_, second_;
+  std::vector<GasState> states_;  // [temperature][second]
+};
+
+}  // namespace pretilt

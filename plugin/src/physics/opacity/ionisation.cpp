@@ -1,0 +1,135 @@
+#include "physics/opacity/ionisation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "support/base/angles.hpp"
+
+namespace pretilt {
+namespace {
+
+// Binding energies, eV.
+constexpr double kHydrogenAtom = 13.598;
+constexpr double kHydrogenMolecule = 4.478;
+constexpr double kHeliumIon = 54.418;
+
+// The positive root of a x^2 + b x = c.
+double quadratic_root(double a, double b, double c) {
+  return 2 * c / (b + std::sqrt(b * b + 4 * a * c));
+}
+
+}  // namespace
+
+double saha(double temperature, double energy_ev, double partition_ratio) {
+  const double kt = cgs::kBoltzmann * temperature;
+  const double states =
+      std::pow(2 * kPi * cgs::kElectronMass * kt, 1.5) / std::pow(cgs::kPlanck, 3);
+  return 2 * partition_ratio * states * kt * std::exp(-energy_ev * cgs::kElectronVolt / kt);
+}
+
+double mass_per_hydrogen(const std::vector<Element>& elements) {
+  double mass = 1.008;
+  for (const Element& element : elements)
+    mass += std::pow(10.0, element.abundance - 12) * element.mass;
+  return mass;
+}
+
+// Abundances of Asplund, Grevesse, Sauval & Scott (2009).
+std::vector<Element> solar_elements() {
+  return {{"He", 10.93, 4.003, 24.587, 2.0}, {"C", 8.43, 12.011, 11.260, 0.64},
+          {"N", 7.83, 14.007, 14.534, 2.17}, {"O", 8.69, 15.999, 13.618, 0.46},
+          {"Ne", 7.93, 20.180, 21.565, 5.6}, {"Na", 6.24, 22.990, 5.139, 0.49},
+          {"Mg", 7.60, 24.305, 7.646, 1.96}, {"Al", 6.45, 26.982, 5.986, 0.17},
+          {"Si", 7.51, 28.085, 8.152, 0.60}, {"S", 7.12, 32.06, 10.360, 0.46},
+          {"K", 5.03, 39.098, 4.341, 0.45},  {"Ca", 6.34, 40.078, 6.113, 1.88},
+          {"Cr", 5.64, 51.996, 6.767, 0.69}, {"Fe", 7.50, 55.845, 7.902, 1.54},
+          {"Ni", 6.22, 58.693, 7.640, 0.35}};
+}
+
+Isotherm::Isotherm(const std::vector<Element>& elements, double temperature)
+    : per_electron_volt_(cgs::kElectronVolt / (cgs::kBoltzmann * temperature)),
+      hydrogen_saha_(saha(temperature, kHydrogenAtom, 0.5)) {
+  for (const Element& element : elements) {
+    const double number = std::pow(10.0, element.abundance - 12);
+    donors_.push_back({number, saha(temperature, element.ionisation, element.partition_ratio),
+                       element.symbol == "He" ? saha(temperature, kHeliumIon, 0.5) : 0,
+                       element.ionisation});
+    others_ += number;
+  }
+  density_per_nuclei_ =
+      mass_per_hydrogen(elements) * cgs::kAtomicMass / (cgs::kBoltzmann * temperature);
+  const double theta = 5040 / temperature;  // the fit of Vardya (1961)
+  dissociation_ = std::pow(
+      10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
+}
+
+// Finds the electron pressure at which the gas is neutral. In logarithms, the ions' charge over
+// that pressure falls almost along a line, so secants take a few steps. Bisection guards them.
+template <class Atoms>
+GasState Isotherm::balance(double most_electrons, const Atoms& atoms_given) const {
+  double high = std::log(most_electrons);
+  double low = high - 69;
+  double guess = high - 5;
+  std::optional<std::pair<double, double>> before;  // a guess and its excess
+  GasState state{};
+  for (int step = 0; step < 60; ++step) {
+    const double electrons = std::exp(guess);
+    const double ions_per_atom = hydrogen_saha_ / electrons;
+    const double atoms = atoms_given(electrons, 1 + ions_per_atom);
+    const double nuclei = atoms * (1 + ions_per_atom + 2 * atoms / dissociation_);
+    double charge = atoms * ions_per_atom;
+    for (const Donor& donor : donors_) {
+      const double doubled = donor.second_saha / electrons;
+      charge += nuclei * donor.per_hydrogen * donor.saha * (1 + 2 * doubled) /
+                (electrons + donor.saha * (1 + doubled));
+    }
+    const double molecules = atoms * atoms / dissociation_;
+    state = {electrons,
+             atoms,
+             nuclei * density_per_nuclei_,
+             electrons + nuclei * (1 + others_) - molecules,
+             0,
+             molecules};
+    const double excess = std::log(charge / electrons);
+    if (std::abs(excess) < 1e-9 || high - low < 1e-9) break;
+    (excess > 0 ? low : high) = guess;
+    const double slope = before ? (excess - before->second) / (guess - before->first) : -2;
+    before = {guess, excess};
+    guess -= excess / slope;
+    if (!(guess > low && guess < high)) guess = (low + high) / 2;
+  }
+  state.energy = energy_of(state);
+  return state;
+}
+
+// Motion, the rotation of molecules, and what dissociation and ionisation have cost.
+double Isotherm::energy_of(const GasState& state) const {
+  const double atoms = state.hydrogen_pressure;
+  const double ions = atoms * hydrogen_saha_ / state.electron_pressure;
+  const double nuclei = state.density / density_per_nuclei_;
+  double binding = (atoms + ions) * kHydrogenMolecule / 2 + ions * kHydrogenAtom;
+  for (const Donor& donor : donors_) {
+    const double once = donor.saha / state.electron_pressure;
+    const double twice = once * donor.second_saha / state.electron_pressure;
+    binding += nuclei * donor.per_hydrogen *
+               ((once + twice) * donor.ionisation + twice * kHeliumIon) / (1 + once + twice);
+  }
+  return 1.5 * state.pressure + atoms * atoms / dissociation_ + binding * per_electron_volt_;
+}
+
+GasState Isotherm::at_pressure(double pressure) const {
+  return balance(pressure, [&](double electrons, double free_nuclei_per_atom) {
+    return quadratic_root((1 + 2 * others_) / dissociation_, (1 + others_) * free_nuclei_per_atom,
+                          pressure - electrons);
+  });
+}
+
+GasState Isotherm::at_density(double density) const {
+  const double nuclei = density / density_per_nuclei_;
+  return balance(nuclei * (1 + 2 * others_), [&](double, double free_nuclei_per_atom) {
+    return quadratic_root(2 / dissociation_, free_nuclei_per_atom, nuclei);
+  });
+}
+
+}  // namespace pretilt

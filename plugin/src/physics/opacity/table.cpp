@@ -1,0 +1,52 @@
+#include "physics/opacity/table.hpp"
+
+#include <cmath>
+#include <numbers>
+
+namespace pretilt {
+
+// Tables are evenly spaced in a few stretches, so a few hinges find an index without a search.
+TableAxis::TableAxis(std::vector<double> log10_nodes) : nodes_(std::move(log10_nodes)) {
+  constexpr double kLog2Of10 = std::numbers::ln10 / std::numbers::ln2;
+  exponent_ = static_cast<int>(std::lround(nodes_[nodes_.size() / 3] * kLog2Of10));
+  const auto x = [&](Index i) { return nodes_[i] * kLog2Of10 - exponent_; };
+  highest_ = static_cast<float>(x(size() - 1));
+  double slope = 0;
+  for (Index first = 0; first < size() - 1;) {
+    const double step = x(first + 1) - x(first);
+    const auto in_stretch = [&](Index i) {
+      return std::abs((x(i) - x(first)) / step - static_cast<double>(i - first)) < 1e-6;
+    };
+    Index last = first + 1;
+    while (last + 1 < size() && in_stretch(last + 1)) ++last;
+    hinges_.push_back({static_cast<float>(x(first)), static_cast<float>(1 / step - slope),
+                       static_cast<float>(first)});
+    slope = 1 / step;
+    first = last;
+  }
+}
+
+TableBand make_band(const std::vector<double>& ln_opacity, const std::vector<double>& ln_source,
+                    const TableAxis& temperature) {
+  // Measuring the source from its photospheric value leaves float32 more digits for gradients.
+  const std::vector<double>& nodes = temperature.log10_nodes();
+  const auto solar = std::lower_bound(nodes.begin(), nodes.end() - 1, std::log10(7000.0));
+  const double brightest = *std::max_element(ln_source.begin(), ln_source.end());
+  const double ln_unit =
+      std::max(ln_source[solar - nodes.begin()], brightest - kLogSourceRange * std::numbers::ln2);
+  TableBand band;
+  band.source_unit = std::exp(ln_unit);
+  const std::size_t seconds = ln_opacity.size() / nodes.size();
+  for (std::size_t j = 0; j < seconds; ++j) {
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      band.log_opacity.push_back(
+          static_cast<float>(ln_opacity[i * seconds + j] * std::numbers::log2e));
+    }
+  }
+  for (const double ln : ln_source) {
+    band.log_source.push_back(static_cast<float>((ln - ln_unit) * std::numbers::log2e));
+  }
+  return band;
+}
+
+}  // namespace pretilt

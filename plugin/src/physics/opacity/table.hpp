@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "support/vectors/cell_kernels.hpp"
+
+namespace pretilt {
+
+// The nodes of a table along one variable.
+class TableAxis {
+ public:
+  // At least two rising values of log10.
+  explicit TableAxis(std::vector<double> log10_nodes);
+
+  Index size() const { return std::ssize(nodes_); }
+  const std::vector<double>& log10_nodes() const { return nodes_; }
+  AxisMap map() const { return {hinges_, exponent_, highest_, size()}; }
+
+ private:
+  std::vector<double> nodes_;
+  std::vector<AxisMap::Hinge> hinges_;
+  int exponent_;
+  float highest_;
+};
+
+struct TableBand {
+  std::vector<float> log_opacity;  // log2, [second][temperature]
+  std::vector<float> log_source;   // log2 of the source over source_unit, [temperature]
+  double source_unit = 1;
+};
+
+// From natural logarithms of cgs values, with the opacity as [temperature][second].
+TableBand make_band(const std::vector<double>& ln_opacity, const std::vector<double>& ln_source,
+                    const TableAxis& temperature);
+
+// Which of the host's fields a table works from, besides temperature.
+enum class GasFields {
+  kPressureAndDensity,  // opacity per gram, against pressure
+  kPressure,            // opacity per cm, against pressure
+  kDensity              // opacity per gram, against density
+};
+
+// Opacity and source by band. Look-up is bilinear in the logarithms, and clamped at the edges.
+struct OpacityTable {
+  GasFields fields;
+  TableAxis temperature, second;
+  std::vector<TableBand> bands;
+  std::optional<TableBand> reference;  // 500 nm
+
+  // Tables of one family share their axes, so that cells are located once for all of them.
+  bool same_axes(const OpacityTable& other) const {
+    return fields == other.fields && temperature.log10_nodes() == other.temperature.log10_nodes() &&
+           second.log10_nodes() == other.second.log10_nodes();
+  }
+};
+
+// MURaM's kappa_*.dat. `name` is for messages.
+OpacityTable parse_muram_table(std::string_view bytes, const std::string& name);
+
+}  // namespace pretilt

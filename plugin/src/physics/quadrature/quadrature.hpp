@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "support/base/angles.hpp"
+
+namespace pretilt {
+
+// An upward direction together with its opposite. A set's weights sum to 1.
+struct RayPair {
+  double mu;
+  double phi;  // degrees
+  double weight;
+
+  Direction direction() const { return direction_toward(mu, phi); }
+};
+using Quadrature = std::vector<RayPair>;
+
+constexpr int kMostPolarAngles = 32;
+constexpr int kMostAzimuths = 128;
+
+// "a4", "a6", "a8", "gauss-NxM" or "radau-NxM". Nothing for any other name.
+std::optional<Quadrature> named_quadrature(std::string_view name);
+
+// The weighted means of the directions' products, which set the diffusion limit.
+struct SecondMoments {
+  double xx = 0, yy = 0, zz = 0;
+  bool diagonal = true;
+};
+SecondMoments second_moments(const Quadrature& quadrature);
+
+}  // namespace pretilt

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <omp.h>
+
+#include <atomic>
+#include <vector>
+
+#include "support/base/float_environment.hpp"
+#include "support/base/index.hpp"
+
+namespace pretilt {
+
+// Calls body(thread) on up to so many threads at once. The body must not throw.
+template <class Body>
+void on_each_thread(int threads, const Body& body) {
+  if (threads == 1) return body(Index{0});
+  const HostEnvironment host;
+#pragma omp parallel num_threads(threads)
+  {
+    const FloatEnvironment environment;
+    body(Index{omp_get_thread_num()});
+  }
+}
+
+// Calls body(i) for every i in the range. The body must not throw. Each thread has one stretch of
+// the range, since cores may not share a cache. When that is done, it helps the others from the
+// far ends of theirs.
+template <class Body>
+void parallel_for(int threads, Range range, const Body& body) {
+  if (threads == 1 || range.empty()) {
+    for (Index i = range.begin; i < range.end; ++i) body(i);
+    return;
+  }
+  struct alignas(64) Stretch {
+    std::atomic<Index> taken = 0, taken_by_others = 0;
+  };
+  std::vector<Stretch> stretches(threads);
+  on_each_thread(threads, [&](Index thread) {
+    for (Index step = 0; step < threads; ++step) {
+      const Index owner = wrap(thread - step, threads);
+      const Range jobs = range.part(owner, threads);
+      Stretch& stretch = stretches[owner];
+      for (Index next = jobs.begin; stretch.taken++ < jobs.size(); ++next) {
+        body(owner == thread ? next : jobs.end - ++stretch.taken_by_others);
+      }
+    }
+  });
+}
+
+// Which thread of parallel_for this is, from 0, even inside a parallel region of the host's.
+inline Index thread_index(int threads) { return threads == 1 ? 0 : omp_get_thread_num(); }
+
+}  // namespace pretilt

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/base/index.hpp"
+
+namespace pretilt {
+
+// The bytes of a file. `what` names its role in messages.
+std::string read_file(const std::string& path, std::string_view what, Index most_bytes);
+
+// UTF-8 text from UTF-8 or UTF-16 bytes, without a byte-order mark and with plain line ends.
+std::string decode_text(std::string_view bytes, std::string_view name);
+
+// "; did you mean ...? The choices are ..." for a word that is not among `known`.
+std::string suggestion(std::string_view word, const std::vector<std::string_view>& known);
+
+// Text from outside, cut short and made safe to put in a message.
+std::string excerpt(std::string_view text);
+
+}  // namespace pretilt

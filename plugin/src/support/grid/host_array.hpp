@@ -1,0 +1,119 @@
+// Borrowed host arrays, and how they are cut up to be copied. kernels/host-inl.hpp reads them.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "pretilt/pretilt.h"
+#include "support/grid/planes.hpp"
+
+namespace pretilt {
+
+// Rows of floats for one y: `pitch` floats lead from one layer's row to the next.
+struct Sheet {
+  float* data;
+  Index pitch;
+};
+
+// The host's values for one y, from some cell on. Strides count bytes.
+struct HostCells {
+  const char* first;
+  Index stride_x, stride_z;
+  bool is_double;
+  double scale;
+  double ln_base = 0;  // of the logarithms that they are, if they are
+};
+
+// PRETILT_FLOAT32 or PRETILT_FLOAT64 from a pretilt_array's type, and 0 if that is not valid.
+inline std::int64_t number_type(std::int64_t type) {
+  for (const int log : {0, int{PRETILT_LN}, int{PRETILT_LOG10}}) {
+    if (type == PRETILT_FLOAT32 + log || type == PRETILT_FLOAT64 + log) return type - log;
+  }
+  return 0;
+}
+
+class HostArray {
+ public:
+  // `cells` are the global indices that the array covers. A map covers one layer.
+  // A signed quantity may have a negative unit, and cannot be a logarithm.
+  HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output,
+            bool is_signed = false);
+
+  const std::string& name() const { return name_; }
+  const Box& cells() const { return cells_; }
+
+  // In cgs.
+  double value(Index x, Index y, Index z) const;
+
+  // The cells of `part`, which has one y, in cgs times `factor`.
+  HostCells cells_of(const Box& part, double factor) const {
+    return {address(part.x.begin, part.y.begin, part.z.begin),
+            stride_x_,
+            stride_z_,
+            is_double_,
+            unit_ * factor,
+            ln_base_};
+  }
+  // Fills the whole array from the same cells of `source`.
+  void write(const Planes& source, int threads) const;
+
+  // Throws for the first cell that is not a number from `lowest` to `highest`, if there is one.
+  void check_values(double highest, double lowest = 0) const;
+
+  HostArray moved_to(const Box& cells) const;
+  // Some of its layers, numbered from 0.
+  HostArray layers(Range chosen) const;
+
+ private:
+  char* address(Index x, Index y, Index z) const {
+    return data_ + (x - cells_.x.begin) * stride_x_ + (y - cells_.y.begin) * stride_y_ +
+           (z - cells_.z.begin) * stride_z_;
+  }
+  template <class T, Index Count>
+  void write_columns(const Box& part, Range columns, Sheet sheet) const;
+  void check_strides(bool is_output) const;
+
+  std::string name_;
+  Box cells_;
+  char* data_;
+  bool is_double_;
+  Index stride_x_, stride_y_, stride_z_;
+  double unit_;
+  double ln_base_;  // 0 unless it holds logarithms
+};
+
+// Cuts a box into parts with one y that stay in cache while they are transposed.
+class SheetParts {
+ public:
+  static constexpr Index kMostLayers = 256;
+  static constexpr Index kMostFloats = 16384;  // before rows are padded
+
+  explicit SheetParts(const Box& box)
+      : box_(box),
+        layers_(even_part(box.z.size(), kMostLayers)),
+        width_(round_up(even_part(box.x.size(), kMostFloats / layers_), kLine)),
+        across_(divide_up(box.x.size(), width_)),
+        up_(divide_up(box.z.size(), layers_)) {}
+
+  Range indices() const { return {0, across_ * up_ * box_.y.size()}; }
+  Index most_floats() const { return width_ * layers_; }
+  Box operator[](Index i) const {
+    const Index z = box_.z.begin + i % up_ * layers_;
+    const Index x = box_.x.begin + i / up_ % across_ * width_;
+    const Index y = box_.y.begin + i / up_ / across_;
+    return {box_.x.within({x, x + width_}), {y, y + 1}, box_.z.within({z, z + layers_})};
+  }
+
+ private:
+  static Index even_part(Index size, Index most) { return divide_up(size, divide_up(size, most)); }
+
+  Box box_;
+  Index layers_, width_;
+  Index across_, up_;
+};
+
+inline Sheet sheet_of(const Planes& planes, const Box& part) {
+  return {planes.at(part.x.begin, part.y.begin, part.z.begin), planes.plane_size()};
+}
+
+}  // namespace pretilt

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+
+#include "support/base/buffer.hpp"
+#include "support/base/index.hpp"
+
+namespace pretilt {
+
+// The widest vector, and one cache line, in floats. Rows are padded to a multiple of it.
+constexpr Index kLine = 16;
+
+// A float32 field on a box, addressed by global cell indices, with x fastest.
+// The box may reach past the sides of the grid, where it holds periodic copies.
+class Planes {
+ public:
+  Planes() = default;
+  explicit Planes(const Box& box, double usual_share = 1) { allocate(box, usual_share); }
+
+  // Does nothing if it already covers `box`. Otherwise the contents are lost.
+  void allocate(const Box& box, double usual_share = 1) {
+    if (box == box_) return;
+    const Index pitch = round_up(box.x.size(), kLine);
+    // An odd number of lines a plane spreads a column's cells over the cache's sets.
+    const Index plane_size = (pitch * box.y.size() / kLine | 1) * kLine;
+    box_ = {};
+    // The rays that pad a tile read on past the end of a row, and what they find is dropped.
+    buffer_.reserve(plane_size * box.z.size() + 2 * kLine, usual_share);
+    box_ = box;
+    pitch_ = pitch;
+    plane_size_ = plane_size;
+  }
+
+  const Box& box() const { return box_; }
+  Index pitch() const { return pitch_; }
+  Index plane_size() const { return plane_size_; }
+
+  float* plane(Index z) const { return buffer_.data() + (z - box_.z.begin) * plane_size_; }
+  float* at(Index x, Index y, Index z) const {
+    return plane(z) + (y - box_.y.begin) * pitch_ + (x - box_.x.begin);
+  }
+  void fill(Index z, float value) const { std::fill_n(plane(z), plane_size_, value); }
+  void fill(Range rows, Index z, float value) const {
+    std::fill_n(at(box_.x.begin, rows.begin, z), rows.size() * pitch_, value);
+  }
+
+ private:
+  Box box_;
+  Index pitch_ = 0;
+  Index plane_size_ = 0;
+  Buffer buffer_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,158 @@
+// Vector loops over the cells of the host's grid.
+//
+// Inside the solver, lengths count in Grid::unit() and intensities in a per-band unit near the
+// typical source. "log" means log2. Rows are padded to whole lines, and kernels work on the pad.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "support/grid/host_array.hpp"
+#include "support/vectors/limits.hpp"
+
+namespace pretilt {
+
+// The fractional index along a table's axis is the sum of slope * max(0, x - knot), where x is
+// log(value) - exponent. Taking out the exponent keeps the digits of x.
+struct AxisMap {
+  struct Hinge {
+    float knot, slope;
+    float node;  // the index at the knot
+  };
+  std::span<const Hinge> hinges;
+  int exponent;
+  float highest;
+  Index nodes;
+};
+
+// T, the table's second variable, and density times the unit of length.
+struct HostGas {
+  HostCells temperature, second, density;
+};
+
+// Fractional indices along the table's two axes, and the log of the third.
+struct GasSheets {
+  Sheet temperature, second, density;
+  Index width, rows;
+};
+
+struct GasRules {
+  AxisMap temperature, second;
+  float hottest;                        // K; anything above is suspect
+  float cut_temperature, cut_pressure;  // hotter and more rarefied cells are transparent
+};
+
+struct GasCounts {
+  Index clamped = 0;
+  bool suspect = false;  // some value may be invalid; the host's arrays need a closer look
+};
+
+struct BandTable {
+  const float* log_opacity;  // [second][temperature]
+  const float* log_source;   // [temperature]
+  Index temperatures, seconds;
+};
+
+// Where a look-up leaves dln S / dln T and dln(extinction) / dln T, at fixed density.
+struct PowerSheets {
+  Sheet source, extinction;
+  AxisMap temperature, second;
+  bool second_is_pressure;  // it is then taken to rise as T does
+};
+
+// Part of one layer of the medium. Its neighbours in x, y and z can be read.
+struct MediumPatch {
+  const float* log_extinction;
+  const float* log_source;
+  Index width, rows, pitch, plane_size;
+};
+
+struct Target {
+  float* data;
+  Index pitch;
+};
+
+// The extremes of a layer's logs.
+struct LayerSurvey {
+  float least, most;         // extinction
+  float dimmest, brightest;  // source
+};
+
+// Flux through a face = conductance * difference in source / extinction on the face, divided by
+// the cell's size across that face.
+struct Conductances {
+  float x, y, below, above;
+};
+
+// A cell's two faces along one axis. The fall of the source across each counts with its weight.
+struct FacePair {
+  Index step;  // floats to the next cell
+  float before, after;
+  bool over_extinction;  // that on the face
+};
+
+// The three lowest faces between layers. A box with fewer repeats its highest.
+struct LowestFaces {
+  Index layer_below[3];
+  float distance[3];  // between the centres on either side
+  float reach;        // (second face - floor) / (third face - second face)
+  float box_height;
+};
+
+// An output of the kernels that sum over bands: scale * value, plus the old total if `add`.
+struct Sum {
+  Target total;
+  float scale;
+  bool add;
+};
+
+// For one layer and band. Conductances are per volume, by axis and then by the side of the cell.
+struct ResponseRules {
+  using ByFace = std::array<std::array<float, 2>, 3>;
+  ByFace by_diffusion, by_rays;     // times the extinction on the face
+  ByFace by_open_face;              // added to the rays'
+  std::array<float, 3> black_body;  // the most that the rays' can be
+  float open_face;                  // that of the top or the floor, where no neighbour swings back
+  float thin_gain, ray_share, scale;
+  bool first_band;
+};
+
+// A patch's rows in fields on the block. Each band's heating counts with that band's weight. As
+// only their sum so far is known, `by_opacity` is summed by parts, and lacks -weight * heating.
+struct ResponseRows {
+  const float *source_power, *extinction_power, *heating;
+  float *by_source, *by_opacity, *weight;
+  float* extinction;  // the greatest so far
+  Index pitch;
+};
+
+struct CellKernels {
+  // Pads each row to whole lines with its last value.
+  void (*read)(const HostCells& host, Index width, Index rows, Sheet target);
+  // The same for the gas, which it locates in the table.
+  GasCounts (*locate)(const GasRules& rules, const HostGas& host, const GasSheets& gas);
+  // The powers may be null.
+  void (*look_up)(const BandTable& table, const GasSheets& gas, Sheet log_extinction,
+                  Sheet log_source, const PowerSheets* powers);
+  // Replaces values by log(value) - exponent, kept from `least` to `most`. Zero gives `least`.
+  void (*take_logs)(Sheet values, Index width, Index rows, int exponent, float least, float most);
+  LayerSurvey (*survey)(const MediumPatch& medium);
+  // The heating in the diffusion limit. This and `collect` return the sum of what they added.
+  double (*diffuse)(const MediumPatch& medium, const Conductances& conductances, const Sum& sum);
+  // The flux or the force in the diffusion limit.
+  void (*drift)(const MediumPatch& medium, const FacePair& faces, const Sum& sum);
+  // The values lie as the medium's do.
+  double (*collect)(const MediumPatch& medium, const float* values, const Sum& sum);
+  // S, or 0 where transparent, plus `curvature` times its second differences.
+  void (*collect_source)(const MediumPatch& medium, float curvature, const Sum& sum);
+  // From the lowest layer's patch: share * -dS/dtau on the floor. `share` comes in as the optical
+  // depth of each column, and goes out as how much of the diffusion flux enters it.
+  void (*floor_gradient)(const MediumPatch& medium, const LowestFaces& faces, float* share,
+                         float* gradient);
+  // depth = depth_above + optical distance to the layer above. `path` is the distance.
+  void (*deepen)(const MediumPatch& medium, float path, const float* depth_above, Target depth);
+  // Adds a band to the bound on -dQ / dln T.
+  void (*respond)(const MediumPatch& medium, const ResponseRules& rules, const ResponseRows& rows);
+};
+
+}  // namespace pretilt

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "support/vectors/cell_kernels.hpp"
+#include "support/vectors/ray_kernels.hpp"
+
+namespace pretilt {
+
+struct LineKernels;
+
+// Every vector loop, compiled for one instruction set.
+struct Kernels {
+  std::string_view name;
+  CellKernels cells;
+  RayKernels rays;
+  const LineKernels& (*lines)();
+};
+
+}  // namespace pretilt

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "physics/opacity/table.hpp"
+#include "transfer/medium/medium.hpp"
+#include "transfer/settings.hpp"
+
+namespace pretilt {
+
+// The host's state. Which of pressure and density are needed depends on the table.
+struct GasArrays {
+  const HostArray* temperature;
+  const HostArray* pressure;
+  const HostArray* density;
+};
+
+// Makes the medium from the host's gas and an opacity table. Within one computation, the host's
+// arrays are read and located in the table once, for all bands.
+class GasReader {
+ public:
+  explicit GasReader(Domain& domain) : domain_(domain) {}
+
+  // Starts a computation. If it loads one band only, nothing needs to be kept.
+  void begin(bool several_bands);
+  // Fills the block's own cells. Throws if the host's values are invalid.
+  void load(const GasArrays& gas, const OpacityTable& table, const TableBand& band,
+            const TransferSettings& settings, const Medium& medium);
+  // The same without the host, if the gas is already located in this table. It cannot fail.
+  bool look_up_again(const OpacityTable& table, const TableBand& band, const Medium& medium);
+  Index clamped_cells() const { return clamped_; }
+
+ private:
+  void look_up(const OpacityTable& table, const TableBand& band, const Box& part,
+               const GasSheets& cells, const Medium& medium) const;
+  GasSheets sheets(const Box& part, Index index) const;
+  GasCounts read(const GasArrays& gas, GasFields fields, const GasRules& rules, const Box& part,
+                 const GasSheets& sheets) const;
+
+  Domain& domain_;
+  Buffer located_;
+  bool keep_ = false;
+  const OpacityTable* located_in_ = nullptr;
+  const TableBand* in_medium_ = nullptr;
+  Index clamped_ = 0;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,62 @@
+// What a tile of rays does at each stop of a heating route. On the way up it samples the medium and
+// climbs the ladder. On the way down it finds what each slab gained, and deposits that.
+#pragma once
+
+#include "transfer/rays/tile.hpp"
+#include "transfer/scheme/collect.hpp"
+
+namespace pretilt {
+
+class HeatingWalk {
+ public:
+  static constexpr Index kArraysGoingUp = 4;
+
+  // Returns once a tile on its way down may deposit on this layer. Without it, results are kept.
+  using WaitForTurn = std::function<void(Index layer)>;
+
+  HeatingWalk(const Domain& domain, const Medium& medium, const HeatingPlan& plan,
+              const FloorFlux& floor, const Deposits& deposits, const Totals& totals)
+      : domain_(domain),
+        kernels_(domain.kernels->rays),
+        medium_(medium),
+        plan_(plan),
+        floor_(floor),
+        deposits_(deposits),
+        totals_(totals),
+        wants_flow_(totals.wants_flow()) {}
+
+  // How many arrays each stop keeps for the way down: a rung for the gain, and perhaps one for the
+  // mean intensity, and a Flow.
+  Index arrays_per_stop() const {
+    return 2 + (totals_.wants_mean_intensity ? 2 : 0) + (wants_flow_ ? 2 : 0);
+  }
+  Index arrays_going_down() const { return wants_flow_ ? 2 : 1; }
+
+  // A leg that reaches the ceiling comes down again at once, while it is still in cache.
+  void go_up(const Tile& tile, Range stops, const WaitForTurn& turn) const;
+  void go_down(const Tile& tile, Range stops, const WaitForTurn& turn) const;
+  void deposit_kept(const Tile& tile, Index index) const;
+
+ private:
+  Rung gain_of(const Tile& tile, Index stop) const;
+  Rung mean_of(const Tile& tile, Index stop) const;
+  Flow flow_of(const Tile& tile, Index stop) const;
+  void rise_through(const Tile& tile, Index index) const;
+  void rise_against_beam(const Tile& tile, Index index) const;
+  void resolve_light(const Tile& tile, Index index) const;
+  void descend(const Tile& tile, Range stops, const WaitForTurn& turn) const;
+  Cells heated_cells(const Tile& tile, const RouteStop& stop) const;
+  void deposit_light(const Tile& tile, Index index) const;
+  void deposit_flux(const Tile& tile, const RouteStop& stop, const float* flux) const;
+
+  const Domain& domain_;
+  const RayKernels& kernels_;
+  const Medium& medium_;
+  const HeatingPlan& plan_;
+  const FloorFlux& floor_;
+  const Deposits& deposits_;
+  const Totals& totals_;
+  bool wants_flow_;
+};
+
+}  // namespace pretilt

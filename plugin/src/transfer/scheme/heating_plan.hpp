@@ -1,0 +1,44 @@
+// Decides, for one band, which layers need rays, and where those stop. It depends only on the
+// survey of the whole box, so all ranks make the same plan.
+#pragma once
+
+#include "transfer/medium/medium.hpp"
+#include "transfer/scheme/accuracy.hpp"
+#include "transfer/scheme/stop.hpp"
+
+namespace pretilt {
+
+// One direction to solve: a pair of the quadrature, or the beam, which travels against it.
+struct Light : RayPair {
+  bool is_beam = false;
+};
+
+class HeatingPlan {
+ public:
+  HeatingPlan(const Grid& grid, const Medium& medium, const TransferSettings& settings,
+              bool wants_light_in_vacuum);
+
+  // Below these layers the diffusion limit holds, and above them all is transparent.
+  Range ray_layers() const { return ray_layers_; }
+  // How much of a layer's heating comes from the rays. The rest is the diffusion limit's.
+  float ray_share(Index layer) const { return ray_shares_[layer]; }
+  // Whether the diffusion flux may enter through the floor of the box.
+  bool has_diffusive_floor() const { return has_diffusive_floor_; }
+  // What lies under the rays' first slab.
+  Below below() const;
+
+  // The relative work in each of the ray layers, for each direction.
+  std::vector<double> costs(const std::vector<Light>& lights) const;
+  void add_stops(const Light& light, Index layer, std::vector<Stop>& stops) const;
+
+ private:
+  void blend_in_diffusion(const Medium& medium);
+
+  const Grid& grid_;
+  Accuracy accuracy_;
+  bool has_bottom_intensity_, has_bottom_flux_, has_diffusive_floor_;
+  std::vector<float> ray_shares_;  // they never fall with height
+  Range ray_layers_;
+};
+
+}  // namespace pretilt

@@ -1,0 +1,56 @@
+#include "transfer/scheme/spline_medium.hpp"
+
+namespace pretilt {
+
+// The block is fitted tile by tile. Its neighbours have been fetched, so nothing wraps.
+SplineMedium::SplineMedium(Domain& domain) : LogPlanes(domain, domain.map_window(0)) {
+  for (Index i = 0; i < std::ssize(columns_); ++i) columns_[i] = i - kLine;
+  for (Index j = 0; j < std::ssize(rows_); ++j) {
+    rows_[j] = (j - kFitTaps / 2) * log_extinction.pitch();
+  }
+}
+
+void SplineMedium::reserve() {
+  for (Planes* field : {&log_extinction, &log_source}) domain_.reserve_share(*field);
+}
+
+void SplineMedium::fit_strip(const Medium& medium, const Strip& strip, Index slot) const {
+  static_assert(Strip::kMostRows <= kMostTileRows);
+  const Range columns = domain_.grid.block.x;
+  const Index y = strip.rows.begin;
+  const AxisWeights along_z = fit_weights(domain_.grid, strip.layer);
+  const Stencil stencil{fit_weights(), fit_weights(), along_z, planes_of(along_z)};
+  for (Index x = columns.begin; x < columns.end; x += kMostTileWidth) {
+    const Index width = std::min(kMostTileWidth, round_up(columns.end - x, kLine));
+    const Footprint tile{.rows = strip.rows.size(),
+                         .width = width,
+                         .rays_per_row = width,
+                         .lead = kLine - kFitTaps / 2,
+                         .lines = width / kLine + 2,
+                         .column_start = columns_.data(),
+                         .row_start = rows_.data()};
+    const float* const extinction = medium.log_extinction.at(x, y, strip.layer);
+    const float* const source = medium.log_source.at(x, y, strip.layer);
+    const Index ahead = stencil.planes[kFitTaps];
+    domain_.kernels->rays.fit_spline(
+        {tile, stencil, extinction, source, true, {extinction + ahead, source + ahead}},
+        log_extinction.at(x, y, slot), log_source.at(x, y, slot));
+  }
+}
+
+void SplineMedium::fit(const Medium& medium, Range layers,
+                       const std::vector<Range>& layers_by_level) {
+  const Range needed = domain_.layers_around(layers, kSlabTaps / 2);
+  const Demand demand = domain_.reach(domain_.layers_around(layers_by_level, kSlabTaps / 2));
+  const Slots slots = domain_.slots_for(demand.z[domain_.split.z.mine]);
+  for (Planes* field : {&log_extinction, &log_source}) field->allocate(domain_.window(slots));
+  fetch(demand, slots, [&](Range own_layers) {
+    domain_.for_each_strip(own_layers.within(needed), [&](const Strip& strip) {
+      fit_strip(medium, strip, slots.of(strip.layer));
+      survey_strip(strip, slots.of(strip.layer));
+    });
+  });
+  share_survey();
+}
+
+}  // namespace pretilt

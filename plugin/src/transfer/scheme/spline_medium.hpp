@@ -1,0 +1,25 @@
+#pragma once
+
+#include "transfer/medium/medium.hpp"
+
+namespace pretilt {
+
+// The coefficients of the quadratic B-spline through the medium's logs, which slabs sample. It
+// holds only the layers that this level's rays read.
+class SplineMedium : public LogPlanes {
+ public:
+  explicit SplineMedium(Domain& domain);
+
+  // Not collective. Makes room for any share of the layers.
+  void reserve();
+  // Collective. Brings each level's tiles what they need to cross its share of `layers`.
+  void fit(const Medium& medium, Range layers, const std::vector<Range>& layers_by_level);
+
+ private:
+  void fit_strip(const Medium& medium, const Strip& strip, Index slot) const;
+
+  std::array<Index, kMostTileWidth + 2 * kLine> columns_{};
+  std::array<Index, kMostTileRows + kFitTaps> rows_{};
+};
+
+}  // namespace pretilt

@@ -1,0 +1,51 @@
+// One view: lines of sight run down from the top, and their results return to their pixels.
+#include "transfer/rays/sight_walk.hpp"
+#include "transfer/scheme/image_plan.hpp"
+#include "transfer/sweep/half_sweep.hpp"
+#include "transfer/sweep/pretilt_method.hpp"
+
+namespace pretilt {
+
+void PretiltMethod::make_image(Medium& medium, const View& view, Image& image) {
+  const ImagePlan plan(domain_.grid, medium, accuracy_, view);
+  const std::vector<Range> shares =
+      Shares(domain_.split.z.parts, domain_.image_loans(), plan.layers(), plan.costs()).by_level();
+  const Range mine = shares[domain_.split.z.mine];
+  domain_.team.together([&] { exchange_.reserve(0, /*round_trips=*/false); });
+  medium.fetch(domain_.reach(domain_.layers_around(shares, kNodeTaps / 2)));
+  const Index top = domain_.grid.nz - 1;
+  image.intensity.fill(top, 0);
+  image.surface_height.fill(top, 0);
+
+  if (!mine.empty()) {
+    const auto route = std::make_shared<const Route>(
+        domain_.grid, medium, kNodeTaps, Line{view.direction, view.height, {}}, plan.layers(), mine,
+        [&](Index layer, std::vector<Stop>& stops) { plan.add_stops(layer, stops); });
+    const SightWalk walk(domain_, medium, view);
+    const Index tiles = domain_.tiling.tiles_per_rank();
+    exchange_.begin(shares);
+    for (Index started = 0; started < tiles;) {
+      const Batch batch = exchange_.take(tiles - started);
+      for (Tile& tile : batch) tile.start(route, started++);
+      HalfSweep descent(exchange_, batch, Way::kDown, Tile::kStateArrays,
+                        [&](Tile& tile, Range stops) { walk.go_down(tile, stops); });
+      while (descent.legs_left() > 0) descent.advance();
+      for (const Tile& tile : batch) {
+        if (!route->below) walk.develop(tile, image);
+      }
+      exchange_.release(batch);
+      domain_.report_progress(static_cast<double>(started) / static_cast<double>(tiles));
+    }
+    exchange_.end();
+  }
+
+  std::vector<Range> developing(shares.size());
+  for (std::size_t level = 0; level < shares.size(); ++level) {
+    if (shares[level].contains(plan.layers().begin)) developing[level] = {top, top + 1};
+  }
+  const Halo::Fields maps{&image.intensity, &image.surface_height};
+  domain_.halo.fold(domain_.reach(developing), maps, domain_.threads);
+  domain_.halo.fetch(domain_.own_columns(domain_.on_every_level(top)), maps, domain_.threads);
+}
+
+}  // namespace pretilt
