@@ -5,6 +5,7 @@
 
 #include "commands.hpp"
 #include "job.hpp"
+#include "support/base/constants.hpp"
 
 namespace pretilt::cli {
 namespace {
@@ -58,13 +59,12 @@ void add_range(Facts& field, const std::string& name, const Snapshot& snapshot, 
 
 // Collective. NaN if the box cannot be solved, with the cause among the findings.
 double effective_temperature(Job& job, const Snapshot& snapshot, Facts& findings) {
-  constexpr double kStefanBoltzmann = 5.670374419e-5;
   const Box block = job.set_grid(snapshot.nx, snapshot.ny, snapshot.nz, 0, /*periodic=*/true);
   std::vector<float> flux(block.x.size() * block.y.size());
   const pretilt_array map = io::packed_array(flux.data(), block.x.size(), block.y.size());
   job.host().call(pretilt_bind, PRETILT_FLUX_MAP, 0, &map);
   if (pretilt_compute_heating(job.host().get()) == PRETILT_OK) {
-    return std::pow(job.host().number("flux_top") / kStefanBoltzmann, 0.25);
+    return std::pow(job.host().number("flux_top") / cgs::kStefanBoltzmann, 0.25);
   }
   if (findings.empty() || findings.front()["kind"] == "scalar") {
     findings.push_back({{"kind", "invalid"}, {"text", pretilt_message(job.host().get())}});

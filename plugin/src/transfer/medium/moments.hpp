@@ -5,11 +5,10 @@
 #include <array>
 
 #include "support/base/angles.hpp"
+#include "support/base/constants.hpp"
 #include "support/grid/planes.hpp"
 
 namespace pretilt {
-
-constexpr double kLightSpeed = 2.99792458e10;  // cm/s
 
 struct Moment {
   enum Kind {
@@ -28,7 +27,7 @@ struct Moment {
   // From the solver's units of intensity and length, both in cgs, to this moment's.
   double unit(double intensity, double length) const {
     return kind == kSecond ? intensity
-                           : 4 * kPi * intensity / (kind == kForce ? kLightSpeed * length : 1);
+                           : 4 * kPi * intensity / (kind == kForce ? cgs::kLight * length : 1);
   }
 };
 

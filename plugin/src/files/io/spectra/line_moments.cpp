@@ -65,7 +65,7 @@ double LineMoments::centre_of_gravity(std::size_t pixel, double sign) const {
 Map LineMoments::dopplergram() const {
   Map map = depth_.area;
   for (std::size_t i = 0; i < map.values.size(); ++i) {
-    map.values[i] = static_cast<float>(kSpeedOfLight * centre_of_gravity(i, 0) / window_.line);
+    map.values[i] = static_cast<float>(cgs::kLight * centre_of_gravity(i, 0) / window_.line);
   }
   return map;
 }

@@ -11,8 +11,8 @@ namespace pretilt::io {
 namespace {
 
 // As shares of the wavelength.
-constexpr double kLineDetail = 0.6e5 / kSpeedOfLight;   // finer than a cool metal's thermal width
-constexpr double kSeparateLine = 30e5 / kSpeedOfLight;  // nearer lines form one feature
+constexpr double kLineDetail = 0.6e5 / cgs::kLight;   // finer than a cool metal's thermal width
+constexpr double kSeparateLine = 30e5 / cgs::kLight;  // nearer lines form one feature
 
 template <class... Parts>
 [[noreturn]] void refuse_spectrum(const SpectrumSpec& spec, const Parts&... parts) {

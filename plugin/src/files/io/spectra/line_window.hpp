@@ -2,10 +2,9 @@
 #pragma once
 
 #include "files/io/spectra/spectrum_spec.hpp"
+#include "support/base/constants.hpp"
 
 namespace pretilt::io {
-
-constexpr double kSpeedOfLight = 2.99792458e10;  // cm/s
 
 // A sample is a weighted sum of consecutive computed wavelengths.
 struct Passband {

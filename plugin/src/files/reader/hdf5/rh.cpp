@@ -1,14 +1,14 @@
 // The atmospheres of RH 1.5D: SI, with the axes time, x, y and depth.
 #include "files/reader/hdf5/cubes.hpp"
+#include "support/base/constants.hpp"
 #include "support/base/error.hpp"
 
 namespace pretilt::reader {
 namespace {
 
 // For a solar mixture.
-constexpr double kMassPerHydrogen = 1.366 * 1.66053907e-24;  // g
+constexpr double kMassPerHydrogen = 1.366 * cgs::kAtomicMass;  // g
 constexpr double kNucleiPerHydrogen = 1.086;
-constexpr double kBoltzmann = 1.380649e-16;
 
 constexpr Scale kPerCubicMetre{1e-6};
 
@@ -32,7 +32,7 @@ StoredField pressure_from(const StoredField& temperature, const StoredField& den
     const Values densities = density.read(cells, 0);
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double particles = values[i] + kNucleiPerHydrogen / kMassPerHydrogen * densities[i];
-      values[i] = static_cast<float>(particles * kBoltzmann * temperatures[i]);
+      values[i] = static_cast<float>(particles * cgs::kBoltzmann * temperatures[i]);
     }
     return values;
   };
