@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 #include <fstream>
 #include <iomanip>
 #include <sstream>
@@ -242,9 +241,10 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
   };
   pretilt_status status = set_under_file(json.str());
   // A file that turns this off asks for stiff thin gas to be resolved.
-  const char* options = "";
-  if (status == PRETILT_OK && pretilt_get_text(solver_, "options", &options) == PRETILT_OK &&
-      std::strstr(options, "\"damp_thin_gas\":false") != nullptr) {
+  const char* damps = "";
+  if (status == PRETILT_OK &&
+      pretilt_get_text(solver_, "options/damp_thin_gas", &damps) == PRETILT_OK &&
+      std::string(damps) == "false") {
     status = set_under_file("{\"most_lag\": 0.001}");
   }
   check(pretilt_agree(solver_, status, pretilt_message(solver_)));

@@ -303,6 +303,13 @@ contains
     call check(pretilt_get_number(solver, name//c_null_char, number_named))
   end function
 
+  logical function is_set(option)
+    character(*), intent(in) :: option
+    type(c_ptr) :: json
+    call check(pretilt_get_text(solver, 'options/'//option//c_null_char, json))
+    is_set = text_at(json) /= 'null'
+  end function
+
   ! An axis of one value repeats it.
   subroutine lend(field, cube, unit, bin, is_log)
     integer(c_int32_t), intent(in) :: field
@@ -535,14 +542,19 @@ contains
 
   subroutine prepare_images
     use SharedVariables, only: get_shared_variable
-    type(c_ptr) :: options
     logical, pointer :: holds_momentum
-    integer :: missing
+    character(len=40) :: part
+    integer :: missing, spectra
     call check(pretilt_output_create(solver, images))
-    call check(pretilt_get_text(solver, 'options'//c_null_char, options))
-    call refuse_if(index(text_at(options), '"every_steps":') > 0, 'every_steps', &
-                   'Pencil counts steps anew at a restart, so take every_seconds')
-    if (index(text_at(options), '"spectra":') == 0) return
+    part = 'output'
+    spectra = 0
+    do while (is_set(trim(part)))
+      call refuse_if(is_set(trim(part)//'/every_steps'), 'every_steps', &
+                     'Pencil counts steps anew at a restart, so take every_seconds')
+      write (part, '(a,i0)') 'output/spectra/', spectra
+      spectra = spectra + 1
+    end do
+    if (.not. is_set('output/spectra')) return
     call refuse_if(any([iglobal_bx_ext, iglobal_by_ext, iglobal_bz_ext] /= 0), &
                    'spectra with a global external field', 'they know only the constant B_ext')
     call get_shared_variable('lconservative', holds_momentum, missing)

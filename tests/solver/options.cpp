@@ -57,6 +57,19 @@ BOOST_AUTO_TEST_CASE(the_solvers_own_text_sets_up_another_and_null_restores_a_de
   BOOST_TEST(copy.set(R"({"quadrature": null})").number("directions") == 24);
 }
 
+BOOST_AUTO_TEST_CASE(one_option_can_be_asked_for_by_its_path) {
+  const Rig rig(2, 2, 2, 1, R"({"accuracy": "fast", "output": {"views": [{"mu": 0.5}]}})");
+  BOOST_TEST(rig.host().text("options/accuracy") == R"("fast")");
+  BOOST_TEST(rig.host().text("options/output/views/0/mu") == "0.5");
+  for (const char* unset : {"options/beam", "options/output/views/1/mu", "options/accuracy/0",
+                            "options/output/views/x"}) {
+    BOOST_TEST(rig.host().text(unset) == "null");
+  }
+  check_refusal([&] { rig.host().text("options/acuracy"); }, PRETILT_ERROR_OPTIONS,
+                {"did you mean \"accuracy\""});
+  check_refusal([&] { rig.host().text("options/output/~"); }, PRETILT_ERROR_ARGUMENT, {"tilde"});
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace pretilt::test

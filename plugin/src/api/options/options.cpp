@@ -4,6 +4,7 @@
 #include "support/base/fingerprint.hpp"
 #include "support/base/json.hpp"
 #include "support/base/limits.hpp"
+#include "support/base/text.hpp"
 
 namespace pretilt {
 namespace {
@@ -196,6 +197,17 @@ Options updated_options(std::string_view current_json, std::string_view changes,
   for (const char* key : {"threads", "simd", "opacity_table"}) merged.erase(key);
   options.fingerprint = Fingerprint().add(merged.dump()).value();
   return options;
+}
+
+std::string option_at(const Options& options, std::string_view path) {
+  const std::string key(path.substr(1, path.find('/', 1) - 1));
+  check_keys(Setting(Json{{key, kFormatVersion}}));
+  if (path.find('~') != std::string_view::npos) {
+    fail(PRETILT_ERROR_ARGUMENT, "no option has a tilde in its path \"", excerpt(path), "\"");
+  }
+  const Json all = Json::parse(options.json);
+  const Json::json_pointer place{std::string(path)};
+  return all.contains(place) ? all.at(place).dump() : "null";
 }
 
 }  // namespace pretilt

@@ -35,4 +35,7 @@ struct Options : TransferSettings {
 Options updated_options(std::string_view current_json, std::string_view changes,
                         std::string_view name);
 
+// What is set at a path such as "/output/views/0/mu", as JSON. It is "null" if nothing is.
+std::string option_at(const Options& options, std::string_view path);
+
 }  // namespace pretilt

@@ -165,6 +165,7 @@ const std::string& Solver::text(std::string_view name) {
     if (!inspection_) fail(PRETILT_ERROR_STATE, "the findings are known after pretilt_inspect");
     return inspection_->findings;
   }
+  if (name.starts_with("options/")) return text_ = option_at(options_, name.substr(name.find('/')));
   if (name == "lines") return text_ = describe_lines(with_built_in_lines(options_.lines));
   if (name != "options" && name != "simd") {
     fail(PRETILT_ERROR_ARGUMENT, "no text is called \"", excerpt(name), "\"",
