@@ -10,7 +10,8 @@ BOOST_AUTO_TEST_SUITE(stability)
 // below. Its other heating keeps it in balance.
 class RandomStar {
  public:
-  explicit RandomStar(int seed) : random_(seed) {
+  // It takes over a used rig, whose built-in tables are slow to make.
+  RandomStar(int seed, Rig rig) : random_(seed) {
     const double effective = log_uniform(3800, 20000);  // K
     const double gravity = log_uniform(1e2, 1e8);       // cm/s^2
     const double cells_per_scale = log_uniform(2, 12);
@@ -27,8 +28,10 @@ class RandomStar {
 
     const std::array floors{R"("auto")", R"("auto")", R"("source")", R"({"flux": 1e10})"};
     const std::array accuracies{"default", "fast", "default", "high", "default"};
-    Rig rig(grid, concat(R"({"threads": 1, "check_units": false, "bottom": )", floors[seed % 4],
-                         R"(, "accuracy": ")", accuracies[seed % 5], "\"}"));
+    rig.host().call(pretilt_set_grid, &grid);
+    rig.host().call(pretilt_bind, PRETILT_OTHER_HEATING, 0, nullptr);
+    rig.set(concat(R"({"threads": 1, "check_units": false, "bottom": )", floors[seed % 4],
+                   R"(, "accuracy": ")", accuracies[seed % 5], "\"}"));
     fill(rig, effective, cells_per_scale, floor);
     host_.emplace(std::move(rig));
     host().disturb(seed % 2 == 0 ? 0.02 : 0, seed);
@@ -77,13 +80,14 @@ class RandomStar {
   std::optional<IdealHost> host_;
 };
 
-constexpr int kStars = 40;
+constexpr int kStars = 20;  // one for each pair of floor and accuracy
 
 // An opacity that depends on T can make a balance unstable of itself, so the noise is held against
 // what short steps make of it. A zigzag that grows would pass that by orders of magnitude.
 BOOST_AUTO_TEST_CASE(noise_grows_under_no_way_of_stepping) {
+  Rig rig(1, 1, 1);
   for (int seed = 0; seed < kStars; ++seed) {
-    RandomStar star(seed);
+    RandomStar star(seed, std::move(rig));
     IdealHost& host = star.host();
     const double limit = host.stable_step();
     const Field noisy = host.temperature();
@@ -112,6 +116,7 @@ BOOST_AUTO_TEST_CASE(noise_grows_under_no_way_of_stepping) {
     BOOST_TEST(noise_after(steady, advance) < most);
     host.rig.host().call(pretilt_restore_memory, nullptr);
     BOOST_TEST(noise_after(jumping, advance) < most);
+    rig = std::move(host.rig);
   }
 }
 
