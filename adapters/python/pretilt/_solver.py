@@ -210,17 +210,21 @@ class Solver:
                 raise self._raised.pop() from None
             raise
 
+    def _compute_heating(self, out: Optional[Floats], name: str, *arguments: Any) -> Floats:
+        result = np.empty(self.shape) if out is None else out
+        self.bind(Field.HEATING, result)
+        self._compute(name, *arguments)
+        return result
+
     def heating(self, out: Optional[Floats] = None, time_step: Optional[float] = None) -> Floats:
         """The heating in erg/s/cm^3, or its mean over so many seconds.
 
         Any other bound output is filled too.
         """
-        result = np.empty(self.shape) if out is None else out
-        self.bind(Field.HEATING, result)
         if time_step is None:
-            self._compute("compute_heating")
+            result = self._compute_heating(out, "compute_heating")
         else:
-            self._compute("compute_mean_heating", in_unit(time_step, "s"))
+            result = self._compute_heating(out, "compute_mean_heating", in_unit(time_step, "s"))
         self._warn_once()
         return result
 
@@ -229,9 +233,7 @@ class Solver:
 
         Call it once for each step of a run, as it remembers the last.
         """
-        result = np.empty(self.shape) if out is None else out
-        self.bind(Field.HEATING, result)
-        self._compute("advance", in_unit(time_step, "s"))
+        result = self._compute_heating(out, "advance", in_unit(time_step, "s"))
         self._warn_once()
         return result
 

@@ -44,7 +44,7 @@ template <class Visit>
 void for_block_cells(const Planes& planes, const Visit& visit) {
   const Index width = planes.box().x.size();
   const Index pitch = planes.pitch();
-  for (Index first = 0, end = pitch * planes.box().y.size(); first < end; first += pitch) {
+  for (Index first = 0, end = row_values(planes); first < end; first += pitch) {
     for (Index cell = first; cell < first + width; ++cell) visit(cell);
   }
 }

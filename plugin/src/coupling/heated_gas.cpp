@@ -46,7 +46,7 @@ void HeatedGas::begin(const Thermodynamics& thermodynamics) {
                       &contents_, &nudges_}) {
     batch->resize(temperature_.plane_size());
   }
-  if (laws_.heat_capacity != nullptr) {
+  if (has_fixed_capacity()) {
     read_field(*laws_.gas.temperature, temperature_, domain_);
     read_field(*laws_.heat_capacity, capacity_, domain_);
   } else {
@@ -128,13 +128,13 @@ void HeatedGas::evaluate_law(Index layer, std::span<const Index> cells) {
 // The law need not give quite the host's own values, so only its relative changes are used.
 void HeatedGas::prepare_to_heat() {
   is_prepared_ = true;
-  if (laws_.heat_capacity != nullptr) {
+  if (has_fixed_capacity()) {
     read_field(*laws_.gas.temperature, temperature_scale_, domain_);
     read_field(*laws_.gas.pressure, pressure_scale_, domain_);
     return;
   }
-  read_start();
-  read_field(*laws_.gas.temperature, temperature_, domain_);
+  read_start();  // which has the temperature too, for the built-in law
+  if (laws_.energy != nullptr) read_field(*laws_.gas.temperature, temperature_, domain_);
   std::ranges::fill(gains_, 0);
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     const float* const temperature = temperature_.plane(k);
@@ -193,7 +193,7 @@ void HeatedGas::heat(const Gain& gain) {
   const std::span<double> gained = contents_;
   for (Index k = gain_.box().z.begin; k < gain_.box().z.end; ++k) {
     gain(k, gained);
-    laws_.heat_capacity != nullptr ? heat_at_fixed_capacity(k, gained) : heat_by_law(k, gained);
+    has_fixed_capacity() ? heat_at_fixed_capacity(k, gained) : heat_by_law(k, gained);
   }
 }
 
@@ -217,10 +217,10 @@ std::span<const double> HeatedGas::contents(Index layer, std::span<const Index> 
     contents_[i] = least_content(cells[i]);
     if (contents_[i] > 0) continue;
     fail(PRETILT_ERROR_DATA, "the gas radiates, but its ",
-         laws_.heat_capacity != nullptr ? "heat capacity or temperature" : "pressure",
-         " is zero at ", place_of(gain_, layer, cells[i]));
+         has_fixed_capacity() ? "heat capacity or temperature" : "pressure", " is zero at ",
+         place_of(gain_, layer, cells[i]));
   }
-  if (laws_.heat_capacity == nullptr && count > 0) {
+  if (!has_fixed_capacity() && count > 0) {
     for (Index i = 0; i < count; ++i) nudges_[i] = 0.01 * pressure_.plane(layer)[cells[i]];
     const std::span<const double> factors = warming(layer, cells, nudges_);
     for (Index i = 0; i < count; ++i) {

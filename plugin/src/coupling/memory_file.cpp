@@ -92,8 +92,8 @@ void read_block(std::ifstream& file, const Grid& grid, Index number, const Plane
       if (!file) refuse_memory(path, "reading failed in layer ", z);
       for (Index i = 0; i < columns.size(); ++i) {
         if (std::isfinite(row[i])) continue;
-        refuse_memory(path, "it holds ", row[i], " at cell (x, y, z) = (", columns.begin + i, ", ",
-                      y, ", ", z, ")");
+        refuse_memory(path, "it holds ", row[i], " at ",
+                      place_of(field, z, row + i - field.plane(z)));
       }
     }
   }

@@ -99,7 +99,7 @@ double Stiffness::fastest(bool thin_gas_is_damped, double known) {
     if (bound.first <= record) break;
     const Index k = bound.second;
     const float per_thin = 1 / (kThinCell * highest_wave_number(domain_.grid, k));
-    const auto weight = [=, thickest = extinction_.plane(k)](Index cell) {
+    const auto weight = [=, thickest = extinction(k)](Index cell) {
       return thin_gas_is_damped ? std::min(thickest[cell] * per_thin, 1.0F) : 1.0;
     };
     const std::span<const Index> cells = find_candidates(k, record, weight);
