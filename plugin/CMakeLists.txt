@@ -16,7 +16,7 @@ target_include_directories(pretilt_kernels SYSTEM PRIVATE
   $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
 
 add_library(pretilt_base OBJECT src/support/base/atomic_file.cpp src/support/base/json.cpp
-  src/support/base/text.cpp src/support/base/units.cpp)
+  src/support/base/text.cpp src/support/base/two_columns.cpp src/support/base/units.cpp)
 target_link_libraries(pretilt_base PUBLIC pretilt_headers nlohmann_json::nlohmann_json)
 target_compile_options(pretilt_base PRIVATE ${PRETILT_RARELY_RUN})
 
@@ -56,6 +56,7 @@ add_library(pretilt_core OBJECT
   src/api/solver/compute_spectrum.cpp
   src/api/solver/compute_steps.cpp
   src/api/solver/derived_field.cpp
+  src/api/solver/gas_views.cpp
   src/api/solver/ideal_gas.cpp
   src/api/solver/inspect.cpp
   src/api/solver/moment_outputs.cpp
@@ -76,14 +77,16 @@ add_library(pretilt_core OBJECT
   src/coupling/scattering/scattering.cpp
   src/coupling/step_memory.cpp
   src/coupling/stiffness.cpp
-  src/observe/blend.cpp
   src/observe/cube_writer.cpp
-  src/observe/line_cells.cpp
+  src/observe/gas/line_cells.cpp
+  src/observe/gas/sheared_gas.cpp
+  src/observe/gas/sight_samples.cpp
+  src/observe/images/gas_image.cpp
+  src/observe/images/glow_tables.cpp
+  src/observe/lines/blend.cpp
+  src/observe/lines/place_nodes.cpp
+  src/observe/lines/synthesis.cpp
   src/observe/open_sides.cpp
-  src/observe/place_nodes.cpp
-  src/observe/sheared_gas.cpp
-  src/observe/sight_samples.cpp
-  src/observe/synthesis.cpp
   src/parallel/blocks/deal.cpp
   src/parallel/blocks/mover.cpp
   src/parallel/blocks/own_grid.cpp
@@ -98,7 +101,10 @@ add_library(pretilt_core OBJECT
   src/parallel/team/team.cpp
   src/parallel/team/tiling.cpp
   src/physics/lines/absorber.cpp
+  src/physics/lines/line_file.cpp
+  src/physics/lines/list_formats.cpp
   src/physics/lines/zeeman.cpp
+  src/physics/opacity/response.cpp
   src/physics/quadrature/quadrature.cpp
   src/support/grid/grid.cpp
   src/support/grid/host_array.cpp

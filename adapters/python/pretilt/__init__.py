@@ -4,10 +4,11 @@ from ._abi import Field, PretiltError, PretiltWarning, Status, version
 from ._observe import Observed, observe
 from ._snapshot import Snapshot, iterations
 from ._snapshot import open as open  # noqa: F401
-from ._solver import Finding, Images, PsfShape, Solver, Spectrum, View, psf_widths
+from ._solver import Finding, PsfShape, Solver, psf_widths
 from ._table import make_table
+from ._views import Images, Spectrum, View, brightness_temperature
 
 # `open` is left out, since `from pretilt import *` would hide Python's own.
 __all__ = ["Field", "Finding", "Images", "Observed", "PretiltError", "PretiltWarning", "PsfShape",
-           "Snapshot", "Solver", "Spectrum", "Status", "View", "iterations", "make_table",
-           "observe", "psf_widths", "version"]
+           "Snapshot", "Solver", "Spectrum", "Status", "View", "brightness_temperature",
+           "iterations", "make_table", "observe", "psf_widths", "version"]

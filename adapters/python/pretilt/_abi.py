@@ -42,6 +42,7 @@ class Field(enum.IntEnum):
     MAGNETIC_Z = 16
     MICROTURBULENCE = 17
     ALBEDO = 18
+    ELECTRON_DENSITY = 19
     HEATING = 32
     MEAN_INTENSITY = 33
     TOTAL_SOURCE = 34
@@ -67,6 +68,7 @@ FLOAT64 = 2
 LOGARITHMS = {None: 0, "ln": 256, "log10": 512}  # added to the type
 BAND_REFERENCE = -1
 VIEW_AT_HEIGHT = 1
+NARROW_SPAN = 0.002
 
 
 class PretiltError(Exception):
@@ -106,14 +108,15 @@ class View(Sized):
     _fields_ = [("mu", c_double), ("phi", c_double), ("band", c_int32), ("flags", c_int32),
                 ("wavelength", c_double), ("intensity", POINTER(Array)),
                 ("surface_height", POINTER(Array)), ("surface_tau", c_double),
-                ("height", c_double)]
+                ("height", c_double), ("method", c_char_p), ("response", c_char_p)]
 
 
 class Spectrum(Sized):
     _fields_ = [("mu", c_double), ("phi", c_double), ("flags", c_int64), ("height", c_double),
                 ("lines", c_char_p), ("count", c_int64), ("wavelengths", c_void_p),
                 ("microturbulence", c_double), ("stokes", POINTER(Array) * 4),
-                ("continuum", POINTER(Array))]
+                ("continuum", POINTER(Array)), ("line_list", c_char_p), ("centre", c_double),
+                ("continua", POINTER(Array)), ("surface_height", POINTER(Array))]
 
 
 class Psf(Sized):
@@ -156,6 +159,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "set_equation_of_state": [c_void_p, EquationOfState, c_void_p],
     "compute_images": [c_void_p, POINTER(View), c_int64],
     "compute_spectrum": [c_void_p, POINTER(Spectrum)],
+    "describe_line_list": [c_void_p, c_char_p, c_double, c_double, c_double, POINTER(c_char_p)],
     "inspect": [c_void_p],
     "unit_factor": [c_void_p, c_char_p, c_char_p, POINTER(c_double)],
     "get_text": [c_void_p, c_char_p, POINTER(c_char_p)],
@@ -179,6 +183,10 @@ _LIBRARIES = {
     "pretilt": ("pretilt", _ARGUMENTS),
     "pretilt_reader": ("pretilt_reader", _READER_ARGUMENTS),
     "pretilt_io": ("pretilt", {
+        "output_create": [c_void_p, POINTER(c_void_p)],
+        "output_destroy": [c_void_p],
+        "output_write": [c_void_p, c_char_p, c_int64, c_double],
+        "output_files": [c_void_p],
         "observe_map": [c_void_p, c_char_p, POINTER(Map), POINTER(Map)],
         "make_table": [c_void_p, c_char_p, POINTER(Star), POINTER(Star), Progress, c_void_p]}),
 }
@@ -249,7 +257,9 @@ class Handle:
     def call(self, name: str, *arguments: Any, within: Optional[str] = None) -> None:
         """`within` names another library that works on this handle."""
         function = getattr(library(within), f"pretilt_{name}") if within else self._function(name)
-        status = function(self._pointer, *arguments)
+        self.check(function(self._pointer, *arguments))
+
+    def check(self, status: int) -> None:
         if status:
             message = self._function("message")(self._pointer).decode(errors="replace")
             raise PretiltError(Status(status), message)

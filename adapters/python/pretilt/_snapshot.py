@@ -5,7 +5,7 @@ import functools
 import json
 import os
 import warnings
-from typing import Any, Iterator, Mapping, Optional, Union
+from typing import Any, Iterator, Mapping, Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,8 @@ from ._abi import Field, PretiltWarning
 from ._arrays import borrow
 from ._solver import Solver
 from ._units import in_unit
+from ._views import PathLike
 
-PathLike = Union[str, "os.PathLike[str]"]
 Cube = NDArray[np.float32]
 
 
@@ -86,7 +86,7 @@ class Snapshot(Mapping[str, Cube]):
             solver.set_medium(self["extinction"], self["source"])
         if "albedo" in self:
             solver.set_albedo(self["albedo"])
-        for field in map(Field, (Field.HEAT_CAPACITY,
+        for field in map(Field, (Field.HEAT_CAPACITY, Field.ELECTRON_DENSITY,
                                  *range(Field.VELOCITY_X, Field.MICROTURBULENCE + 1))):
             if field.name.lower() in self:
                 solver._unread[field] = functools.partial(self.__getitem__, field.name.lower())

@@ -1,7 +1,6 @@
 """The solver, on numpy arrays."""
 
 import ctypes
-import dataclasses
 import json
 import os
 import warnings
@@ -13,38 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import _abi
 from ._abi import Field, PretiltWarning
 from ._arrays import Floats, borrow, in_our_order, split_bands
+from ._output import write_output
 from ._units import FIELD_UNITS, in_unit, split_unit
+from ._views import Images, PathLike, Spectrum, View
 
 _MAPS = (Field.BOTTOM_INTENSITY, Field.TOP_INTENSITY, Field.FLUX_MAP)
 _INSPECTED_OPTIONS = {"opacity_table", "transition_region", "check_units", "abundances",
-                      "metallicity", "lines"}
-
-
-@dataclasses.dataclass(frozen=True)
-class View:
-    """A direction, with a band or else a wavelength in nm for the built-in continuum."""
-
-    mu: float = 1
-    phi: float = 0  # degrees
-    band: Union[int, str] = 0  # a number, or "reference"
-    wavelength: Optional[float] = None
-    height: Optional[float] = None  # cm; where pixels lie on their columns, if not at the top
-    surface_tau: float = 1
-
-
-class Images(NamedTuple):
-    """Both are indexed [view, y, x]."""
-
-    intensity: NDArray[np.float64]
-    surface_height: NDArray[np.float64]
-
-
-class Spectrum(NamedTuple):
-    """Intensities are in erg/s/cm^2/sr per cm."""
-
-    stokes: NDArray[np.float32]  # [I Q U V, wavelength, y, x]
-    wavelength: NDArray[np.float64]  # nm in air
-    continuum: NDArray[np.float32]  # [y, x]
+                      "metallicity", "lines", "output"}
+_FLOW = range(Field.VELOCITY_X, Field.MICROTURBULENCE + 1)
 
 
 class Finding(NamedTuple):
@@ -78,6 +53,20 @@ def _even_wavelengths(centre: float, half_width: float, samples: int) -> NDArray
     return np.array(centre + 1e-3 * offsets, dtype=np.float64)
 
 
+def _wavelengths_from(listed: Optional[ArrayLike], centre: Optional[float],
+                      half_width: Optional[float], samples: Optional[int]) -> NDArray[np.float64]:
+    if listed is None and centre is not None and half_width is not None and samples is not None:
+        return _even_wavelengths(centre, in_unit(half_width, "pm"), samples)
+    if listed is None or half_width is not None or samples is not None:
+        raise TypeError("give either wavelengths, or half_width and samples"
+                        + (" and a centre" if centre is None else ""))
+    values, to_nm = split_unit(listed, "nm", "wavelengths")
+    grid = to_nm * np.array(values, dtype=np.float64, ndmin=1)
+    if grid.ndim != 1:
+        raise ValueError(f"wavelengths has shape {grid.shape}, but must be a row")
+    return grid
+
+
 class Solver:
     """One box. Arrays are borrowed, never copied, so later changes to them are seen.
 
@@ -105,6 +94,7 @@ class Solver:
         self._microturbulence = 0.0
         self._note_for_spectra = ""
         self._last_spectrum: Any = None
+        self._seen_wavelengths: set[float] = {0}
         self._equation_of_state: Any = None  # keeps the callback alive
         self._raised: list[BaseException] = []  # by it
         self._inspected = False
@@ -184,6 +174,10 @@ class Solver:
         """For spectra, in gauss. A component that is left out is zero."""
         for axis, component in enumerate((x, y, z)):
             self.bind(Field(Field.MAGNETIC_X + axis), component)
+
+    def set_electron_density(self, electrons: Optional[Floats]) -> None:
+        """For thin light and millimetre waves, in 1/cm^3. None takes that of LTE."""
+        self.bind(Field.ELECTRON_DENSITY, electrons)
 
     def set_medium(self, extinction: Floats, source: Floats) -> None:
         """Your own extinction and source, indexed [z, y, x] or [band, z, y, x]."""
@@ -269,11 +263,11 @@ class Solver:
         """For how long the last `advance` was added, if not for its own step. 0 rejects it."""
         self._handle.call("set_step_taken", in_unit(seconds, "s"))
 
-    def save_memory(self, path: Union[str, "os.PathLike[str]"]) -> None:
+    def save_memory(self, path: PathLike) -> None:
         """Writes what `advance` remembers, for a restart."""
         self._handle.call("save_memory", os.fsencode(path))
 
-    def restore_memory(self, path: Union[str, "os.PathLike[str]", None]) -> None:
+    def restore_memory(self, path: Optional[PathLike]) -> None:
         """Reads that back. None forgets."""
         self._handle.call("restore_memory", None if path is None else os.fsencode(path))
 
@@ -293,7 +287,13 @@ class Solver:
                 view.mu, in_unit(view.phi, "deg"), band,
                 0 if view.height is None else _abi.VIEW_AT_HEIGHT,
                 0 if view.wavelength is None else in_unit(view.wavelength, "nm"), intensity, height,
-                view.surface_tau, 0 if view.height is None else in_unit(view.height, "cm"))
+                view.surface_tau, 0 if view.height is None else in_unit(view.height, "cm"), None,
+                None if view.response is None else os.fsencode(view.response))
+            if described[i].wavelength not in self._seen_wavelengths:
+                self._seen_wavelengths.add(described[i].wavelength)
+                self._inspected = False
+        if any(view.response or view.wavelength > 5000 for view in described):
+            self._read(Field.ELECTRON_DENSITY)
         self._handle.call("compute_images", described, len(views))
         self._warn_once()
         return maps
@@ -302,45 +302,92 @@ class Solver:
         """The built-in lines and those of the option `lines`, each with its facts."""
         return dict(json.loads(self._handle.text("lines")))
 
-    def spectrum(self, lines: Union[str, Sequence[str]], wavelengths: Optional[ArrayLike] = None, *,
-                 half_width: Optional[float] = None, samples: Optional[int] = None, mu: float = 1,
-                 phi: float = 0, height: Optional[float] = None,
-                 microturbulence: Optional[float] = None) -> Spectrum:
-        """The Stokes profiles of one line or a blend. The direction is as in `View`.
+    def describe_line_list(self, path: PathLike, shortest: float, longest: float) -> str:
+        """Says what a spectrum between these nm in air takes from a list, and leaves out."""
+        ends = in_unit(shortest, "nm"), in_unit(longest, "nm")
+        return self._describe_line_list(path, sum(ends) / 2, *ends)
 
-        Give `wavelengths` in nm in air, or else `samples` even ones that reach `half_width` pm to
-        each side of the first line. `microturbulence` is in cm/s, and by default a model's own.
-        """
-        names = lines if isinstance(lines, str) else ",".join(lines)
-        if wavelengths is not None and half_width is None and samples is None:
-            values, to_nm = split_unit(wavelengths, "nm", "wavelengths")
-            grid = to_nm * np.array(values, dtype=np.float64, ndmin=1)
-        elif wavelengths is None and half_width is not None and samples is not None:
-            # The library says what is wrong with a name that it does not know.
-            first = self.lines().get(names.split(",")[0].strip(), {"wavelength": 500})
-            grid = _even_wavelengths(first["wavelength"], in_unit(half_width, "pm"), samples)
-        else:
-            raise TypeError("give either wavelengths, or half_width and samples")
-        if grid.ndim != 1:
-            raise ValueError(f"wavelengths has shape {grid.shape}, but must be a row")
-        self._read(*range(Field.VELOCITY_X, Field.MICROTURBULENCE + 1))
+    def _describe_line_list(self, path: PathLike, *wavelengths: float) -> str:
+        text = ctypes.c_char_p()
+        self._handle.call("describe_line_list", os.fsencode(path), *wavelengths, text)
+        return (text.value or b"").decode(errors="replace")
+
+    def _centre_of(self, names: str) -> Optional[float]:
+        # The library says what is wrong with a name that it does not know.
+        first = self.lines().get(names.split(",")[0].strip(), {"wavelength": 500})
+        return first["wavelength"] if names else None
+
+    def _read_flow(self) -> None:
+        self._read(*_FLOW)
         if note := self._note_for_spectra:
             self._note_for_spectra = ""
-            warnings.warn(note, PretiltWarning, stacklevel=2)
+            warnings.warn(note, PretiltWarning, stacklevel=3)
+
+    def spectrum(self, lines: Union[str, Sequence[str]] = "",
+                 wavelengths: Optional[ArrayLike] = None, *, half_width: Optional[float] = None,
+                 samples: Optional[int] = None, mu: float = 1, phi: float = 0,
+                 height: Optional[float] = None, microturbulence: Optional[float] = None,
+                 line_list: Optional[PathLike] = None, centre: Optional[float] = None,
+                 surface_height: bool = False) -> Spectrum:
+        """The Stokes profiles of named lines, of those in a list's file, or of both.
+
+        Give `wavelengths` in nm in air, or else `samples` even ones that reach `half_width` pm to
+        each side of the `centre` or the first line. The direction is as in `View`.
+        `microturbulence` is in cm/s, and by default a model's own.
+        """
+        names = lines if isinstance(lines, str) else ",".join(lines)
+        if not names and line_list is None:
+            raise TypeError("give lines or a line_list")
+        middle = self._centre_of(names) if centre is None else in_unit(centre, "nm")
+        grid = _wavelengths_from(wavelengths, middle, half_width, samples)
+        self._read_flow()
         speed = in_unit(self._microturbulence if microturbulence is None else microturbulence,
                         "cm s-1")
-        if (asked := (names, grid.tobytes(), speed)) != self._last_spectrum:
-            self._last_spectrum, self._inspected = asked, False
-        result = Spectrum(np.empty((4, len(grid), *self.shape[1:]), np.float32), grid,
-                          np.empty(self.shape[1:], np.float32))
-        *cubes, continuum = (ctypes.pointer(borrow(array, array.shape, ""))
-                             for array in (*result.stokes, result.continuum))
+        is_new = (asked := (names, grid.tobytes(), speed, line_list)) != self._last_spectrum
+        cube = (len(grid), *self.shape[1:])
+        result = Spectrum(np.empty((4, *cube), np.float32), grid, np.empty(cube[1:], np.float32))
+        # One line with near wavelengths has an even continuum, which needs no cube.
+        is_wide = (line_list is not None or "," in names or centre is not None
+                   or np.any(abs(grid / (middle or 1) - 1) > _abi.NARROW_SPAN))
+        result.continua = (np.empty(cube, np.float32) if is_wide
+                           else np.broadcast_to(result.continuum, cube))
+        result.surface_height = np.empty(cube, np.float32) if surface_height else None
+        *stokes, continuum, continua, heights = (
+            None if array is None else ctypes.pointer(borrow(array, array.shape, ""))
+            for array in (*result.stokes, result.continuum, result.continua if is_wide else None,
+                          result.surface_height))
         self._handle.call("compute_spectrum", _abi.Spectrum(
             mu, in_unit(phi, "deg"), 0 if height is None else _abi.VIEW_AT_HEIGHT,
             0 if height is None else in_unit(height, "cm"), names.encode(), len(grid),
-            grid.ctypes.data, speed, tuple(cubes), continuum))
+            grid.ctypes.data, speed, tuple(stokes), continuum,
+            None if line_list is None else os.fsencode(line_list),
+            0 if centre is None else middle, continua, heights))
+        if is_new:
+            self._last_spectrum, self._inspected = asked, False
+        if is_new and line_list is not None:
+            ends = grid.min(), grid.max()
+            text = self._describe_line_list(line_list, middle or sum(ends) / 2, *ends)
+            if not text.endswith("none is left out"):
+                warnings.warn(f"{os.fspath(line_list)}: {text}", PretiltWarning, stacklevel=2)
         self._warn_once()
         return result
+
+    def write(self, path: PathLike, step: int = 0, time: float = 0, **output: Any) -> list[str]:
+        """Writes images and spectra to .h5, .fits or .png, and returns the files' paths.
+
+        Keywords, such as `views` and `spectra`, replace the option `output`.
+        """
+        if spectra := output.get("spectra"):
+            output["spectra"] = [{"microturbulence": self._microturbulence, **item}
+                                 for item in spectra]
+        if output:
+            self.set_options(output=output)
+        self._read(Field.ELECTRON_DENSITY)
+        if self._handle.text("options/output/spectra") != "null":
+            self._read_flow()
+        paths = write_output(self._handle, path, step, in_unit(time, "s"))
+        self._warn_once()
+        return paths
 
     def findings(self) -> list[Finding]:
         """Looks at the arrays as they are now, for what does not look like a star's surface."""

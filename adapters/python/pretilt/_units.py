@@ -14,7 +14,7 @@ FIELD_UNITS = {
     Field.EXTINCTION: "cm-1", Field.SOURCE: _INTENSITY, Field.BOTTOM_INTENSITY: _INTENSITY,
     Field.TOP_INTENSITY: _INTENSITY, Field.HEATING: "erg s-1 cm-3",
     Field.MEAN_INTENSITY: _INTENSITY, Field.TOTAL_SOURCE: _INTENSITY, Field.OPTICAL_DEPTH: "",
-    Field.ALBEDO: "",
+    Field.ALBEDO: "", Field.ELECTRON_DENSITY: "cm-3",
     Field.FLUX_MAP: "erg s-1 cm-2", Field.HEAT_CAPACITY: "erg cm-3 K-1",
     Field.OTHER_HEATING: "erg s-1 cm-3", Field.ENERGY: "erg cm-3", Field.RELAXATION_RATE: "s-1",
     **{field: unit for field in Field for kind, unit in

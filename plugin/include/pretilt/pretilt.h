@@ -59,12 +59,13 @@ enum {
   PRETILT_MICROTURBULENCE = 17, /* in, for spectra: cm/s */
   /* in, per band: the share of the extinction that scatters. The source is then Planck's. */
   PRETILT_ALBEDO = 18,
-  PRETILT_HEATING = 32,         /* out: erg/s/cm^3, positive where the gas gains energy */
-  PRETILT_MEAN_INTENSITY = 33,  /* out: summed over bands, erg/s/cm^2/sr */
-  PRETILT_TOTAL_SOURCE = 34,    /* out: summed over bands, erg/s/cm^2/sr */
-  PRETILT_OPTICAL_DEPTH = 35,   /* out: vertical, from the top of the box */
-  PRETILT_FLUX_MAP = 36,        /* out, map: net upward flux through the top, erg/s/cm^2 */
-  PRETILT_RELAXATION_RATE = 37, /* out: 1/s; an explicit step of up to 2 / rate is stable */
+  PRETILT_ELECTRON_DENSITY = 19, /* in, for thin light and millimetre waves: 1/cm^3 */
+  PRETILT_HEATING = 32,          /* out: erg/s/cm^3, positive where the gas gains energy */
+  PRETILT_MEAN_INTENSITY = 33,   /* out: summed over bands, erg/s/cm^2/sr */
+  PRETILT_TOTAL_SOURCE = 34,     /* out: summed over bands, erg/s/cm^2/sr */
+  PRETILT_OPTICAL_DEPTH = 35,    /* out: vertical, from the top of the box */
+  PRETILT_FLUX_MAP = 36,         /* out, map: net upward flux through the top, erg/s/cm^2 */
+  PRETILT_RELAXATION_RATE = 37,  /* out: 1/s; an explicit step of up to 2 / rate is stable */
   /* out, summed over bands: the components of the flux (erg/s/cm^2), of the force of the light on
    * the gas (dyn/cm^3), and of the Eddington tensor K / J */
   PRETILT_FLUX_X = 38,
@@ -122,7 +123,9 @@ enum { PRETILT_BAND_REFERENCE = -1 }; /* the 500 nm band of an opacity table */
 enum {
   PRETILT_VIEW_AT_HEIGHT = 1, /* pixel (i, j) is the ray that crosses column (i, j) at `height` */
   PRETILT_VIEW_GATHER = 2,    /* rank 0 gets the whole image; other ranks' arrays are not used */
-  PRETILT_VIEW_SAME_GAS = 4   /* the gas is as at the last heating, so it need not be read again */
+  PRETILT_VIEW_SAME_GAS = 4,  /* the gas is as at the last heating, so it need not be read again */
+  PRETILT_SPECTRUM_WIDE =
+      8 /* the continuum varies, however near the wavelengths are to the centre */
 };
 
 /* One image. Light travels toward the observer along (s cos phi, s sin phi, mu), with
@@ -134,12 +137,15 @@ typedef struct pretilt_view {
   double phi;                          /* degrees from +x toward +y */
   int32_t band;                        /* from 0, or PRETILT_BAND_REFERENCE */
   int32_t flags;                       /* PRETILT_VIEW_* */
-  double wavelength;                   /* nm; nonzero takes the built-in continuum, not `band` */
+  double wavelength;                   /* nm; nonzero takes the built-in opacity, not `band` */
   const pretilt_array* intensity;      /* out, map, optional */
   const pretilt_array* surface_height; /* out, map, optional: z where tau = surface_tau, cm */
   double surface_tau;                  /* along the ray, at most 10; 0 means 1 */
   double height;                       /* cm; used with PRETILT_VIEW_AT_HEIGHT */
   const char* method;                  /* for this view alone; NULL takes the option "method" */
+  /* Optional: a text file of log10 T and R. The intensity is then the integral of n_e^2 R, less
+   * what cool gas absorbs at `wavelength`, or else at 17.1 nm. See docs/how_to/corona.md. */
+  const char* response;
 } pretilt_view;
 
 /* Spectral lines in LTE, for one direction. See docs/reference/spectra.md. A cube is a map for each
@@ -148,17 +154,22 @@ typedef struct pretilt_view {
 typedef struct pretilt_spectrum {
   uint64_t struct_size;
   double mu, phi;                /* as in pretilt_view */
-  int64_t flags;                 /* PRETILT_VIEW_* */
+  int64_t flags;                 /* PRETILT_VIEW_* and PRETILT_SPECTRUM_WIDE */
   double height;                 /* cm; used with PRETILT_VIEW_AT_HEIGHT */
   const char* lines;             /* one name, or a blend such as "fe-630.15,fe-630.25" */
   int64_t count;                 /* of wavelengths */
-  const double* wavelengths;     /* nm in air, within 0.2 % of the first line */
+  const double* wavelengths;     /* nm in air, within 2 % of the centre */
   double microturbulence;        /* cm/s; it is added in quadrature to the field of that name */
   const pretilt_array* stokes_i; /* out, cubes, each optional */
   const pretilt_array* stokes_q; /* Q, U and V are zero if no magnetic field is bound */
   const pretilt_array* stokes_u;
   const pretilt_array* stokes_v;
-  const pretilt_array* continuum; /* out, map, optional: the intensity without the lines */
+  const pretilt_array*
+      continuum;         /* out, map, optional: the intensity without the lines, at the centre */
+  const char* line_list; /* optional: a file of VALD's or Kurucz's; `lines` may then be NULL */
+  double centre; /* nm in air; 0 takes the first line, or else the middle of the wavelengths */
+  const pretilt_array* continua;       /* out, cube, optional: the continuum at each wavelength */
+  const pretilt_array* surface_height; /* out, cube, optional: z where tau = 1, cm */
 } pretilt_spectrum;
 
 /* The release, as "major.minor.patch". */
@@ -243,6 +254,13 @@ PRETILT_API pretilt_status pretilt_compute_images(pretilt_solver* solver, const 
 /* Fills the cubes of one spectrum from the bound gas, velocity and field. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_spectrum(pretilt_solver* solver,
                                                     const pretilt_spectrum* spectrum);
+
+/* Says in a sentence which lines of a list a spectrum with this centre takes between two
+ * wavelengths, all in nm in air, and which it leaves out. The text is valid as that of
+ * pretilt_get_text is. It needs no grid, and sends no message. */
+PRETILT_API pretilt_status pretilt_describe_line_list(pretilt_solver* solver, const char* path,
+                                                      double centre, double shortest,
+                                                      double longest, const char** text);
 
 /* Looks whether the bound atmosphere makes sense: which way is up, its units, a corona, its sides.
  * What it finds is no error. The text "findings" then has a line for each. Collective under MPI. */

@@ -55,4 +55,12 @@ void CubeWriter::write(const Planes* solved, const Planes* unknown, Range wavele
   }
 }
 
+void CubeWriter::copy(const Planes& solved, const Planes& map) {
+  const auto rows_of = [](const Planes& planes) {
+    return
+        [&planes](Index x, Index y, Index, Index) { return planes.at(x, y, planes.box().z.begin); };
+  };
+  exchange_.run({0, 1}, rows_of(solved), rows_of(map));
+}
+
 }  // namespace pretilt

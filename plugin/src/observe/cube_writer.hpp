@@ -1,7 +1,7 @@
 // Brings results from the ranks that solved them into the host's arrays.
 #pragma once
 
-#include "observe/sheared_gas.hpp"
+#include "observe/gas/sheared_gas.hpp"
 
 namespace pretilt {
 
@@ -14,6 +14,8 @@ class CubeWriter {
   // zero. Pixels where `unknown` is NaN become so; it is a map on the block, and may be null.
   void write(const Planes* solved, const Planes* unknown, Range wavelengths,
              const std::optional<HostArray>& target);
+  // Collective. One plane goes to a map that covers those columns.
+  void copy(const Planes& solved, const Planes& map);
 
  private:
   Columns wanted_by(Seat seat) const;

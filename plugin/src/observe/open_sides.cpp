@@ -26,9 +26,8 @@ struct Drift {
 
 }  // namespace
 
-std::optional<Planes> light_from_outside(Domain& domain, TransferOperator& tracer,
-                                         const Medium& medium, const View& view,
-                                         double light_begins) {
+std::optional<Planes> light_from_outside(Domain& domain, const MakeImage& make_image,
+                                         const View& view, double light_begins) {
   const Grid& grid = domain.grid;
   const Drift in_x{grid.open_x, view.direction.x / (view.direction.mu * grid.dx), grid.nx};
   const Drift in_y{grid.open_y, view.direction.y / (view.direction.mu * grid.dy), grid.ny};
@@ -44,7 +43,7 @@ std::optional<Planes> light_from_outside(Domain& domain, TransferOperator& trace
   });
   unknown.fill(layer, 0);
   const auto for_heights_of = [&](double optical_depth, const auto& visit) {
-    tracer.make_image(medium, {view.direction, view.height, optical_depth}, probe);
+    make_image(optical_depth, probe);
     for (Index y = grid.block.y.begin; y < grid.block.y.end; ++y) {
       for (Index x = grid.block.x.begin; x < grid.block.x.end; ++x) {
         visit(x, y, *probe.surface_height.at(x, y, layer));
@@ -54,10 +53,12 @@ std::optional<Planes> light_from_outside(Domain& domain, TransferOperator& trace
 
   // What lies outside is taken to be clear above the height where all of the box is. A ray that
   // is clear right down to the bottom may have gathered its light anywhere.
-  double clear_above = grid.faces.front();
-  for_heights_of(light_begins, [&](Index, Index, double height) {
-    clear_above = std::max(clear_above, height > grid.centres[0] ? height : grid.faces.back());
-  });
+  double clear_above = light_begins > 0 ? grid.faces.front() : grid.faces.back();
+  if (light_begins > 0) {
+    for_heights_of(light_begins, [&](Index, Index, double height) {
+      clear_above = std::max(clear_above, height > grid.centres[0] ? height : grid.faces.back());
+    });
+  }
   domain.team.max({&clear_above, 1});
 
   for_heights_of(kLightEnds, [&](Index x, Index y, double opaque_below) {
@@ -68,6 +69,23 @@ std::optional<Planes> light_from_outside(Domain& domain, TransferOperator& trace
     }
   });
   return unknown;
+}
+
+std::optional<Planes> light_from_outside(Domain& domain, TransferOperator& tracer,
+                                         const Medium& medium, const View& view,
+                                         double light_begins) {
+  const auto make_image = [&](double surface_tau, Image& image) {
+    tracer.make_image(medium, {view.direction, view.height, surface_tau}, image);
+  };
+  return light_from_outside(domain, std::cref(make_image), view, light_begins);
+}
+
+void mark_unknown(const std::optional<Planes>& unknown, const Image& image) {
+  if (!unknown) return;
+  const Index layer = unknown->box().z.begin;
+  for (const Planes* map : {&image.intensity, &image.surface_height}) {
+    for (Index i = 0; i < map->plane_size(); ++i) map->plane(layer)[i] += unknown->plane(layer)[i];
+  }
 }
 
 }  // namespace pretilt

@@ -122,6 +122,14 @@ pretilt_status pretilt_compute_spectrum(pretilt_solver* solver, const pretilt_sp
   return guarded(solver, [&](Solver& self) { self.compute_spectrum(spectrum); });
 }
 
+pretilt_status pretilt_describe_line_list(pretilt_solver* solver, const char* path, double centre,
+                                          double shortest, double longest, const char** text) {
+  return guarded(solver, [&](Solver& self) {
+    pretilt::required(text, "text") =
+        self.describe_line_list(path, centre, shortest, longest).c_str();
+  });
+}
+
 pretilt_status pretilt_inspect(pretilt_solver* solver) {
   return guarded(solver, [](Solver& self) { self.inspect(); });
 }

@@ -3,6 +3,7 @@
 #include <iomanip>
 
 #include "physics/opacity/composition.hpp"
+#include "support/base/limits.hpp"
 #include "support/base/text.hpp"
 
 namespace pretilt::inspect {
@@ -44,6 +45,10 @@ std::vector<SpectrumWindow> windows_of_output(const Options& options) {
     const LineList known = with_built_in_lines(options.lines);
     for (const Json& item : Json::parse(option_at(options, "/output/spectra"))) {
       SpectrumWindow window{{}, 0, 0, item.value("microturbulence", 0.0)};
+      if (item.contains("line_list") || !item.contains("samples")) {
+        windows.push_back(window);
+        continue;
+      }
       for (std::string names : item.at("lines")) {
         std::ranges::replace(names, ',', ' ');
         for (const std::string& name : words_of(names)) window.lines.push_back(known.at(name));
@@ -88,6 +93,7 @@ void check_window(const SpectrumWindow& window, std::vector<Finding>& findings) 
   constexpr double kLineWidth =
       10e5 / cgs::kLight;  // with usual flows, as a share of its wavelength
   check_speed("the microturbulence", window.microturbulence, kLeastTurbulence, findings);
+  if (window.lines.empty()) return;
   const double centre = (window.shortest + window.longest) / 2;
   const double half_width = centre - window.shortest;
   const double margin = kLineWidth * centre;
@@ -113,6 +119,23 @@ void check_window(const SpectrumWindow& window, std::vector<Finding>& findings) 
                                " pm to each side, a fraction of a line's width; a half width is in "
                                "pm, and this looks like nm or angstroms")});
   }
+}
+
+void check_crowding(std::vector<double> wavelengths, const Options& options,
+                    std::vector<Finding>& findings) {
+  for (const Json& view : Json::parse(option_at(options, "/output/views"))) {
+    if (view.is_object() && view.value("wavelength", Json()).is_number())
+      wavelengths.push_back(view["wavelength"]);
+  }
+  const auto crowded = std::ranges::find_if(wavelengths, limits::is_crowded);
+  if (crowded == wavelengths.end()) return;
+  findings.push_back(
+      {"crowded-band",
+       concat(
+           "the image at ", *crowded,
+           " nm is of the continuum alone. In a cool star, lines take a "
+           "large part of the light there; a filtergram with a line list has those of atoms, but "
+           "none of molecules, such as the G band's")});
 }
 
 void check_fields(const Strongest& strongest, std::vector<Finding>& findings) {

@@ -50,8 +50,7 @@ SpectralLine read_line(const Setting& setting) {
     setting.refuse("a line with \"lower\" and \"upper\", or with \"effective_lande\"");
   line.lower = is_triplet ? Level{0, 0} : read_level(setting.at("lower"));
   line.upper = is_triplet ? Level{1, lande->number(-10, 10)} : read_level(setting.at("upper"));
-  const double change = std::abs(line.upper.j - line.lower.j);
-  if (change != 1 && (change != 0 || line.lower.j == 0)) {
+  if (!is_dipole(line.lower.j, line.upper.j)) {
     setting.at("upper").at("j").refuse("the lower level's j, or 1 more or less, and not both 0");
   }
   if (setting.find("sigma") || setting.find("alpha")) {

@@ -48,6 +48,7 @@ void Opacities::update(const Options& options) {
   if (options.elements != elements_) {
     elements_ = options.elements;
     continuum_.reset();
+    by_density_.reset();
     gas_law_.reset();
     thermal_law_.reset();
   }
@@ -99,6 +100,27 @@ GasArrays Opacities::whole_gas(const Bindings& bindings) {
   return gas;
 }
 
+GasArrays Opacities::with_density(const Bindings& bindings) {
+  return bindings.find(PRETILT_DENSITY) != nullptr ? bound_gas(bindings) : whole_gas(bindings);
+}
+
+AbsorberTables& Opacities::absorbers() {
+  return absorbers_ ? *absorbers_ : absorbers_.emplace(*continuum_);
+}
+
+const Continuum& Opacities::by_density() {
+  return by_density_ ? *by_density_ : by_density_.emplace(elements_, GasFields::kDensity);
+}
+
+const LineFile& Opacities::line_file(const std::string& path, double centre) {
+  constexpr std::size_t kMostKept = 16;
+  for (const LineFile& file : line_files_) {
+    if (file.serves(path, centre)) return file;
+  }
+  if (line_files_.size() == kMostKept) line_files_.erase(line_files_.begin());
+  return line_files_.emplace_back(path, centre);
+}
+
 const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindings,
                                         const Options& options) {
   const GasArrays gas = bound_gas(bindings);
@@ -109,6 +131,7 @@ const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindi
                                                   : GasFields::kDensity;
   if (!continuum_ || continuum_->fields() != fields) {
     built_in_.clear();
+    absorbers_.reset();
     continuum_.emplace(elements_, fields);
   }
   if (!built_in_.contains(wavelength)) {

@@ -6,6 +6,8 @@
 #include "api/options/options.hpp"
 #include "api/solver/bindings.hpp"
 #include "api/solver/derived_field.hpp"
+#include "physics/lines/absorber.hpp"
+#include "physics/lines/line_file.hpp"
 #include "physics/opacity/continuum.hpp"
 #include "transfer/medium/gas.hpp"
 
@@ -75,20 +77,30 @@ class Opacities {
   GasArrays whole_gas(const Bindings& bindings);
   // The built-in equation of state, over temperature and density.
   const GasLaw& thermal_law();
+  // The temperature and the density, and the pressure if it is bound.
+  GasArrays with_density(const Bindings& bindings);
+  // In nm, or 0 for the grey table.
+  const OpacityTable& built_in(double wavelength, const Bindings& bindings, const Options& options);
   // What the latest built-in table was made from.
   const Continuum& continuum() const { return *continuum_; }
+  AbsorberTables& absorbers();
+  // The built-in gas over temperature and density.
+  const Continuum& by_density();
+  // It is read again if it has changed, and valid until the next is asked for.
+  const LineFile& line_file(const std::string& path, double centre);
   double fingerprint() const { return file_ ? file_->fingerprint : 0; }
   std::optional<TableStar> star_of_table() const { return file_ ? file_->star : std::nullopt; }
 
  private:
-  const OpacityTable& built_in(double wavelength, const Bindings& bindings, const Options& options);
   const OpacityTable& with_absorbing_part(double wavelength, const Bindings& bindings,
                                           const Options& options);
   GasArrays gas_for(const OpacityTable& table, const Bindings& bindings);
 
   std::optional<TableFiles> file_;
   std::vector<Element> elements_;
-  std::optional<Continuum> continuum_;
+  std::optional<Continuum> continuum_, by_density_;
+  std::optional<AbsorberTables> absorbers_;  // of the first
+  std::vector<LineFile> line_files_;         // the latest comes last
   std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
   std::optional<GasLaw> gas_law_, thermal_law_;
   DerivedField derived_;

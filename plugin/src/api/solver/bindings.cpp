@@ -17,7 +17,7 @@ struct FieldKind {
   std::string name_in(int band) const { return per_band ? concat(name, " of band ", band) : name; }
 };
 
-constexpr std::array<FieldKind, 36> kFields{{
+constexpr std::array<FieldKind, 37> kFields{{
     {PRETILT_TEMPERATURE, "temperature", false, false},
     {PRETILT_PRESSURE, "pressure", false, false},
     {PRETILT_DENSITY, "density", false, false},
@@ -36,6 +36,7 @@ constexpr std::array<FieldKind, 36> kFields{{
     {PRETILT_MAGNETIC_Z, "magnetic field in z", false, false},
     {PRETILT_MICROTURBULENCE, "microturbulence", false, false},
     {PRETILT_ALBEDO, "albedo", true, false},
+    {PRETILT_ELECTRON_DENSITY, "electron density", false, false},
     {PRETILT_HEATING, "heating", false, false},
     {PRETILT_MEAN_INTENSITY, "mean intensity", false, false},
     {PRETILT_TOTAL_SOURCE, "total source", false, false},

@@ -19,7 +19,8 @@ void BlockFields::bind(int field, int band, const pretilt_array* arrays, Binding
   const Box& part = grid().grid().block;
   MovedField& moved = fields_[{field, band}];
   moved.is_one_layer = field == PRETILT_FLUX_MAP;
-  moved.has_slopes = field <= PRETILT_HEAT_CAPACITY || field == PRETILT_ENERGY;
+  moved.has_slopes = field <= PRETILT_HEAT_CAPACITY || field == PRETILT_ENERGY ||
+                     field == PRETILT_ELECTRON_DENSITY;
   moved.part.allocate(part);
   const pretilt_array copy =
       array_of(moved.part, field == PRETILT_TOP_INTENSITY ? part.z.end - 1 : part.z.begin);

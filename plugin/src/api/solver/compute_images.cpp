@@ -20,16 +20,14 @@ void allocate_images(Workspace& work, const std::vector<ViewRequest>& requests) 
   }
 }
 
-void mark_light_from_outside(Workspace& work, TransferOperator& tracer, const View& view,
-                             const Image& image) {
-  constexpr double kLightBegins = 0.01;  // about 1 % of the light forms above it
-  const std::optional<Planes> unknown =
-      light_from_outside(work.domain, tracer, work.medium, view, kLightBegins);
-  if (!unknown) return;
-  const Index layer = unknown->box().z.begin;
-  for (const Planes* map : {&image.intensity, &image.surface_height}) {
-    for (Index i = 0; i < map->plane_size(); ++i) map->plane(layer)[i] += unknown->plane(layer)[i];
-  }
+void add_to(Fingerprint& fingerprint, const ViewRequest& request, MethodKind usual_method) {
+  const View& view = request.view;
+  fingerprint.add({view.direction.x, view.direction.y, view.direction.mu, view.height,
+                   view.surface_tau, request.band.wavelength, 1.0 * request.band.band,
+                   request.gather ? 1.0 : 0.0, request.same_gas ? 1.0 : 0.0,
+                   static_cast<double>(request.method.value_or(usual_method))});
+  if (request.response)
+    fingerprint.add(request.response->rows().places).add(request.response->rows().responses);
 }
 
 void write_map(Workspace& work, const Planes& map, bool gather,
@@ -58,19 +56,45 @@ bool Solver::load_to_observe(BandChoice band, const BandSource& source, Scatteri
   return true;
 }
 
+void Solver::observe_band(const ViewRequest& request, const BandSource& source, bool scatters,
+                          Image& result) {
+  Workspace& work = *workspace_;
+  const MethodKind kind = request.method.value_or(options_.method);
+  const bool follows_gas = request.band.wavelength != 0;
+  if (kind == MethodKind::kPretilt && follows_gas)
+    return observe_continuum(request, source, scatters, result);
+
+  TransferOperator& tracer = work.transfer(MethodKind::kPretilt, options_.accuracy);
+  TransferOperator& method = work.transfer(kind, options_.accuracy);
+  // Where a line of sight turns opaque does not depend on the method.
+  if (&method != &tracer && request.surface_height) {
+    follows_gas ? observe_continuum(request, source, scatters, result)
+                : tracer.make_image(work.medium, request.view, result);
+  }
+  method.make_image(work.medium, request.view, result);
+  mark_unknown(light_from_outside(work.domain, tracer, work.medium, request.view, kLightBegins),
+               result);
+}
+
 void Solver::compute_images(const pretilt_view* views, Index count) {
   std::vector<ViewRequest> requests;
   std::map<BandChoice, BandSource> bands;
+  GasArrays plasma{};
   const auto check_request = [&](Fingerprint& fingerprint) {
+    std::vector<double> wavelengths;
     requests = read_views(views, count, grid(), team_.rank());
-    for (const auto& [view, band, method, gather, same_gas, intensity, surface_height] : requests) {
-      require_gathering(gather);
-      bands[band] = opacities_.scattering_source_of(band, bindings_, options_);
-      fingerprint.add({view.direction.x, view.direction.y, view.direction.mu, view.height,
-                       view.surface_tau, band.wavelength, 1.0 * band.band, gather ? 1.0 : 0.0,
-                       same_gas ? 1.0 : 0.0,
-                       static_cast<double>(method.value_or(options_.method))});
+    for (const ViewRequest& request : requests) {
+      require_gathering(request.gather);
+      add_to(fingerprint, request, options_.method);
+      if (request.is_of_plasma()) {
+        plasma = opacities_.with_density(bindings_);
+      } else {
+        bands[request.band] = opacities_.scattering_source_of(request.band, bindings_, options_);
+      }
+      if (request.band.wavelength != 0 && !request.is_of_plasma())
+        wavelengths.push_back(request.band.wavelength);
     }
+    last_image_wavelengths_ = std::move(wavelengths);
   };
   Workspace& work = begin(std::cref(check_request), Inputs::kGas, Sides::kMayBeOpen);
 
@@ -78,8 +102,6 @@ void Solver::compute_images(const pretilt_view* views, Index count) {
     work.transfer(MethodKind::kPretilt, options_.accuracy);
     allocate_images(work, requests);
   });
-  // Where a line of sight turns opaque does not depend on the method.
-  TransferOperator& tracer = work.transfer(MethodKind::kPretilt, options_.accuracy);
   double must_read = std::exchange(has_hosts_gas_, false) && work.gas.is_kept() ? 0 : 1;
   const bool may_reuse = std::ranges::all_of(requests, &ViewRequest::same_gas);
   if (may_reuse) team_.max({&must_read, 1});
@@ -87,18 +109,17 @@ void Solver::compute_images(const pretilt_view* views, Index count) {
   Index done = 0;
   Scattering::Outcome scattering;
   for (const auto& [band, source] : bands) {
-    load_to_observe(band, source, scattering);
+    const bool scatters = load_to_observe(band, source, scattering);
     for (Index i = 0; i < count; ++i) {
       if (requests[i].band != band) continue;
       report_share(done++, count);
-      TransferOperator& method =
-          work.transfer(requests[i].method.value_or(options_.method), options_.accuracy);
-      if (&method != &tracer && requests[i].surface_height) {
-        tracer.make_image(work.medium, requests[i].view, work.images[i]);
-      }
-      method.make_image(work.medium, requests[i].view, work.images[i]);
-      mark_light_from_outside(work, tracer, requests[i].view, work.images[i]);
+      observe_band(requests[i], source, scatters, work.images[i]);
     }
+  }
+  for (Index i = 0; i < count; ++i) {
+    if (!requests[i].is_of_plasma()) continue;
+    report_share(done++, count);
+    observe_plasma(requests[i], plasma, work.images[i]);
   }
 
   if (scattering.sweeps > 0) figures_.scattering = scattering;

@@ -1,8 +1,9 @@
 #include "api/solver/solver.hpp"
 #include "api/solver/spectrum_request.hpp"
 #include "observe/cube_writer.hpp"
+#include "observe/images/gas_image.hpp"
+#include "observe/lines/synthesis.hpp"
 #include "observe/open_sides.hpp"
-#include "observe/synthesis.hpp"
 #include "transfer/scheme/image_plan.hpp"
 
 namespace pretilt {
@@ -11,48 +12,94 @@ namespace {
 // The cores of photospheric lines form below this optical depth of the continuum.
 constexpr double kLinesBegin = 1e-4;
 
-LineInputs line_inputs(const BandSource& continuum, const Bindings& bindings,
-                       const Options& options, const Planes* log_scattering) {
+LineInputs with_flow(LineInputs inputs, const Bindings& bindings) {
   const auto vector_from = [&](int x) {
     return std::array{bindings.find(x), bindings.find(x + 1), bindings.find(x + 2)};
   };
-  return {continuum.gas,
-          continuum.table->fields,
-          options.transition_region,
-          vector_from(PRETILT_VELOCITY_X),
-          vector_from(PRETILT_MAGNETIC_X),
-          bindings.find(PRETILT_MICROTURBULENCE),
-          log_scattering};
+  inputs.velocity = vector_from(PRETILT_VELOCITY_X);
+  inputs.magnetic = vector_from(PRETILT_MAGNETIC_X);
+  inputs.turbulence = bindings.find(PRETILT_MICROTURBULENCE);
+  return inputs;
 }
 
 // Collective. An output is made if any rank wants it.
 void agree_on_outputs(Team& team, SpectrumRequest& request) {
-  std::array<double, 5> wanted{};
+  std::array<double, std::tuple_size_v<decltype(request.outputs)>> wanted{};
   for (std::size_t i = 0; i < wanted.size(); ++i) wanted[i] = request.outputs[i].wanted ? 1 : 0;
   team.max(wanted);
   for (std::size_t i = 0; i < wanted.size(); ++i) request.outputs[i].wanted = wanted[i] > 0;
 }
 
-// All the memory of one spectrum. Spectra are rare and large, so it is not kept.
-struct SpectrumWork {
-  SpectrumWork(Workspace& work, const Options& options, const SpectrumRequest& request,
-               const LineInputs& inputs, const Continuum& states, const OpacityTable& continuum)
-      : accuracy(Accuracy::of(options.accuracy, work.domain.grid)),
-        samples(work.domain.grid, accuracy, request.view,
-                ImagePlan(work.domain.grid, work.medium, accuracy, request.view).layers()),
-        blend(request.lines, options.elements, states, continuum, request.wavelengths,
-              request.turbulence),
-        gas(work.domain, samples, inputs),
-        synthesis(work.domain, samples, gas, blend, accuracy.line_nodes,
-                  std::ssize(request.wavelengths), inputs.has(LineGas::kFieldQ)),
-        writer(work.domain, request.gather, std::ssize(request.wavelengths)) {}
+// Consecutive wavelengths of one stretch.
+struct Pass {
+  Range wavelengths;
+  Stretch stretch;
+  const Blend* blend;
+};
 
-  Accuracy accuracy;
-  SightSamples samples;
-  Blend blend;
+// The memory of one spectrum. Spectra are rare and large, so it is not kept.
+struct SpectrumWork {
+  using GlowAt = std::function<Glow(double wavelength)>;
+
+  SpectrumWork(Workspace& work, const Accuracy& accuracy, const SpectrumRequest& request,
+               const LineInputs& inputs, AbsorberTables& absorbers, const GlowAt& glow_at)
+      : gas(work.domain, accuracy, request.view, layers_for(work, accuracy, request), inputs,
+            work.sheared_cells),
+        glow(glow_at(request.centre)),
+        glow_fields(inputs.without_flow().fields_on_rays()),
+        image(work.domain, gas),
+        writer(work.domain, request.gather, std::ssize(request.wavelengths)) {
+    const Blend::Common common{absorbers, accuracy, work.domain.grid.unit(), request.turbulence,
+                               gas.fields()};
+    for (Index i = 0; i < std::ssize(request.wavelengths); ++i) {
+      const Stretch stretch = request.stretch_of(request.wavelengths[i]);
+      if (passes.empty() || passes.back().stretch.first != stretch.first ||
+          passes.back().wavelengths.size() == Synthesis::kPass) {
+        passes.push_back({{i, i}, stretch, &blend_for(stretch, request, common, glow_at)});
+      }
+      ++passes.back().wavelengths.end;
+    }
+    Synthesis::Needs needs{std::ssize(request.wavelengths),
+                           0,
+                           0,
+                           accuracy.line_nodes,
+                           request.outputs[Synthesis::kContinuum].wanted,
+                           request.outputs[Synthesis::kHeight].wanted};
+    for (const auto& [first, blend] : blends) {
+      needs.species = std::max(needs.species, blend.tables().species.size());
+      needs.lines = std::max(needs.lines, blend.tables().lines.size());
+    }
+    synthesis.emplace(work.domain, gas, needs);
+  }
+
+  // Across an edge of the continuum, the light may come from far deeper than at the centre.
+  static Range layers_for(const Workspace& work, const Accuracy& accuracy,
+                          const SpectrumRequest& request) {
+    const Range seen = ImagePlan(work.domain.grid, work.medium, accuracy, request.view).layers();
+    return {request.is_wide ? 0 : seen.begin, seen.end};
+  }
+
+  const Blend& blend_for(Stretch stretch, const SpectrumRequest& request,
+                         const Blend::Common& common, const GlowAt& glow_at) {
+    if (const auto found = blends.find(stretch.first); found != blends.end()) return found->second;
+    std::vector<const SpectralLine*> lines;
+    if (request.list != nullptr)
+      lines = request.list->lines_for(stretch.first, stretch.last, request.lines);
+    for (const SpectralLine& line : request.lines) lines.push_back(&line);
+    return blends
+        .try_emplace(stretch.first, common, std::move(lines),
+                     std::array{glow_at(stretch.first), glow_at(stretch.last)})
+        .first->second;
+  }
+
   ShearedGas gas;
-  Synthesis synthesis;
+  Glow glow;
+  std::vector<LineGas::Field> glow_fields;
+  GasImage image;
   CubeWriter writer;
+  std::map<double, Blend> blends;
+  std::vector<Pass> passes;
+  std::optional<Synthesis> synthesis;
 };
 
 }  // namespace
@@ -61,30 +108,31 @@ void Solver::compute_spectrum(const pretilt_spectrum* given) {
   SpectrumRequest request{};
   BandSource continuum;
   const auto check_request = [&](Fingerprint& fingerprint) {
-    request = read_spectrum(given, options_, grid(), team_.rank(), fingerprint);
+    request = read_spectrum(given, options_, opacities_, grid(), team_.rank(), fingerprint);
     require_gathering(request.gather);
-    continuum =
-        opacities_.scattering_source_of({0, request.lines[0].wavelength}, bindings_, options_);
+    continuum = opacities_.scattering_source_of({0, request.centre}, bindings_, options_);
+    const auto [shortest, longest] = std::ranges::minmax(request.wavelengths);
+    last_spectrum_ = {request.list == nullptr ? request.lines : std::vector<SpectralLine>(),
+                      shortest, longest, request.turbulence};
   };
   Workspace& work = begin(std::cref(check_request), Inputs::kAlsoFlow, Sides::kMayBeOpen);
   agree_on_outputs(team_, request);
   report_share(0, 1);
-  const auto [shortest, longest] = std::ranges::minmax(request.wavelengths);
-  last_spectrum_ = {request.lines, shortest, longest, request.turbulence};
 
   // The continuum's medium checks the gas, and tells which layers can be seen.
   has_hosts_gas_ = false;
   work.gas.begin(false);
   Scattering::Outcome scattering;
-  const bool scatters = load_to_observe({0, request.lines[0].wavelength}, continuum, scattering);
+  const bool scatters = load_to_observe({0, request.centre}, continuum, scattering);
   if (scatters) figures_.scattering = scattering;
-  const LineInputs inputs = line_inputs(continuum, bindings_, options_,
-                                        scatters ? &work.scattering.log_over_planck() : nullptr);
+  const LineInputs inputs = with_flow(continuum_inputs(continuum, scatters), bindings_);
   std::optional<SpectrumWork> made;
   team_.together([&] {
     inputs.check(work.domain);
     work.transfer(MethodKind::kPretilt, options_.accuracy);
-    made.emplace(work, options_, request, inputs, opacities_.continuum(), *continuum.table);
+    made.emplace(work, Accuracy::of(options_.accuracy, grid()), request, inputs,
+                 opacities_.absorbers(),
+                 [&](double nm) { return continuum_glow_at(nm, scatters); });
   });
   const std::optional<Planes> outside =
       light_from_outside(work.domain, work.transfer(MethodKind::kPretilt, options_.accuracy),
@@ -93,20 +141,20 @@ void Solver::compute_spectrum(const pretilt_spectrum* given) {
   figures_.clamped_cells = static_cast<double>(work.gas.clamped_cells());
   team_.sum({&figures_.clamped_cells, 1});
 
-  auto& [accuracy, samples, blend, gas, synthesis, writer] = *made;
-  gas.fetch(request.view.direction, request.phi);
-  const std::span cubes = std::span(request.outputs).first(4);
-  const Index count = std::ssize(request.wavelengths);
-  for (Index first = 0; first < count; first += Synthesis::kPass) {
-    const Range pass{first, std::min(first + Synthesis::kPass, count)};
-    report_share(first / Synthesis::kPass, divide_up(count, Synthesis::kPass));
-    synthesis.solve(pass);
-    for (int i = 0; i < 4; ++i) {
-      if (cubes[i].wanted) writer.write(synthesis.stokes(i), unknown, pass, cubes[i].array);
-    }
-  }
+  made->gas.fetch(request.view.direction, request.phi);
   if (request.outputs.back().wanted) {
-    writer.write(&synthesis.continuum(), unknown, {0, 1}, request.outputs.back().array);
+    report_share(0, std::ssize(made->passes) + 1);
+    made->image.solve(made->glow, made->glow_fields, 0);
+    made->writer.write(&made->image.intensity(), unknown, {0, 1}, request.outputs.back().array);
+  }
+  for (Index done = 0; const auto& [some, stretch, blend] : made->passes) {
+    report_share(++done, std::ssize(made->passes) + 1);
+    made->synthesis->solve(*blend, stretch,
+                           std::span(request.wavelengths).subspan(some.begin, some.size()));
+    for (int i = 0; i < Synthesis::kCubes; ++i) {
+      if (!request.outputs[i].wanted) continue;
+      made->writer.write(made->synthesis->cube(i), unknown, some, request.outputs[i].array);
+    }
   }
 }
 

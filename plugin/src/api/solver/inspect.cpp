@@ -70,6 +70,7 @@ void Solver::inspect() {
   inspection_ = inspect::inspect_atmosphere(atmosphere, given_grid(), options_, team_);
   std::vector<inspect::Finding>& findings = inspection_->findings;
   inspect::check_composition(options_, findings);
+  inspect::check_crowding(last_image_wavelengths_, options_, findings);
   if (options_.check_units) {
     inspect::check_fields(find_strongest(whole_bindings_, given_grid().block, team_), findings);
     for (const auto& window : inspect::windows_of_output(options_))

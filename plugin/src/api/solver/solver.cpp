@@ -3,6 +3,7 @@
 
 #include <omp.h>
 
+#include "support/base/limits.hpp"
 #include "support/base/text.hpp"
 
 namespace pretilt {
@@ -229,6 +230,17 @@ const std::string& Solver::text(std::string_view name) {
   }
   text_ = name == "simd" ? options_.kernels->name : options_.json;
   return text_;
+}
+
+const std::string& Solver::describe_line_list(const char* path, double centre, double shortest,
+                                              double longest) {
+  if (!(centre >= limits::kShortestWavelength && centre <= limits::kLongestWavelength &&
+        shortest <= longest &&
+        std::max(centre - shortest, longest - centre) <= limits::kSpectrumSpan * centre)) {
+    fail(PRETILT_ERROR_ARGUMENT, "no spectrum goes from ", shortest, " to ", longest, " nm around ",
+         centre, " nm");
+  }
+  return text_ = opacities_.line_file(&required(path, "path"), centre).report(shortest, longest);
 }
 
 }  // namespace pretilt

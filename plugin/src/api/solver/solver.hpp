@@ -7,8 +7,11 @@
 #include "api/solver/ideal_gas.hpp"
 #include "api/solver/workspace.hpp"
 #include "coupling/held_ledger.hpp"
+#include "observe/gas/line_cells.hpp"
 
 namespace pretilt {
+
+struct ViewRequest;
 
 // Everything behind one handle of the C ABI.
 class Solver {
@@ -47,6 +50,8 @@ class Solver {
   Team& team() { return team_; }
   double number(std::string_view name) const;
   const std::string& text(std::string_view name);
+  const std::string& describe_line_list(const char* path, double centre, double shortest,
+                                        double longest);
 
  private:
   // What the last computation found. Counts are for the whole box.
@@ -105,6 +110,16 @@ class Solver {
   void require_periodic_sides(const char* what) const;
   Figures sum_figures(const Totals& totals, bool with_fluxes);
 
+  // compute_images.cpp and gas_views.cpp. The first two need their band loaded. They are
+  // collective.
+  void observe_band(const ViewRequest& request, const BandSource& source, bool scatters,
+                    Image& result);
+  void observe_continuum(const ViewRequest& request, const BandSource& source, bool scatters,
+                         const Image& result);
+  void observe_plasma(const ViewRequest& request, const GasArrays& gas, const Image& result);
+  LineInputs continuum_inputs(const BandSource& continuum, bool scatters) const;
+  Glow continuum_glow_at(double wavelength, bool scatters);
+
   // compute_steps.cpp
   Thermodynamics thermodynamics(const BandSource& band, bool must_heat_gas);
   void begin_stepping(const Thermodynamics& laws, Purpose purpose, double time_step);
@@ -139,6 +154,7 @@ class Solver {
   HeldLedger ledger_;
   std::optional<inspect::Inspection> inspection_;
   std::optional<inspect::SpectrumWindow> last_spectrum_;
+  std::vector<double> last_image_wavelengths_;  // nm, of the continuum
   std::string text_;
 };
 

@@ -1,6 +1,7 @@
 #include "api/solver/spectrum_request.hpp"
 
 #include <iomanip>
+#include <set>
 
 #include "support/base/constants.hpp"
 #include "support/base/limits.hpp"
@@ -16,7 +17,7 @@ template <class... Parts>
 }
 
 std::vector<SpectralLine> lines_named(std::string_view names, const LineList& known) {
-  std::vector<std::string_view> seen;
+  std::set<std::string_view> seen;
   std::vector<SpectralLine> lines;
   for (std::size_t begin = 0; begin <= names.size();) {
     const std::size_t end = std::min(names.find(',', begin), names.size());
@@ -30,30 +31,54 @@ std::vector<SpectralLine> lines_named(std::string_view names, const LineList& kn
       for (const auto& line : known) choices.push_back(line.first);
       refuse_spectrum("no line is called \"", excerpt(name), "\"", suggestion(name, choices));
     }
-    if (std::ranges::count(seen, name) > 0) refuse_spectrum("the line ", name, " is named twice");
+    if (!seen.insert(name).second) refuse_spectrum("the line ", name, " is named twice");
     if (std::ssize(lines) == limits::kLines)
       refuse_spectrum("a blend has at most ", limits::kLines, " lines");
-    seen.push_back(name);
     lines.push_back(found->second);
   }
   return lines;
 }
 
-// All share one continuum.
-void check_span(double wavelength, double centre, const std::string& what) {
-  if (std::abs(wavelength / centre - 1) <= limits::kSpectrumSpan) return;
+void check_span(double wavelength, SpectrumRequest& request, const std::string& what) {
+  const double offset = std::abs(wavelength / request.centre - 1);
+  request.is_wide |= offset > limits::kNarrowSpan;
+  if (offset <= limits::kSpectrumSpan) return;
   refuse_spectrum(what, " is ", wavelength, " nm; it must be within ", 100 * limits::kSpectrumSpan,
-                  " % of the first line, at ", centre, " nm",
-                  std::abs(wavelength / centre - 1) > 0.5 ? wavelength_hint(wavelength) : "");
+                  " % of the centre or the first line, at ", request.centre, " nm",
+                  offset > 0.5 ? wavelength_hint(wavelength) : "");
+}
+
+void find_window(const pretilt_spectrum& spectrum, Opacities& opacities, SpectrumRequest& request) {
+  const auto [shortest, longest] = std::ranges::minmax(request.wavelengths);
+  request.centre = spectrum.centre != 0    ? spectrum.centre
+                   : request.lines.empty() ? (shortest + longest) / 2
+                                           : request.lines[0].wavelength;
+  if (!(request.centre >= limits::kShortestWavelength &&
+        request.centre <= limits::kLongestWavelength)) {
+    refuse_spectrum("its centre is ", request.centre, " nm; it must be from ",
+                    limits::kShortestWavelength, " to ", limits::kLongestWavelength,
+                    wavelength_hint(request.centre));
+  }
+  request.is_wide = (spectrum.flags & PRETILT_SPECTRUM_WIDE) != 0 || spectrum.line_list != nullptr;
+  for (const SpectralLine& line : request.lines)
+    check_span(line.wavelength, request, "a line of the blend");
+  for (Index i = 0; i < spectrum.count; ++i)
+    check_span(request.wavelengths[i], request, concat("wavelength ", i));
+  if (spectrum.line_list == nullptr) return;
+  request.list = &opacities.line_file(spectrum.line_list, request.centre);
+  request.list->require_near_centre();
 }
 
 }  // namespace
 
 SpectrumRequest read_spectrum(const pretilt_spectrum* given, const Options& options,
-                              const Grid& grid, Index rank, Fingerprint& fingerprint) {
+                              Opacities& opacities, const Grid& grid, Index rank,
+                              Fingerprint& fingerprint) {
   const auto spectrum =
       read_struct(given, "pretilt_spectrum", offsetof(pretilt_spectrum, stokes_q));
-  if (spectrum.lines == nullptr) refuse_spectrum("lines is NULL");
+  if (spectrum.lines == nullptr && spectrum.line_list == nullptr)
+    refuse_spectrum("lines is NULL, and so is line_list");
+  const std::string_view names = spectrum.lines == nullptr ? "" : spectrum.lines;
   if (spectrum.wavelengths == nullptr) refuse_spectrum("wavelengths is NULL");
   if (spectrum.count < 1 || spectrum.count > limits::kWavelengths) {
     refuse_spectrum("count is ", spectrum.count, "; it must be from 1 to ", limits::kWavelengths);
@@ -61,33 +86,33 @@ SpectrumRequest read_spectrum(const pretilt_spectrum* given, const Options& opti
   if (!(spectrum.microturbulence >= 0 && spectrum.microturbulence <= cgs::kLight)) {
     refuse_spectrum("microturbulence is ", spectrum.microturbulence, " cm/s");
   }
-  SpectrumRequest request{checked_view({spectrum.mu, spectrum.phi, spectrum.flags, spectrum.height},
+  SpectrumRequest request{checked_view({spectrum.mu, spectrum.phi,
+                                        spectrum.flags & ~PRETILT_SPECTRUM_WIDE, spectrum.height},
                                        grid, "the spectrum"),
                           azimuth_in(grid, spectrum.phi),
                           (spectrum.flags & PRETILT_VIEW_GATHER) != 0,
-                          lines_named(spectrum.lines, with_built_in_lines(options.lines)),
+                          names.empty() && spectrum.line_list != nullptr
+                              ? std::vector<SpectralLine>()
+                              : lines_named(names, with_built_in_lines(options.lines)),
                           {spectrum.wavelengths, spectrum.wavelengths + spectrum.count},
-                          spectrum.microturbulence,
-                          {}};
-  const double centre = request.lines[0].wavelength;
-  for (const SpectralLine& line : request.lines) {
-    check_span(line.wavelength, centre, "a line of the blend");
-  }
-  for (Index i = 0; i < spectrum.count; ++i) {
-    check_span(request.wavelengths[i], centre, concat("wavelength ", i));
-  }
+                          spectrum.microturbulence};
+  find_window(spectrum, opacities, request);
 
   const std::array arrays{spectrum.stokes_i, spectrum.stokes_q, spectrum.stokes_u,
-                          spectrum.stokes_v, spectrum.continuum};
-  constexpr std::array kNames{"Stokes I", "Stokes Q", "Stokes U", "Stokes V", "the continuum"};
+                          spectrum.stokes_v, spectrum.continua, spectrum.surface_height,
+                          spectrum.continuum};
+  constexpr std::array kNames{"Stokes I",     "Stokes Q",           "Stokes U",     "Stokes V",
+                              "the continua", "the surface height", "the continuum"};
   for (std::size_t i = 0; i < arrays.size(); ++i) {
     if (arrays[i] == nullptr || (request.gather && rank != 0)) continue;
-    request.outputs[i] = {true, output_map(arrays[i], grid, request.gather,
-                                           {0, i < 4 ? spectrum.count : 1}, kNames[i])};
+    request.outputs[i] = {true,
+                          output_map(arrays[i], grid, request.gather,
+                                     {0, i + 1 < arrays.size() ? spectrum.count : 1}, kNames[i])};
   }
-  fingerprint.add(std::string_view(spectrum.lines)).add(request.wavelengths);
+  fingerprint.add(names).add(request.wavelengths);
   fingerprint.add({spectrum.mu, spectrum.phi, request.view.height, request.turbulence,
-                   request.gather ? 1.0 : 0.0});
+                   request.gather ? 1.0 : 0.0, request.centre, request.is_wide ? 1.0 : 0.0,
+                   request.list == nullptr ? 0 : request.list->fingerprint()});
   return request;
 }
 

@@ -1,10 +1,11 @@
 #pragma once
 
 #include "api/solver/view_request.hpp"
+#include "observe/lines/stretches.hpp"
 
 namespace pretilt {
 
-// The host's pretilt_spectrum, checked.
+// The host's pretilt_spectrum, checked. Wavelengths are in nm in air.
 struct SpectrumRequest {
   // Other ranks may have the array, if the result is gathered.
   struct Output {
@@ -15,14 +16,22 @@ struct SpectrumRequest {
   View view;
   double phi;
   bool gather;
-  std::vector<SpectralLine> lines;
+  std::vector<SpectralLine> lines;  // those that are named
   std::vector<double> wavelengths;
   double turbulence;
-  std::array<Output, 5> outputs;  // I, Q, U, V and the continuum
+  double centre = 0;
+  bool is_wide = false;  // or else the continuum is that of the centre throughout
+  const LineFile* list = nullptr;
+  std::array<Output, 7> outputs{};  // the cubes of Synthesis, and the continuum's map
+
+  Stretch stretch_of(double wavelength) const {
+    return is_wide ? Stretch::around(wavelength) : Stretch{centre, centre};
+  }
 };
 
 // Adds to the fingerprint what must be the same on every rank.
 SpectrumRequest read_spectrum(const pretilt_spectrum* given, const Options& options,
-                              const Grid& grid, Index rank, Fingerprint& fingerprint);
+                              Opacities& opacities, const Grid& grid, Index rank,
+                              Fingerprint& fingerprint);
 
 }  // namespace pretilt

@@ -14,10 +14,9 @@ void check_view(const pretilt_view& view, Index index) {
   const auto refuse = [&](const auto&... parts) {
     fail(PRETILT_ERROR_ARGUMENT, "view ", index, ": ", parts...);
   };
-  if (view.wavelength != 0 && !(view.wavelength >= limits::kShortestWavelength &&
-                                view.wavelength <= limits::kLongestWavelength)) {
-    refuse("wavelength is ", view.wavelength, " nm; the built-in continuum covers ",
-           limits::kShortestWavelength, " to ", limits::kLongestWavelength,
+  if (const std::string fault = fault_in_view_wavelength(view.wavelength, view.response != nullptr);
+      view.wavelength != 0 && !fault.empty()) {
+    refuse("wavelength is ", view.wavelength, " nm; it must be ", fault,
            wavelength_hint(view.wavelength));
   }
   if (!(view.surface_tau >= 0 && view.surface_tau <= kDeepestSurface)) {
@@ -71,7 +70,8 @@ std::vector<ViewRequest> read_views(const pretilt_view* views, Index count, cons
   for (Index i = 0; i < count; ++i) {
     const auto* given =
         reinterpret_cast<const pretilt_view*>(reinterpret_cast<const char*>(views) + i * stride);
-    const auto view = read_struct(given, "pretilt_view", stride);
+    auto view = read_struct(given, "pretilt_view", stride);
+    if (view.response != nullptr && view.wavelength == 0) view.wavelength = limits::kUsualThinWave;
     View aimed =
         checked_view({view.mu, view.phi, view.flags, view.height}, grid, concat("view ", i));
     check_view(view, i);
@@ -81,13 +81,20 @@ std::vector<ViewRequest> read_views(const pretilt_view* views, Index count, cons
       if (array == nullptr || (gather && rank != 0)) return std::nullopt;
       return output_map(array, grid, gather, {grid.nz - 1, grid.nz}, concat(name, " of view ", i));
     };
-    requests.push_back({aimed,
-                        {view.wavelength == 0 ? view.band : 0, view.wavelength},
-                        method_of(view, i),
-                        gather,
-                        (view.flags & PRETILT_VIEW_SAME_GAS) != 0,
-                        map(view.intensity, "intensity"),
-                        map(view.surface_height, "surface height")});
+    requests.push_back(
+        {aimed,
+         {view.wavelength == 0 ? view.band : 0, view.wavelength},
+         method_of(view, i),
+         gather,
+         (view.flags & PRETILT_VIEW_SAME_GAS) != 0,
+         map(view.intensity, "intensity"),
+         map(view.surface_height, "surface height"),
+         view.response == nullptr ? std::nullopt : std::optional(Response(view.response))});
+    if (requests.back().is_of_plasma() &&
+        requests.back().method.value_or(MethodKind::kPretilt) != MethodKind::kPretilt) {
+      fail(PRETILT_ERROR_UNSUPPORTED, "view ", i,
+           ": only the method \"pretilt\" makes thin light and millimetre waves");
+    }
   }
   return requests;
 }

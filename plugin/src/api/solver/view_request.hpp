@@ -1,6 +1,8 @@
 #pragma once
 
 #include "api/solver/band_source.hpp"
+#include "physics/opacity/response.hpp"
+#include "support/base/limits.hpp"
 #include "transfer/operator.hpp"
 
 namespace pretilt {
@@ -12,6 +14,10 @@ struct ViewRequest {
   std::optional<MethodKind> method;
   bool gather, same_gas;
   std::optional<HostArray> intensity, surface_height;
+  std::optional<Response> response;
+
+  // Thin light and millimetre waves have no band's medium.
+  bool is_of_plasma() const { return response || band.wavelength >= limits::kShortestRadioWave; }
 };
 
 // What images and spectra have in common.

@@ -60,6 +60,7 @@ class Workspace {
   std::vector<Image> images;
   Planes whole_map;
   Buffer packed_map;
+  Buffer sheared_cells;
 
  private:
   bool find_shares(const BandSource& source);

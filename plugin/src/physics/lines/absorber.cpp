@@ -12,9 +12,9 @@ namespace {
 constexpr double kElectronRadius = 2.81794033e-13;  // cm
 constexpr double kBohrRadius = 5.29177211e-9;       // cm
 constexpr double kRydbergEnergy = 13.606;           // eV
+constexpr double kVanDerWaalsAlpha = 0.4;
 constexpr double kHydrogenMass = 1.008;
-constexpr double kHeliumMass = 4.003;
-constexpr double kHeliumPolarisability = 0.3076;  // over that of hydrogen
+constexpr double kDampingTemperature = 1e4;
 
 double photon_energy(const SpectralLine& line) {
   return cgs::kPlanck * cgs::kLight / line.vacuum_wavelength() / cgs::kElectronVolt;
@@ -30,62 +30,81 @@ CrossSection estimated_cross_section(const SpectralLine& line) {
   const double growth =
       squared_radius(line.excitation + photon_energy(line)) - squared_radius(line.excitation);
   const double c6 = 4.05e-33 * growth;  // cm^6 rad/s
-  return {4.04 * std::pow(c6 / 1e6, 0.4) / (kBohrRadius * kBohrRadius), 0.4};
+  return {4.04 * std::pow(c6 / 1e6, 0.4) / (kBohrRadius * kBohrRadius), kVanDerWaalsAlpha};
 }
 
-// The full width in rad/s for one perturber of this mass in each cm^3.
-double collision_rate(const SpectralLine& line, double perturber, double temperature) {
+CrossSection cross_section_of(const SpectralLine& line) {
+  return line.collisions ? *line.collisions : estimated_cross_section(line);
+}
+
+// The full width in rad/s for one hydrogen atom in each cm^3.
+double collision_rate(CrossSection section, const Atom& atom) {
   constexpr double kSpeed = 1e6;  // cm/s
-  const auto [sigma, alpha] = line.collisions ? *line.collisions : estimated_cross_section(line);
-  const double mean_speed = std::sqrt(8 * cgs::kBoltzmann * temperature / (kPi * cgs::kAtomicMass) *
-                                      (1 / perturber + 1 / line.atom->mass));
+  const auto [sigma, alpha] = section;
+  const double mean_speed =
+      std::sqrt(8 * cgs::kBoltzmann * kDampingTemperature / (kPi * cgs::kAtomicMass) *
+                (1 / kHydrogenMass + 1 / atom.mass));
   return 2 * std::pow(4 / kPi, alpha / 2) * std::tgamma(2 - alpha / 2) * kSpeed * sigma *
          kBohrRadius * kBohrRadius * std::pow(mean_speed / kSpeed, 1 - alpha);
 }
 
 }  // namespace
 
-LineAbsorber::LineAbsorber(const SpectralLine& line, const std::vector<Element>& elements,
-                           double temperature)
-    : stage_(line.stage), saha_{} {
-  const Atom& atom = *line.atom;
-  for (const int stage : {1, 2}) {
-    saha_[stage - 1] =
-        saha(temperature, atom.ionisation[stage - 1],
-             atom.partition(stage + 1, temperature) / atom.partition(stage, temperature));
-  }
-  const double per_gram = 1 / (mass_per_hydrogen(elements) * cgs::kAtomicMass);
-  const auto number = [&](double abundance) { return per_gram * std::pow(10.0, abundance - 12); };
-  const double kt = cgs::kBoltzmann * temperature;
-  const double wavelength = line.vacuum_wavelength();
-  strength_per_density_ = kPi * kElectronRadius * wavelength * std::pow(10.0, line.log_gf) *
-                          number(line.abundance.value_or(atom.abundance(elements))) *
-                          std::exp(-line.excitation * cgs::kElectronVolt / kt) /
-                          atom.partition(line.stage, temperature) *
-                          -std::expm1(-photon_energy(line) * cgs::kElectronVolt / kt);
+Continuum::OfState atoms_of_stage(const Atom& atom, int stage, const std::vector<Element>& elements,
+                                  double temperature) {
+  const auto ionising = [&](int from) {
+    return saha(temperature, atom.ionisation[from - 1],
+                atom.partition(from + 1, temperature) / atom.partition(from, temperature));
+  };
+  const double per_gram =
+      1 / (mass_per_hydrogen(elements) * cgs::kAtomicMass * atom.partition(stage, temperature));
+  return [=, first = ionising(1), second = ionising(2)](const GasState& gas) {
+    const double once = first / gas.electron_pressure;
+    const double twice = once * second / gas.electron_pressure;
+    return per_gram * gas.density * (stage == 1 ? 1 : once) / (1 + once + twice);
+  };
+}
 
-  const double per_rate = wavelength / (4 * kPi * cgs::kLight);
+// A hydrogen molecule is about as polarisable as an atom, and slower. Helium has 0.31 of its
+// polarisability, which counts with the power 0.4, and half its speed, with a power near 0.7.
+double damping_pressure(const GasState& gas) {
+  return gas.pressures[kHydrogen] + 0.85 * gas.pressures[kMolecule] + 0.39 * gas.pressures[kHelium];
+}
+
+double strength_of(const SpectralLine& line, const std::vector<Element>& elements) {
+  return kPi * kElectronRadius * line.vacuum_wavelength() *
+         std::pow(10.0, line.log_gf + line.abundance.value_or(line.atom->abundance(elements)) - 12);
+}
+
+Damping damping_of(const SpectralLine& line) {
+  const double wavelength = line.vacuum_wavelength();
+  const auto width = [&](double rate) {
+    return static_cast<float>(rate * wavelength / (4 * kPi * cgs::kLight));
+  };
   const double classical =
       8 * kPi * kPi * kElectronRadius * cgs::kLight / (3 * wavelength * wavelength);
-  radiative_ = per_rate * line.radiative_damping.value_or(classical);
-  per_hydrogen_pressure_ = per_rate * collision_rate(line, kHydrogenMass, temperature) / kt;
-  per_density_ = per_rate * collision_rate(line, kHeliumMass, temperature) *
-                 std::pow(kHeliumPolarisability, 0.4) *
-                 number(std::ranges::find(elements, "He", &Element::symbol)->abundance);
+  return {width(line.radiative_damping.value_or(classical)),
+          width(collision_rate(cross_section_of(line), *line.atom)), width(line.stark_damping)};
 }
 
-double LineAbsorber::strength(const GasState& gas) const {
-  const double once = saha_[0] / gas.electron_pressure;
-  const double twice = once * saha_[1] / gas.electron_pressure;
-  return strength_per_density_ * gas.density * (stage_ == 1 ? 1 : once) / (1 + once + twice);
+double damping_power(const SpectralLine& line) { return (1 - cross_section_of(line).alpha) / 2; }
+
+CrossSection cross_section_for(double rate, const Atom& atom) {
+  return {rate / collision_rate({1, kVanDerWaalsAlpha}, atom), kVanDerWaalsAlpha};
 }
 
-// A hydrogen molecule is about as polarisable as an atom, and slower.
-double LineAbsorber::damping(const GasState& gas) const {
-  constexpr double kMoleculeOverAtom = 0.85;
-  return radiative_ + per_density_ * gas.density +
-         per_hydrogen_pressure_ *
-             (gas.pressures[kHydrogen] + kMoleculeOverAtom * gas.pressures[kMolecule]);
+AbsorberTables::AbsorberTables(const Continuum& gas)
+    : gas(gas),
+      log_damping_atoms(gas.log_numbers(damping_pressure)),
+      log_electrons(gas.log_numbers(&GasState::electron_pressure)) {}
+
+const std::vector<float>& AbsorberTables::log_atoms(const Atom& atom, int stage) {
+  std::vector<float>& table = log_atoms_[{&atom, stage}];
+  if (table.empty()) {
+    table = gas.log_table(
+        [&](double kelvin) { return atoms_of_stage(atom, stage, gas.elements(), kelvin); });
+  }
+  return table;
 }
 
 }  // namespace pretilt

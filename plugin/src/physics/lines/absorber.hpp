@@ -1,25 +1,45 @@
-// What a line's atoms do in gas of one temperature, in LTE.
+// What a line's atoms do in LTE, split into what many lines share and what each has alone.
 #pragma once
 
+#include <map>
+
 #include "physics/lines/line.hpp"
+#include "physics/opacity/continuum.hpp"
 
 namespace pretilt {
 
-class LineAbsorber {
- public:
-  LineAbsorber(const SpectralLine& line, const std::vector<Element>& elements, double temperature);
+// For gas of one temperature: the atoms of one stage in a cm^3, over their partition function, if
+// the element were as abundant as hydrogen.
+Continuum::OfState atoms_of_stage(const Atom& atom, int stage, const std::vector<Element>& elements,
+                                  double temperature);
 
-  // The extinction, integrated over ln(wavelength), in 1/cm.
-  double strength(const GasState& gas) const;
-  // The Lorentzian's half width at half maximum, in ln(wavelength).
-  double damping(const GasState& gas) const;
+// The pressure of the hydrogen atoms that would damp as all neutral particles do.
+double damping_pressure(const GasState& gas);
+
+// In cm^2. Times those atoms, Boltzmann's factor and that for stimulated emission, it gives the
+// extinction's integral over ln(wavelength).
+double strength_of(const SpectralLine& line, const std::vector<Element>& elements);
+
+// In ln(wavelength).
+Damping damping_of(const SpectralLine& line);
+// With which the damping by atoms rises with the temperature.
+double damping_power(const SpectralLine& line);
+// That gives this full width in rad/s for each hydrogen atom in a cm^3 at 10,000 K, by van der
+// Waals' force.
+CrossSection cross_section_for(double rate, const Atom& atom);
+
+// Those numbers on the nodes of a continuum's tables. Each is made when it is first needed.
+class AbsorberTables {
+ public:
+  explicit AbsorberTables(const Continuum& gas);
+
+  const std::vector<float>& log_atoms(const Atom& atom, int stage);
+
+  const Continuum& gas;
+  const std::vector<float> log_damping_atoms, log_electrons;
 
  private:
-  int stage_;
-  std::array<double, 2> saha_;
-  double strength_per_density_;  // if all the element were in the line's stage
-  double radiative_;
-  double per_hydrogen_pressure_, per_density_;  // the second is for helium
+  std::map<std::pair<const Atom*, int>, std::vector<float>> log_atoms_;
 };
 
 }  // namespace pretilt

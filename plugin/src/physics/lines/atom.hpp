@@ -12,6 +12,7 @@ struct Atom {
   using Fit = std::array<double, 5>;  // ln U in rising powers of ln(T / 5000 K)
 
   std::string_view symbol;
+  int number;
   double mass;                       // atomic mass units
   double solar_abundance;            // as in Element
   std::array<double, 2> ionisation;  // eV, from stages 1 and 2

@@ -14,6 +14,12 @@ struct CrossSection {
   double alpha;  // it falls with this power of the speed
 };
 
+// Of standard air, after Edlen (1966).
+inline double refractive_index(double nanometres) {
+  const double s2 = 1e6 / (nanometres * nanometres);
+  return 1 + 1e-8 * (8342.13 + 2406030 / (130 - s2) + 15997 / (38.9 - s2));
+}
+
 // docs/reference/spectra.md describes each of these.
 struct SpectralLine {
   const Atom* atom = nullptr;
@@ -25,12 +31,10 @@ struct SpectralLine {
   std::optional<CrossSection> collisions;
   std::optional<double> radiative_damping;  // 1/s
   std::optional<double> abundance;
+  double stark_damping = 0;  // 1/s for each electron in a cm^3, at 10,000 K
 
-  // In cm, for standard air after Edlen (1966).
-  double vacuum_wavelength() const {
-    const double s2 = 1e6 / (wavelength * wavelength);
-    return 1e-7 * wavelength * (1 + 1e-8 * (8342.13 + 2406030 / (130 - s2) + 15997 / (38.9 - s2)));
-  }
+  // In cm.
+  double vacuum_wavelength() const { return 1e-7 * wavelength * refractive_index(wavelength); }
 };
 
 }  // namespace pretilt

@@ -16,6 +16,10 @@ double relative_strength(double j, double m, long change, int step) {
 
 }  // namespace
 
+bool is_dipole(double lower, double upper) {
+  return std::abs(upper - lower) == 1 || (upper == lower && lower != 0);
+}
+
 std::vector<ZeemanComponent> zeeman_pattern(Level lower, Level upper) {
   std::vector<ZeemanComponent> pattern;
   for (const auto kind : {ZeemanComponent::kBlue, ZeemanComponent::kPi, ZeemanComponent::kRed}) {

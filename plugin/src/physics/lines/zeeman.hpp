@@ -12,6 +12,9 @@ struct Level {
   double lande;
 };
 
+// Whether light can join levels of these j.
+bool is_dipole(double lower, double upper);
+
 // Shifts are in Lorentz units, toward the red. The strengths of each kind sum to 1.
 std::vector<ZeemanComponent> zeeman_pattern(Level lower, Level upper);
 

@@ -65,7 +65,8 @@ double RosselandMean::operator()(const GasState& gas, Absorbers::Part part) cons
 
 // The steps keep the error of bilinear look-up near 1e-4 in the source and 1 % in the opacity.
 Continuum::Continuum(const std::vector<Element>& elements, GasFields fields)
-    : fields_(fields),
+    : elements_(elements),
+      fields_(fields),
       temperature_(even_axis(3.2, 5.3, 0.005)),
       second_(fields == GasFields::kDensity ? even_axis(-16, -2, 0.25) : even_axis(-4, 10, 0.25)) {
   for (const double log_temperature : temperature_.log10_nodes()) {
@@ -76,6 +77,28 @@ Continuum::Continuum(const std::vector<Element>& elements, GasFields fields)
                                                       : gas.at_pressure(second));
     }
   }
+}
+
+std::vector<float> Continuum::log_table(
+    const std::function<OfState(double)>& at_temperature) const {
+  std::vector<float> logs(states_.size());
+  for (Index i = 0; i < temperature_.size(); ++i) {
+    const OfState amount = at_temperature(std::pow(10.0, temperature_.log10_nodes()[i]));
+    for (Index j = 0; j < second_.size(); ++j) {
+      const GasState& gas = states_[i * second_.size() + j];
+      logs[j * temperature_.size() + i] = static_cast<float>(
+          std::log2(amount(gas) / (fields_ == GasFields::kPressure ? 1 : gas.density) + 1e-300));
+    }
+  }
+  return logs;
+}
+
+std::vector<float> Continuum::log_numbers(const OfState& pressure) const {
+  return log_table([&](double kelvin) {
+    return [&pressure, kelvin](const GasState& gas) {
+      return pressure(gas) / (cgs::kBoltzmann * kelvin);
+    };
+  });
 }
 
 // extinction_at(T) gives a function of the gas's state.

@@ -1,6 +1,8 @@
 // The built-in LTE continuum. docs/reference/opacity.md lists its sources and limits.
 #pragma once
 
+#include <functional>
+
 #include "physics/opacity/ionisation.hpp"
 #include "physics/opacity/table.hpp"
 
@@ -41,10 +43,15 @@ class Continuum {
   Continuum(const std::vector<Element>& elements, GasFields fields);
 
   GasFields fields() const { return fields_; }
-  // The gas at a node of the tables.
-  const GasState& state(Index temperature, Index second) const {
-    return states_[temperature * second_.size() + second];
-  }
+  const std::vector<Element>& elements() const { return elements_; }
+  const TableAxis& temperature() const { return temperature_; }
+  const TableAxis& second() const { return second_; }
+  // Laid out as a band's opacity: log2 of something for each gram, or for each cm^3 if the density
+  // is not known. `at_temperature` gives its amount in a cm^3.
+  using OfState = std::function<double(const GasState&)>;
+  std::vector<float> log_table(const std::function<OfState(double)>& at_temperature) const;
+  // The same for the number of some particles, given their pressure.
+  std::vector<float> log_numbers(const OfState& pressure) const;
   // The Rosseland mean as the only band, and 500 nm as the reference.
   OpacityTable grey_table(Absorbers::Part part = &Absorbers::extinction) const;
   // One band, whose source is per cm of wavelength.
@@ -55,6 +62,7 @@ class Continuum {
   template <class Extinction, class LnSource>
   TableBand tabulate(const Extinction& extinction_at, const LnSource& ln_source_at) const;
 
+  std::vector<Element> elements_;
   GasFields fields_;
   TableAxis temperature_, second_;
   std::vector<GasState> states_;  // [temperature][second]

@@ -194,4 +194,41 @@ double scattering_by(Species species, double wavelength) {
   return species == kHelium ? 5.484e-14 * std::pow(x * (1 + x * (2.44e5 + x * 5.94e10)), 2) : 0;
 }
 
+// The fits of Verner, Ferland, Korista & Yakovlev (1996).
+double from_ground(Species species, double wavelength) {
+  struct Fit {
+    double threshold, energy, megabarns, ya, p, yw, y0, y1;
+  };
+  const Fit fit =
+      species == kHydrogen ? Fit{kHydrogenEnergy, 0.4298, 5.475e4, 32.88, 2.963, 0, 0, 0}
+      : species == kHelium ? Fit{kHeliumEnergy, 13.61, 949.2, 1.469, 3.188, 2.039, 0.4434, 2.136}
+                           : Fit{kHeliumIonEnergy, 1.72, 1.369e4, 32.88, 2.963, 0, 0, 0};
+  const double photon = cgs::kPlanck * cgs::kLight / wavelength / cgs::kElectronVolt;
+  if (photon < fit.threshold) return 0;
+  const double x = photon / fit.energy - fit.y0;
+  const double y = std::hypot(x, fit.y1);
+  return 1e-18 * fit.megabarns * ((x - 1) * (x - 1) + fit.yw * fit.yw) *
+         std::pow(y, fit.p / 2 - 5.5) * std::pow(1 + std::sqrt(y / fit.ya), -fit.p);
+}
+
+// The Gaunt factor joins Born's limit to the classical one. From 2000 K to 1e8 K it is within 0.6 %
+// of the table of van Hoof et al. (2014).
+double radio_free_free(double temperature, double wavelength, double charge) {
+  const double photon = cgs::kRadiation / (wavelength * temperature);                 // over kT
+  const double binding = cgs::kRadiation * kRydberg * charge * charge / temperature;  // the same
+  const double logarithm =
+      std::log(2.246 / photon) - std::log(1 + 0.4 * std::sqrt(binding) + 5.65 * binding) / 2;
+  const double gaunt =
+      std::log(std::numbers::e + std::exp(std::numbers::sqrt3 / std::numbers::pi * logarithm));
+  return 3.692e8 * charge * charge * gaunt / std::sqrt(temperature) *
+         std::pow(wavelength / cgs::kLight, 3) * stimulated(temperature, wavelength);
+}
+
+// It keeps its value beyond the temperatures of the fits.
+double radio_by_atoms(double temperature, double wavelength, double helium) {
+  const double fitted = std::clamp(temperature, 1400.0, 10080.0);
+  return cgs::kBoltzmann * fitted *
+         (negative_hydrogen(fitted, wavelength) + helium * negative_helium(fitted, wavelength));
+}
+
 }  // namespace pretilt::cross_section

@@ -33,6 +33,10 @@ double mass_per_hydrogen(const std::vector<Element>& elements) {
   return mass;
 }
 
+double helium_per_hydrogen(const std::vector<Element>& elements) {
+  return std::pow(10.0, std::ranges::find(elements, "He", &Element::symbol)->abundance - 12);
+}
+
 // Abundances of Asplund, Grevesse, Sauval & Scott (2009).
 std::vector<Element> solar_elements() {
   return {{"He", 10.93, 4.003, kHeliumEnergy, 2.0}, {"C", 8.43, 12.011, 11.260, 0.64},

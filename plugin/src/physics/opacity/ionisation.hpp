@@ -24,6 +24,7 @@ std::vector<Element> solar_elements();
 
 // The gas's mass for each hydrogen nucleus, in atomic mass units.
 double mass_per_hydrogen(const std::vector<Element>& elements);
+double helium_per_hydrogen(const std::vector<Element>& elements);
 // Ions * electron pressure / atoms. The ratio of the partition functions is the ion's over the
 // atom's.
 double saha(double temperature, double energy_ev, double partition_ratio);

@@ -26,10 +26,26 @@ constexpr double kLargestGasValue = 1e20;    // of a pressure or density, cgs
 constexpr double kAspectRatio = 1e9;         // between any two spacings of one grid
 constexpr double kShortestWavelength = 200;  // nm
 constexpr double kLongestWavelength = 5000;  // nm
-constexpr Index kLines = 32;                 // in a blend
+constexpr double kShortestRadioWave = 1e5;   // nm
+constexpr double kLongestRadioWave = 1e8;    // nm
+constexpr double kShortestThinWave = 0.1;    // nm
+constexpr double kLymanEdge = 91.1;          // nm; beyond it the edges hide no photosphere
+constexpr double kUsualThinWave = 17.1;      // nm
+constexpr double kHottest = 1e12;            // K
+constexpr double kMostElectrons = 1e30;      // in a cm^3
+constexpr Index kLines = 4096;               // that are named in a blend
 constexpr Index kWavelengths = 65536;
-constexpr double kSpectrumSpan = 0.002;  // of the first line's wavelength, to either side
+// Shares of a spectrum's central wavelength, to either side. Within the second, the continuum may
+// be taken as even.
+constexpr double kSpectrumSpan = 0.02;
+constexpr double kNarrowSpan = 0.002;
+constexpr double kWingSpan = 0.01;  // listed lines count from this far beside a wavelength
 constexpr double kHighestJ = 20;
 constexpr double kStrongestField = 1e7;  // gauss
+
+// Below 450 nm, lines take a fifth to a half of the Sun's light.
+constexpr bool is_crowded(double nanometres) {
+  return nanometres >= kShortestWavelength && nanometres < 450;
+}
 
 }  // namespace pretilt::limits

@@ -124,6 +124,25 @@ std::string wavelength_hint(double nanometres) {
   return "";
 }
 
+std::string fault_in_view_wavelength(double nanometres, bool has_response) {
+  using namespace limits;
+  const auto is_in = [&](double first, double last) {
+    return nanometres >= first && nanometres <= last;
+  };
+  if (has_response) {
+    return is_in(kShortestThinWave, kLymanEdge)
+               ? ""
+               : concat("from ", kShortestThinWave, " to ", kLymanEdge, " with a response");
+  }
+  return is_in(kShortestWavelength, kLongestWavelength) ||
+                 is_in(kShortestRadioWave, kLongestRadioWave)
+             ? ""
+             : concat("from ", kShortestWavelength, " to ", kLongestWavelength,
+                      " for the built-in continuum, or from ", kShortestRadioWave, " to ",
+                      kLongestRadioWave, " for millimetre waves",
+                      nanometres < kLymanEdge ? "; thin light needs a response" : "");
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 60;
   std::string shown(text.substr(0, kLongest));

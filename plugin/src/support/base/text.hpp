@@ -23,6 +23,9 @@ std::string suggestion(std::string_view word, const std::vector<std::string_view
 // "; this looks like angstroms ..." for a number that is a usual wavelength in another unit.
 std::string wavelength_hint(double nanometres);
 
+// What the wavelength of a view must be, if this one cannot be; or else nothing.
+std::string fault_in_view_wavelength(double nanometres, bool has_response);
+
 // Text from outside, cut short and made safe to put in a message.
 std::string excerpt(std::string_view text);
 

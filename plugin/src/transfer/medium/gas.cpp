@@ -9,9 +9,6 @@
 #include "support/base/parallel.hpp"
 
 namespace pretilt {
-namespace {
-
-constexpr double kHottest = 1e12;  // K
 
 // Mistaken units and types leave valid numbers, but betray themselves in the mean molecular
 // weight that the ideal gas law gives. A few cells along the block's diagonal are enough.
@@ -46,8 +43,6 @@ void check_units(const GasArrays& gas) {
          " is below 1e-36 throughout; is this a float32 array declared as float64", escape);
   }
 }
-
-}  // namespace
 
 void GasReader::begin(bool several_bands) {
   keep_ = several_bands;
@@ -116,7 +111,7 @@ void GasReader::load(const GasArrays& gas, const OpacityTable& table, const Tabl
                             3 * table.temperature.map().exponent - table.second.map().exponent;
   const GasRules rules{table.temperature.map(),
                        table.second.map(),
-                       kHottest,
+                       limits::kHottest,
                        static_cast<float>(cut.temperature),
                        static_cast<float>(cut.pressure),
                        table.fields == GasFields::kDensityOverCube,
@@ -132,7 +127,7 @@ void GasReader::load(const GasArrays& gas, const OpacityTable& table, const Tabl
     look_up(table, band, part, cells, medium);
   });
   if (suspect) {
-    gas.temperature->check_values(kHottest);
+    gas.temperature->check_values(limits::kHottest);
     for (const HostArray* field : {gas.pressure, gas.density}) {
       if (field != nullptr) field->check_values(limits::kLargestGasValue);
     }

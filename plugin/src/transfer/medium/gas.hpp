@@ -13,6 +13,9 @@ struct GasArrays {
   const HostArray* density;
 };
 
+// Throws if the values betray mistaken units or types.
+void check_units(const GasArrays& gas);
+
 // Makes the medium from the host's gas and an opacity table. Within one computation, the host's
 // arrays are read and located in the table once, for all bands.
 class GasReader {

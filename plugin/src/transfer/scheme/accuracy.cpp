@@ -18,7 +18,8 @@ constexpr Accuracy kFast{.rays = 1,
                          .thin_cell = 0.5,
                          .image_steps = 3,
                          .line_samples = 1,
-                         .line_nodes = 0.5};
+                         .line_nodes = 0.5,
+                         .negligible_line = 1e-3};
 constexpr Accuracy kDefault{.rays = 1,
                             .shallow_slabs = 4,
                             .steep_slabs = 2,
@@ -27,7 +28,8 @@ constexpr Accuracy kDefault{.rays = 1,
                             .thin_cell = 0.3,
                             .image_steps = 6,
                             .line_samples = 2,
-                            .line_nodes = 1};
+                            .line_nodes = 1,
+                            .negligible_line = 3e-4};
 constexpr Accuracy kHigh{.rays = 4,
                          .shallow_slabs = 6,
                          .steep_slabs = 4,
@@ -36,7 +38,8 @@ constexpr Accuracy kHigh{.rays = 4,
                          .thin_cell = 0,
                          .image_steps = 16,
                          .line_samples = 4,
-                         .line_nodes = 4};
+                         .line_nodes = 4,
+                         .negligible_line = 1e-5};
 
 // How many cells a ray passes sideways, along its faster axis, in one layer.
 double cells_crossed(const Grid& grid, const Direction& direction, Index layer) {

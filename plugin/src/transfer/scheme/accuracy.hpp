@@ -17,15 +17,16 @@ struct Shift {
 struct Accuracy {
   static constexpr int kMostImageSteps = 64;  // in a layer
 
-  int rays;               // of each direction in each column: 1, 2 or 4
-  int shallow_slabs;      // the fewest in a layer
-  int steep_slabs;        // the same for directions near the vertical
-  double slabs_per_cell;  // that a ray crosses sideways
-  double deep_cell;       // optical thickness from which the diffusion limit is blended in
-  double thin_cell;       // vertical optical thickness up to which a cell is all lumped
-  int image_steps;        // the fewest in a layer
-  int line_samples;       // of the gas for a spectrum, the fewest in a layer
-  double line_nodes;      // for each unit of change along its rays
+  int rays;                // of each direction in each column: 1, 2 or 4
+  int shallow_slabs;       // the fewest in a layer
+  int steep_slabs;         // the same for directions near the vertical
+  double slabs_per_cell;   // that a ray crosses sideways
+  double deep_cell;        // optical thickness from which the diffusion limit is blended in
+  double thin_cell;        // vertical optical thickness up to which a cell is all lumped
+  int image_steps;         // the fewest in a layer
+  int line_samples;        // of the gas for a spectrum, the fewest in a layer
+  double line_nodes;       // for each unit of change along its rays
+  double negligible_line;  // over the continuum, where a line's wings end
 
   static Accuracy of(AccuracyLevel level, const Grid& grid);
 

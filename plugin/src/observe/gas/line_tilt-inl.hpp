@@ -1,4 +1,4 @@
-// The pre-tilt for spectra: cubics along z, y and x in turn, with the same weights in every lane.
+// The pre-tilt of the gas: cubics along z, y and x in turn, with the same weights in every lane.
 
 template <class Tap>
 HWY_INLINE Vec cubic(const std::array<Vec, kLineTaps>& weights, float margin, const Tap& tap) {
@@ -20,16 +20,23 @@ void tilt(const Tilt& given, LineGas::Field field, LineGas* gas, Index pitch) {
   const std::array along_x = spread(cells.x);
   const std::array along_y = spread(cells.y);
   const std::array along_z = spread(cells.z);
+  // Along an axis on which the rays meet the cells' centres, the second tap is the result.
+  constexpr Tilt::Weights kCentred{0, 1, 0, 0};
+  const bool moves_x = cells.x != kCentred;
+  const bool moves_y = cells.y != kCentred;
+  const Range rows = moves_y ? Range{0, cells.rows + kLineTaps - 1} : Range{1, cells.rows + 1};
+  const Range columns =
+      moves_x ? Range{0, cells.packs * kPack + kLineTaps - 1} : Range{1, cells.packs * kPack + 1};
   constexpr Index kPitch = (kLineTilePacks + 1) * kPack;
   HWY_ALIGN_MAX float patch[(kLineTileRows + kLineTaps - 1) * kPitch];
-  for (Index x = 0; x < cells.packs * kPack + kLineTaps - 1; x += kLanes) {
-    for (Index row = 0; row < cells.rows + kLineTaps - 1; ++row) {
+  for (Index x = 0; x < columns.size(); x += kLanes) {
+    for (Index row = 0; row < rows.size(); ++row) {
       const auto layer = [&](int m) PRETILT_INLINE {
-        return load(cells.first[m] + row * cells.pitch[m] + x);
+        return load(cells.first[m] + (rows.begin + row) * cells.pitch[m] + columns.begin + x);
       };
       store(cubic(along_z, margin, layer), patch + row * kPitch + x);
     }
-    for (Index row = 0; row < cells.rows; ++row) {
+    for (Index row = 0; moves_y && row < cells.rows; ++row) {
       float* const first = patch + row * kPitch + x;
       const auto further = [&](int m) PRETILT_INLINE { return load(first + m * kPitch); };
       store(cubic(along_y, margin, further), first);
@@ -38,7 +45,7 @@ void tilt(const Tilt& given, LineGas::Field field, LineGas* gas, Index pitch) {
   for (Index row = 0; row < cells.rows; ++row) {
     for (Index x = 0; x < cells.packs * kPack; x += kLanes) {
       const auto beside = [&](int m) PRETILT_INLINE { return load(patch + row * kPitch + x + m); };
-      store(cubic(along_x, margin, beside),
+      store(moves_x ? cubic(along_x, margin, beside) : beside(0),
             &gas[(row * kLineTilePacks + x / kPack) * pitch].fields[field][x % kPack]);
     }
   }

@@ -1,4 +1,4 @@
-#include "observe/place_nodes.hpp"
+#include "observe/lines/place_nodes.hpp"
 
 namespace pretilt {
 namespace {

@@ -44,92 +44,34 @@ HWY_INLINE Stokes solve(const Coupling& coupling, Vec weight, const Stokes& give
   return {i, scaled(determinant * per_both, plus_scaled(from_given, Neg(i), from_eta))};
 }
 
-// Over a step, the integrals of exp(-tau) times 1 - u, u and u (1 - u), where u goes from 0 at its
-// near end to 1.
-struct StepWeights {
-  Vec passed, near, far, bulge;
-};
-
-HWY_INLINE StepWeights weights_of(Vec dtau) {
-  const auto series = [&](auto... factors) PRETILT_INLINE {
-    Vec sum = all(0);
-    ((sum = dtau * (sum + all(factors))), ...);
-    return sum;
-  };
-  const auto thin = dtau < all(0.25F);
-  const Vec thin_near = series(-1.0F / 120, 1.0F / 24, -1.0F / 6, 0.5F);
-  const Vec thin_far = series(1.0F / 163, -1.0F / 30, 1.0F / 8, -1.0F / 3, 0.5F);
-  const Vec passed = exp2(Min(dtau, all(80)) * all(-std::numbers::log2e_v<float>));
-  const Vec per_dtau = all(1) / dtau;
-  const Vec mean = (all(1) - passed) * per_dtau;
-  const Vec far = mean - passed;
-  return {IfThenElse(thin, all(1) - thin_near - thin_far, passed),
-          IfThenElse(thin, thin_near, all(1) - mean), IfThenElse(thin, thin_far, far),
-          IfThenElse(thin, series(1.0F / 43, -1.0F / 12, 1.0F / 6),
-                     NegMulAdd(far + far, per_dtau, mean))};
-}
-
 // One wavelength's light at the latest node.
 struct Ray {
   Stokes light;
   Stokes coupled;  // coupling * (light - source)
-  Vec root;        // of the extinction
-  Vec source;      // of the intensity
+  Shine shine;
 };
-
-// The lines' extinction and dispersion at one node, by kind of component and by wavelength.
-using Profiles = std::array<std::array<Complex, kWavelengthsTogether>, 3>;
-
-template <bool Polarised>
-HWY_INLINE void find_profiles(const Sightlines& sight, Index n, Index lane,
-                              std::span<const LineShape> lines, Range wavelengths,
-                              Profiles& profiles) {
-  constexpr std::array kUnsplit{ZeemanComponent{ZeemanComponent::kPi, 0, 1}};
-  for (int kind = 0; kind < 3; ++kind) {
-    if (Polarised || kind == ZeemanComponent::kPi) profiles[kind].fill({all(0), all(0)});
-  }
-  std::array<Quotient, kWavelengthsTogether> w;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  const NodeOptics& node = sight.nodes[n];
-  const LineOptics* optics = sight.lines + n * std::ssize(lines);
-  for (const LineShape& line : lines) {
-    const Vec per_width = load(&optics->per_width[lane]);
-    const Vec damping = load(&optics->damping[lane]);
-    for (const auto& [kind, shift, strength] : Polarised ? line.pattern : kUnsplit) {
-      const Vec centre = MulAdd(all(shift), load(&node.field[lane]), load(&node.redshift[lane]));
-      const Vec peak = all(strength) * load(&optics->peak[lane]);
-      for (Index m = 0; m < wavelengths.size(); ++m) {
-        w[m] = faddeeva(damping, (all(line.offsets[wavelengths.begin + m]) - centre) * per_width);
-      }
-      for (Index m = 0; m < wavelengths.size(); ++m) {
-        const Vec scale = peak / w[m].divisor;
-        Complex& sum = profiles[kind][m];
-        sum.real = MulAdd(scale, w[m].real, sum.real);
-        if (Polarised) sum.imaginary = MulAdd(scale, w[m].imaginary, sum.imaginary);
-      }
-    }
-    ++optics;
-  }
-}
 
 // One wavelength's way from the latest node to the next. The three functions below fill and use it.
 struct Step {
   Coupling coupling;  // at its near end
-  Vec root, dtau;
+  Vec root, dtau, thermal;
   StepWeights weights;
 };
 
 // The extinction is exponential in height along a step.
 template <bool Polarised>
 HWY_INLINE void begin_step(const NodeOptics& node, Index lane, const Profiles& profiles, Index m,
-                           const Ray& ray, Step& step) {
+                           float place, const Ray& ray, Step& step) {
   const auto own = [&](const Lanes& lanes) PRETILT_INLINE { return load(&lanes[lane]); };
   const Complex pi = profiles[ZeemanComponent::kPi][m];
-  Vec extinction = own(node.continuum) + pi.real;
+  const Vec continuum = MulAdd(all(place), own(node.continuum_rise), own(node.continuum));
+  step.thermal = MulAdd(all(place), own(node.source_rise), own(node.source));
+  Vec extinction = continuum + pi.real;
   if constexpr (Polarised) {
     const Complex blue = profiles[ZeemanComponent::kBlue][m];
     const Complex red = profiles[ZeemanComponent::kRed][m];
     const Vec sigma = all(0.5F) * (blue.real + red.real);
-    extinction = MulAdd(all(0.5F) * own(node.sin2), pi.real - sigma, sigma) + own(node.continuum);
+    extinction = MulAdd(all(0.5F) * own(node.sin2), pi.real - sigma, sigma) + continuum;
     const Vec half = all(0.5F) / extinction;
     const auto terms = [&](Vec Complex::*part) PRETILT_INLINE {
       const Vec linear = half * NegMulAdd(all(0.5F), blue.*part + red.*part, pi.*part);
@@ -139,34 +81,27 @@ HWY_INLINE void begin_step(const NodeOptics& node, Index lane, const Profiles& p
     step.coupling = {terms(&Complex::real), terms(&Complex::imaginary)};
   }
   step.root = Sqrt(extinction);
-  const Vec both = step.root + ray.root;
-  step.dtau = all(1.0F / 6) * own(node.path) * MulAdd(step.root + step.root, ray.root, both * both);
+  step.dtau = thickness(own(node.path), step.root, ray.shine.root);
 }
 
-// The source is a parabola in tau that stays between its ends.
 HWY_INLINE void pass_intensity(const NodeOptics& node, Index lane, bool scatters, Step& step,
                                Ray& ray) {
   const StepWeights weights = step.weights = weights_of(step.dtau);
-  Vec source = load(&node.source[lane]);
+  Vec source = step.thermal;
   Vec sag = load(&node.sag[lane]);
   if (scatters) {
     const Vec whole = Max(source + load(&node.scattered[lane]) / (step.root * step.root), all(0));
     sag *= Min(whole / source, all(1));
     source = whole;
   }
-  const Vec far_source = ray.source;
-  ray.source = source;
-  const Vec rise = far_source - source;
-  const Vec bulge =
-      MulAdd(rise + rise, (ray.root - step.root) / (step.root + ray.root), all(4) * sag);
-  Vec i = MulAdd(weights.passed, ray.light.i, weights.near * source);
-  i = MulAdd(weights.far, far_source, i);
-  ray.light.i = MulAdd(weights.bulge, Min(Max(bulge, Neg(Abs(rise))), Abs(rise)), i);
-  ray.root = step.root;
+  const Shine near{step.root, source};
+  ray.light.i = MulAdd(weights.passed, ray.light.i, emitted(weights, near, ray.shine, sag));
+  ray.shine = near;
 }
 
 // The coupling's term is linear in tau.
-HWY_INLINE void polarise(Vec source, const Step& step, Ray& ray) {
+HWY_INLINE void polarise(const Step& step, Ray& ray) {
+  const Vec source = step.thermal;
   const Coupling& coupling = step.coupling;
   const StepWeights& weights = step.weights;
   const Triple p =
@@ -180,32 +115,58 @@ HWY_INLINE void polarise(Vec source, const Step& step, Ray& ray) {
       plus_cross(scaled(light.i - source, coupling.absorbing), light.p, coupling.turning)};
 }
 
+// Where the depth from the observer reaches 1. Its log is linear between the nodes.
+HWY_INLINE Vec surface_height(const Sightlines& sight, Index lane, const Lanes* steps) {
+  Vec depth = all(0);
+  Vec height = load(&sight.nodes[0].height[lane]);
+  for (std::size_t n = 0; n + 1 < sight.nodes.size(); ++n) {
+    const auto is_above = depth < all(1);
+    if (AllFalse(kFloats, is_above)) break;
+    const Vec deeper = depth + load(&steps[n * kWavelengthsTogether][lane]);
+    const Vec log_depth = log2(Max(depth, all(kClearDepth)));
+    const Vec share = IfThenElse(deeper > all(1), log_depth / (log_depth - log2(deeper)), all(1));
+    const Vec next = load(&sight.nodes[n + 1].height[lane]);
+    height = IfThenElse(is_above, MulAdd(share, next - height, height), height);
+    depth = deeper;
+  }
+  return height;
+}
+
 template <bool Polarised>
 HWY_INLINE void transfer_lanes(const Sightlines& sight, Index lane,
                                std::span<const LineShape> lines, const Emergent& result) {
-  const Index count = result.wavelengths.size();
+  const Index count = std::ssize(result.places);
   const Triple none{all(0), all(0), all(0)};
-  const Vec deepest = load(&sight.nodes.back().source[lane]);
   std::array<Ray, kWavelengthsTogether> rays;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  rays.fill({{deepest, none}, {all(0), none}, all(1), deepest});
+  for (Index m = 0; m < count; ++m) {
+    const NodeOptics& last = sight.nodes.back();
+    const Vec deepest =
+        MulAdd(all(result.places[m]), load(&last.source_rise[lane]), load(&last.source[lane]));
+    rays[m] = {{deepest, none}, {all(0), none}, {all(1), deepest}};
+  }
   std::array<Step, kWavelengthsTogether> steps;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   Profiles profiles;                             // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (Index n = std::ssize(sight.nodes) - 1; n >= 0; --n) {
     const NodeOptics& node = sight.nodes[n];
-    find_profiles<Polarised>(sight, n, lane, lines, result.wavelengths, profiles);
+    find_profiles<Polarised>(sight, n, lane, lines, count, profiles);
     // In short loops the processor overlaps the wavelengths, instead of waiting for each division.
-    const Vec source = load(&node.source[lane]);
     for (Index m = 0; m < count; ++m)
-      begin_step<Polarised>(node, lane, profiles, m, rays[m], steps[m]);
+      begin_step<Polarised>(node, lane, profiles, m, result.places[m], rays[m], steps[m]);
     for (Index m = 0; m < count; ++m) pass_intensity(node, lane, sight.scatters, steps[m], rays[m]);
-    for (Index m = 0; m < count && Polarised; ++m) polarise(source, steps[m], rays[m]);
+    for (Index m = 0; m < count && Polarised; ++m) polarise(steps[m], rays[m]);
+    for (Index m = 0; m < count && result.height != nullptr; ++m)
+      store(steps[m].dtau, &result.depths[n * kWavelengthsTogether + m][lane]);
   }
   for (Index m = 0; m < count; ++m) {
     const Stokes& light = rays[m].light;
     const std::array values{light.i, light.p.q, light.p.u, light.p.v};
+    const Vec first = load(&result.gains[0][lane]);
+    const Vec gain = MulAdd(all(result.places[m]), load(&result.gains[1][lane]) - first, first);
     for (int s = 0; s < (Polarised ? 4 : 1); ++s) {
-      store(all(result.unit) * values[s], result.stokes[s] + m * result.pitch + lane);
+      store(gain * values[s], result.stokes[s] + m * result.pitch + lane);
     }
+    if (result.height == nullptr) continue;
+    store(surface_height(sight, lane, result.depths + m), result.height + m * result.pitch + lane);
   }
 }
 

@@ -3,23 +3,21 @@
 // One sample of the gas, as far as it matters for that.
 struct Landmark {
   GasOnRays gas;
-  Vec continuum, peak;  // extinctions; the second is the most that any wavelength can meet
+  Vec continuum, peak;  // extinctions; the second has the centre of the strongest line
   Vec log_source, per_width;
 };
 
 HWY_INLINE Landmark landmark_at(const LineTables& tables, const LineGas& sample, Index lane) {
   Landmark mark;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  for (int field = 0; field < LineGas::kFields; ++field)
+  mark.gas.fill(all(0));
+  for (const LineGas::Field field : tables.fields)
     mark.gas[field] = load(&sample.fields[field][lane]);
   const GasOptics optics(tables, mark.gas);
-  mark.continuum = mark.peak = optics.continuum();
-  mark.log_source = log2(optics.source());
-  mark.per_width = all(0);
-  for (const LineTables::Line& line : tables.lines) {
-    const Vec per_width = optics.per_width(line);
-    mark.peak = MulAdd(optics.peak(line), per_width, mark.peak);
-    mark.per_width = Max(mark.per_width, per_width);
-  }
+  mark.continuum = optics.continuum(0);
+  if (!tables.is_even()) mark.continuum = Min(mark.continuum, optics.continuum(1));
+  mark.log_source = log2(optics.source(0));
+  mark.per_width = optics.per_width(tables.least_thermal);
+  mark.peak = MulAdd(optics.extinction(tables.log_strongest), mark.per_width, mark.continuum);
   return mark;
 }
 
@@ -46,8 +44,9 @@ class Depth {
   Vec depth_, root_, scale_;
 };
 
-void find_changes(const LineTables& tables, std::span<const LineGas> samples,
-                  std::span<const float> paths, const Changes& changes) {
+void find_changes(const LineTables& tables, const SampledRays& rays, const Changes& changes) {
+  const std::span samples = rays.gas;
+  const std::span paths = rays.paths;
   // What counts as 1, besides: in the logs of the source and the extinction, and in Doppler widths.
   // They were chosen on solar lines. Too large a step coarsens a profile, which "high" would show.
   constexpr float kSourceStep = 0.25F;

@@ -1,4 +1,4 @@
-// Where the lines of sight of a spectrum sample the gas. That depends on the grid and the view.
+// Where the lines of sight sample the gas. That depends on the grid and the view.
 #pragma once
 
 #include "parallel/team/boxes.hpp"
@@ -21,6 +21,7 @@ class SightSamples {
   // From the top down. The paths lie between them, and count in Grid::unit().
   const std::vector<SamplePoint>& points() const { return points_; }
   const std::vector<float>& paths() const { return paths_; }
+  const std::vector<float>& heights() const { return heights_; }
   // The layers that they read.
   Range layers() const { return layers_; }
   // From a pixel to the first taps of all the points that read this layer.
@@ -28,7 +29,7 @@ class SightSamples {
 
  private:
   std::vector<SamplePoint> points_;
-  std::vector<float> paths_;
+  std::vector<float> paths_, heights_;
   Range layers_;
   std::vector<Columns> first_taps_;
 };

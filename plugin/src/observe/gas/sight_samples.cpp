@@ -1,4 +1,4 @@
-#include "observe/sight_samples.hpp"
+#include "observe/gas/sight_samples.hpp"
 
 #include <limits>
 
@@ -57,6 +57,7 @@ SightSamples::SightSamples(const Grid& grid, const Accuracy& accuracy, const Vie
       paths_.push_back(static_cast<float>((before - z) / view.direction.mu / grid.unit()));
     }
     points_.push_back(point_at(grid, view, layer, z));
+    heights_.push_back(static_cast<float>(z));
     before = z;
   };
   add(crossed.end - 1, grid.faces[crossed.end]);

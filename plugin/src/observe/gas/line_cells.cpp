@@ -1,4 +1,4 @@
-#include "observe/line_cells.hpp"
+#include "observe/gas/line_cells.hpp"
 
 #include <atomic>
 
@@ -65,11 +65,20 @@ std::array<double, 3> axis_of(LineGas::Field field, const Direction& toward, dou
 
 }  // namespace
 
-bool LineInputs::has(LineGas::Field field) const {
-  if (field == LineGas::kTurbulence) return turbulence != nullptr;
-  if (field == LineGas::kLogScattering) return log_scattering != nullptr;
-  if (field < LineGas::kRedshift) return true;
-  return (field == LineGas::kRedshift ? velocity : magnetic) != decltype(velocity){};
+std::vector<LineGas::Field> LineInputs::fields_on_rays() const {
+  std::vector<LineGas::Field> all{LineGas::kLogTemperature};
+  const auto add_if = [&](bool has, std::initializer_list<LineGas::Field> some) {
+    if (has) all.insert(all.end(), some);
+  };
+  add_if(fields.has_value(), {LineGas::kLogSecond, LineGas::kLogDensity});
+  add_if(!fields, {LineGas::kLogDensityTimesT});
+  add_if(electrons != nullptr, {LineGas::kLogElectronsTimesT});
+  add_if(log_scattering != nullptr, {LineGas::kLogScattering});
+  add_if(velocity != decltype(velocity){}, {LineGas::kRedshift});
+  add_if(turbulence != nullptr, {LineGas::kTurbulence});
+  add_if(magnetic != decltype(magnetic){},
+         {LineGas::kFieldQ, LineGas::kFieldAcross, LineGas::kFieldToObserver});
+  return all;
 }
 
 void LineInputs::check(const Domain& domain) const {
@@ -94,6 +103,11 @@ void LineInputs::check(const Domain& domain) const {
     check_array(array, -limits::kStrongestField, limits::kStrongestField);
   }
   check_array(turbulence, 0, cgs::kLight);
+  if (fields) return;
+  check_array(gas.temperature, 0, limits::kHottest);
+  for (const HostArray* array : {gas.pressure, gas.density})
+    check_array(array, 0, limits::kLargestGasValue);
+  check_array(electrons, 0, limits::kMostElectrons);
 }
 
 void read_line_field(const Domain& domain, const LineInputs& inputs, const Direction& toward,
@@ -120,6 +134,13 @@ void read_line_field(const Domain& domain, const LineInputs& inputs, const Direc
       rows.read_logs(*std::array{gas.temperature, second, gas.density}[field],
                      field == LineGas::kLogDensity ? domain.grid.unit() : 1);
       add();
+    } else if (field >= LineGas::kLogDensityTimesT) {
+      for (const HostArray* factor :
+           {gas.temperature,
+            field == LineGas::kLogDensityTimesT ? gas.density : inputs.electrons}) {
+        rows.read_logs(*factor, 1);
+        add();
+      }
     } else if (field == LineGas::kLogScattering) {
       const Slice given = slice_of(*inputs.log_scattering, part);
       for (Index k = 0; k < part.z.size(); ++k)

@@ -1,0 +1,30 @@
+// The host's gas, velocity and field in this rank's block, as the line kernels take them.
+#pragma once
+
+#include "support/vectors/line_kernels.hpp"
+#include "transfer/medium/gas.hpp"
+
+namespace pretilt {
+
+// Arrays that are not bound are null, and count as zero.
+struct LineInputs {
+  GasArrays gas;
+  std::optional<GasFields> fields;  // of the continuum's tables; without them it is taken as plasma
+  std::optional<TransitionRegion> transition_region{};
+  const Planes* log_scattering = nullptr;  // on the block
+  std::array<const HostArray*, 3> velocity{}, magnetic{};
+  const HostArray* turbulence = nullptr;
+  const HostArray* electrons = nullptr;
+
+  LineInputs without_flow() const { return {gas, fields, transition_region, log_scattering}; }
+  // The others are zero throughout.
+  std::vector<LineGas::Field> fields_on_rays() const;
+  // Throws for the first value that is not valid. Only a plasma's gas is checked.
+  void check(const Domain& domain) const;
+};
+
+// Fills `cells`, which covers some layers of the block.
+void read_line_field(const Domain& domain, const LineInputs& inputs, const Direction& toward,
+                     double phi, LineGas::Field field, const Planes& cells);
+
+}  // namespace pretilt

@@ -1,0 +1,109 @@
+#include "observe/images/glow_tables.hpp"
+
+#include <numbers>
+
+#include "physics/opacity/cross_sections.hpp"
+
+namespace pretilt {
+namespace {
+
+constexpr Index kCurveNodes = 4096;
+constexpr double kSquaredNumberUnit = static_cast<double>(Index{1} << 2 * Glow::kLogNumberUnit);
+
+LogAxis axis_between(double first_log10, double last_log10, Index nodes) {
+  constexpr double kLogOfTen = std::numbers::ln10 / std::numbers::ln2;
+  return {
+      static_cast<float>(kLogOfTen * first_log10),
+      static_cast<float>(static_cast<double>(nodes - 1) / (kLogOfTen * (last_log10 - first_log10))),
+      nodes};
+}
+
+// At the nodes of that axis.
+template <class Function>
+std::vector<float> curve_of(double first_log10, double last_log10, const Function& at_log10) {
+  std::vector<float> curve(kCurveNodes);
+  for (Index i = 0; i < kCurveNodes; ++i) {
+    curve[i] = static_cast<float>(
+        at_log10(std::lerp(first_log10, last_log10, static_cast<double>(i) / (kCurveNodes - 1))));
+  }
+  return curve;
+}
+
+}  // namespace
+
+GasAxes axes_of(const Continuum& gas) {
+  const auto even = [](const TableAxis& axis) {
+    return axis_between(axis.log10_nodes().front(), axis.log10_nodes().back(), axis.size());
+  };
+  return {even(gas.temperature()), even(gas.second())};
+}
+
+Glow continuum_glow(const Continuum& gas, const OpacityTable& table, double wavelength) {
+  return {.axes = axes_of(gas),
+          .log_extinction = table.bands[0].log_opacity.data(),
+          .photon = static_cast<float>(cgs::kRadiation / (1e-7 * wavelength)),
+          .unit = static_cast<float>(2 * cgs::kPlanck * cgs::kLight * cgs::kLight /
+                                     std::pow(1e-7 * wavelength, 5))};
+}
+
+PlasmaGlow::PlasmaGlow(const Continuum& gas, double wavelength, const Response* response,
+                       double length, bool has_own_electrons)
+    : glow_{.axes = axes_of(gas)} {
+  if (!has_own_electrons) {
+    log_electrons_ = gas.log_numbers(&GasState::electron_pressure);
+    glow_.log_electrons = log_electrons_.data();
+  }
+  if (response == nullptr) {
+    tabulate_free_free(gas, 1e-7 * wavelength, length);
+  } else {
+    tabulate_thin(gas, 1e-7 * wavelength, *response, length);
+  }
+  for (int i = 0; i < 3; ++i) glow_.curves[i] = curves_[i].data();
+}
+
+void PlasmaGlow::tabulate_free_free(const Continuum& gas, double wavelength_cm, double length) {
+  constexpr double kCoolest = 2;  // log10 K
+  constexpr double kHottest = 10;
+  const double helium = helium_per_hydrogen(gas.elements());
+  for (int charge = 0; charge < 3; ++charge) {
+    curves_[charge] = curve_of(kCoolest, kHottest, [&](double log10_temperature) {
+      const double kelvin = std::pow(10.0, log10_temperature);
+      return kSquaredNumberUnit * length *
+             (charge > 0 ? cross_section::radio_free_free(kelvin, wavelength_cm, charge)
+                         : cross_section::radio_by_atoms(kelvin, wavelength_cm, helium));
+    });
+  }
+  glow_.kind = Glow::kFreeFree;
+  glow_.curve_temperature = axis_between(kCoolest, kHottest, kCurveNodes);
+  glow_.photon = static_cast<float>(cgs::kRadiation / wavelength_cm);
+  glow_.log_nuclei =
+      static_cast<float>(-std::log2(mass_per_hydrogen(gas.elements()) * cgs::kAtomicMass));
+  glow_.helium = static_cast<float>(helium);
+  glow_.unit = static_cast<float>(2 * cgs::kLight * cgs::kBoltzmann / std::pow(wavelength_cm, 4));
+}
+
+void PlasmaGlow::tabulate_thin(const Continuum& gas, double wavelength_cm, const Response& response,
+                               double length) {
+  const std::array absorbers{kHydrogen, kHelium, kHeliumIon};
+  BySpecies areas{};
+  for (const Species species : absorbers) {
+    areas[species] = length * cross_section::from_ground(species, wavelength_cm);
+  }
+  // A molecule counts as its two atoms.
+  log_extinction_ = gas.log_numbers([&](const GasState& state) {
+    double sum = 2 * areas[kHydrogen] * state.pressures[kMolecule];
+    for (const Species species : absorbers) sum += areas[species] * state.pressures[species];
+    return sum;
+  });
+  // The end nodes lie outside of the response, so it is zero beyond them too.
+  const double margin = (response.last() - response.first()) / (2 * kCurveNodes);
+  const double first = response.first() - margin;
+  const double last = response.last() + margin;
+  curves_[0] = curve_of(first, last, [&](double at) { return response.at(at) / response.peak(); });
+  glow_.kind = Glow::kThin;
+  glow_.curve_temperature = axis_between(first, last, kCurveNodes);
+  glow_.log_extinction = log_extinction_.data();
+  glow_.unit = static_cast<float>(kSquaredNumberUnit * length * response.peak());
+}
+
+}  // namespace pretilt
