@@ -105,11 +105,14 @@ std::span<const LineShape> Blend::lines_near(std::span<const double> wavelengths
   std::size_t count = 0;
   for (std::size_t i = 0; i < lines_.size(); ++i) {
     const double per = per_wavelength_[i];
-    const float gap =
-        static_cast<float>(std::max(shortest * per - 1, 1 - longest * per)) - reaches[i].core;
+    const auto least = static_cast<float>(shortest * per - 1);
+    const auto most = static_cast<float>(longest * per - 1);
+    const float gap = std::max(least, -most) - reaches[i].core;
     if (gap > reaches[i].wing) continue;
     LineShape& shape = room[count++];
     shape.line = &lines_[i];
+    shape.least_offset = least;
+    shape.most_offset = most;
     shape.least_log_wing = gap > 0 ? 2 * std::log2(gap) - lines_[i].log_wing : -1e30F;
     std::ranges::transform(wavelengths, shape.offsets.begin(),
                            [per](double nm) { return static_cast<float>(nm * per - 1); });

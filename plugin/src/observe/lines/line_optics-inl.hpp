@@ -89,9 +89,14 @@ HWY_INLINE void describe_continuum(const LineTables& tables, const GasOptics& op
   }
 }
 
-// `share` is the path that the node stands for, times the usual number of nodes.
+HWY_INLINE Vec least_continuum(const NodeOptics& node, Index lane) {
+  return load(&node.continuum[lane]) + Min(load(&node.continuum_rise[lane]), all(0));
+}
+
+// `share` is the path that the node stands for, times the usual number of nodes. `depth` is the
+// continuum's, which dims an error by its exponential.
 HWY_INLINE void describe_species(const LineTables& tables, const GasOptics& optics, Vec share,
-                                 const Sightlines& sight, Index n, Index lane) {
+                                 Vec depth, const Sightlines& sight, Index n, Index lane) {
   NodeOptics& node = sight.nodes[n];
   const Vec log_warmth = log2(optics.temperature() * all(1e-4F));
   const auto number = [&](const float* table, Vec log_factor) PRETILT_INLINE {
@@ -99,10 +104,8 @@ HWY_INLINE void describe_species(const LineTables& tables, const GasOptics& opti
   };
   const Vec atoms = number(tables.log_atoms, all(0));
   const Vec electrons = number(tables.log_electrons, log_warmth * all(1.0F / 6));
-  const Vec continuum = load(&node.continuum[lane]);
-  const Vec negligible =
-      all(tables.negligible) * (Min(continuum, continuum + load(&node.continuum_rise[lane])) +
-                                all(1) / Max(share, all(1e-10F)));
+  const Vec negligible = all(tables.negligible) * MulAdd(depth, depth, all(1)) *
+                         (least_continuum(node, lane) + all(1) / Max(share, all(1e-10F)));
   store(all(1) / optics.temperature(), &node.per_kelvin[lane]);
   store(log_warmth, &node.log_warmth[lane]);
   store(atoms, &node.atoms[lane]);
@@ -123,6 +126,7 @@ HWY_INLINE void describe_species(const LineTables& tables, const GasOptics& opti
     const Vec log_atoms = optics.log_amount(tables.species[i].log_atoms) - log_least;
     store(log_atoms + log2(per_width), &species.log_peak[lane]);
     store(log_atoms + log_damping, &species.log_wing[lane]);
+    store(all(1) / per_width, &species.width[lane]);
     store(per_width, &species.per_width[lane]);
   }
 }
@@ -145,8 +149,8 @@ void find_reaches(const LineTables& tables, const Sightlines& sight, Reach* reac
   for (Index latest = -1; const KernelLine& line : tables.lines) {
     const SpeciesOptics* const species = sight.species + line.species * sight.nodes.size();
     if (std::exchange(latest, line.species) != line.species) {
-      width = -1 / most([&](std::size_t n, Index lane)
-                            PRETILT_INLINE { return Neg(load(&species[n].per_width[lane])); });
+      width = most([&](std::size_t n, Index lane)
+                       PRETILT_INLINE { return load(&species[n].width[lane]); });
     }
     const float log_wing = most([&](std::size_t n, Index lane) PRETILT_INLINE {
       return NegMulAdd(all(line.excitation), load(&sight.nodes[n].per_kelvin[lane]),
@@ -161,6 +165,7 @@ void describe(const LineTables& tables, const SampledRays& rays, const Sightline
               Reach* reaches) {
   const Index count = std::ssize(sight.nodes);
   const LogAxis places{0, 1, std::ssize(rays.heights)};
+  Lanes depths{};
   for (Index n = 0; n < count; ++n) {
     NodeOptics& node = sight.nodes[n];
     for (Index lane = 0; lane < kPack; lane += kLanes) {
@@ -172,11 +177,17 @@ void describe(const LineTables& tables, const SampledRays& rays, const Sightline
       store(gas[LineGas::kRedshift], &node.redshift[lane]);
       describe_field(gas, lane, node);
       // The copies of a ray's last node must be as that one is.
-      const Vec before = load(&sight.nodes[std::max<Index>(n - 1, 0)].path[lane]);
+      const NodeOptics& above = sight.nodes[std::max<Index>(n - 1, 0)];
+      const Vec before = n > 0 ? load(&above.path[lane]) : all(0);
+      const Vec depth =
+          Min(MulAdd(before, Min(least_continuum(above, lane), least_continuum(node, lane)),
+                     load(&depths[lane])),
+              all(kHiddenDepth));
+      store(depth, &depths[lane]);
       const Vec own = load(&node.path[lane]);
       const Vec share =
           IfThenElse(own > all(0), (own + before) * all(tables.usual_nodes / 2), all(1e20F));
-      describe_species(tables, optics, share, sight, n, lane);
+      describe_species(tables, optics, share, depth, sight, n, lane);
     }
   }
   constexpr std::array kTemperature{LineGas::kLogTemperature};

@@ -139,7 +139,7 @@ struct LineTables {
   float turbulence;  // added in quadrature
   float splitting;   // of any line
   // A line ends where it adds less than this share to the continuum's extinction, and less than
-  // this over the usual number of nodes to the optical depth of a step.
+  // this over the usual number of nodes to the optical depth of a step. Hidden gas may err more.
   float negligible;
   float usual_nodes;
   float log_length;  // Grid::unit()
@@ -176,7 +176,7 @@ struct NodeOptics {
 struct SpeciesOptics {
   Lanes log_peak;  // if there were no damping
   Lanes log_wing;  // at unit distance, with the usual damping
-  Lanes per_width;
+  Lanes width, per_width;
 };
 
 // Neighbouring lines of sight. They start with I = S at their last node, whose path is 0.
@@ -201,6 +201,7 @@ constexpr Index kWavelengthsTogether = 16;
 struct LineShape {
   const KernelLine* line;
   float least_log_wing;  // of its species at its excitation, below which it reaches none of them
+  float least_offset, most_offset;
   std::array<float, kWavelengthsTogether> offsets;
 };
 
