@@ -51,15 +51,17 @@ struct SpectrumWork {
         writer(work.domain, request.gather, std::ssize(request.wavelengths)) {
     const Blend::Common common{absorbers, accuracy, work.domain.grid.unit(), request.turbulence,
                                gas.fields()};
+    const Index most_in_pass =
+        std::min(Synthesis::wavelengths_in_pass(work.domain), std::ssize(request.wavelengths));
     for (Index i = 0; i < std::ssize(request.wavelengths); ++i) {
       const Stretch stretch = request.stretch_of(request.wavelengths[i]);
       if (passes.empty() || passes.back().stretch.first != stretch.first ||
-          passes.back().wavelengths.size() == Synthesis::kPass) {
+          passes.back().wavelengths.size() == most_in_pass) {
         passes.push_back({{i, i}, stretch, &blend_for(stretch, request, common, glow_at)});
       }
       ++passes.back().wavelengths.end;
     }
-    Synthesis::Needs needs{std::ssize(request.wavelengths),
+    Synthesis::Needs needs{most_in_pass,
                            0,
                            0,
                            accuracy.line_nodes,

@@ -7,6 +7,7 @@
 #include "coupling/mean_heating.hpp"
 #include "coupling/scattering/scattering.hpp"
 #include "coupling/stiffness.hpp"
+#include "observe/gas/sheared_gas.hpp"
 #include "transfer/operator.hpp"
 
 namespace pretilt {
@@ -60,7 +61,7 @@ class Workspace {
   std::vector<Image> images;
   Planes whole_map;
   Buffer packed_map;
-  Buffer sheared_cells;
+  ShearedGas::Room sheared_cells;
 
  private:
   bool find_shares(const BandSource& source);

@@ -29,7 +29,7 @@ Columns ShearedGas::window(Seat seat, Index layer) const {
 }
 
 ShearedGas::ShearedGas(Domain& domain, const Accuracy& accuracy, const View& view, Range crossed,
-                       const LineInputs& inputs, Buffer& room)
+                       const LineInputs& inputs, Room& room)
     : domain_(domain),
       samples_(domain.grid, accuracy, view, crossed),
       inputs_(inputs),
@@ -46,7 +46,7 @@ ShearedGas::ShearedGas(Domain& domain, const Accuracy& accuracy, const View& vie
           [this](Seat seat, Index layer) { return window(seat, layer); }, 1),
       on_rays_(domain.threads * kLineTilePacks * kLineTileRows * sample_count()) {
   const Box& block = domain.grid.block;
-  own_cells_.allocate({block.x, block.y, block.z.within(samples_.layers())});
+  room.own_cells.allocate({block.x, block.y, block.z.within(samples_.layers())});
   Index size = 0;
   for (Index k = samples_.layers().begin; k < samples_.layers().end; ++k) {
     const Columns columns = window(seat_of(domain.split), k);
@@ -55,21 +55,21 @@ ShearedGas::ShearedGas(Domain& domain, const Accuracy& accuracy, const View& vie
     size += plane_size * std::ssize(fields_);
   }
   // The kernel reads whole vectors, and drops what lies past the end of a row.
-  room.reserve(size + 2 * kPack);
-  std::fill_n(room.data() + size, 2 * kPack, 0.0F);
+  room.sheared.reserve(size + 2 * kPack);
+  std::fill_n(room.sheared.data() + size, 2 * kPack, 0.0F);
 }
 
 float* ShearedGas::at(Index x, Index y, Index layer, Index plane) const {
   const auto& [columns, pitch, plane_size, first] = layers_[layer - samples_.layers().begin];
-  return room_.data() + first + plane * plane_size + (y - columns.y.begin) * pitch + x -
+  return room_.sheared.data() + first + plane * plane_size + (y - columns.y.begin) * pitch + x -
          columns.x.begin;
 }
 
 void ShearedGas::fetch(const Direction& toward, double phi) {
   for (Index i = 0; i < std::ssize(fields_); ++i) {
-    read_line_field(domain_, inputs_, toward, phi, fields_[i], own_cells_);
+    read_line_field(domain_, inputs_, toward, phi, fields_[i], room_.own_cells);
     exchange_.run(
-        {i, i + 1}, [&](Index x, Index y, Index k, Index) { return own_cells_.at(x, y, k); },
+        {i, i + 1}, [&](Index x, Index y, Index k, Index) { return room_.own_cells.at(x, y, k); },
         [this](Index x, Index y, Index k, Index plane) { return at(x, y, k, plane); });
   }
 }

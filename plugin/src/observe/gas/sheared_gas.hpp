@@ -25,9 +25,15 @@ struct GasTile {
 
 class ShearedGas {
  public:
-  // Not collective. Its rays cross these layers, and it takes its memory from `room`.
+  // Memory that the next view can use again, since fresh pages cost as much as an image.
+  struct Room {
+    Planes own_cells;
+    Buffer sheared;
+  };
+
+  // Not collective. Its rays cross these layers.
   ShearedGas(Domain& domain, const Accuracy& accuracy, const View& view, Range crossed,
-             const LineInputs& inputs, Buffer& room);
+             const LineInputs& inputs, Room& room);
 
   const Columns& pixels() const { return pixels_; }
   std::span<const LineGas::Field> fields() const { return fields_; }
@@ -58,9 +64,8 @@ class ShearedGas {
   LineInputs inputs_;
   Columns pixels_;
   std::vector<LineGas::Field> fields_;
-  Buffer& room_;
+  Room& room_;
   std::vector<Layer> layers_;
-  Planes own_cells_;
   BoxExchange exchange_;
   mutable std::vector<LineGas> on_rays_;  // [thread][row][pack][sample]
 };

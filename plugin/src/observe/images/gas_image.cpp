@@ -10,7 +10,6 @@ GasImage::GasImage(const Domain& domain, const ShearedGas& gas)
 
 void GasImage::solve(const Glow& glow, std::span<const LineGas::Field> fields, double surface_tau) {
   // The gas is tilted a few samples at a time, and not at all once it is hidden.
-  constexpr Index kStepsTogether = 8;
   const Index steps = gas_.sample_count() - 1;
   const auto solve_tile = [&](const GasTile& tile) {
     std::array<Seen, kLineTilePacks * kLineTileRows> seen{};

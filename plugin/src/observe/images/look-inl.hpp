@@ -16,14 +16,14 @@ class Look {
         height_(load(&seen.height[lane])) {}
 
   HWY_INLINE bool follow(Range steps) {
-    Spot near = at_sample(steps.begin);
-    for (Index n = steps.begin; n < steps.end && !AllFalse(kFloats, is_open()); ++n) {
-      const Spot far = at_sample(n + 1);
-      cross(n, near, far);
-      near = far;
+    // In a loop of their own, the tables' look-ups overlap.
+    std::array<Spot, kStepsTogether + 1> spots;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    for (Index i = 0; i <= steps.size(); ++i) spots[i] = at_sample(steps.begin + i);
+    for (Index i = 0; i < steps.size() && !AllFalse(kFloats, is_open()); ++i) {
+      cross(steps.begin + i, spots[i], spots[i + 1]);
     }
     const bool has_ended = steps.end == std::ssize(rays_.paths);
-    if (has_ended && !Kind::kIsThin) gather(near.shine.source);
+    if (has_ended && !Kind::kIsThin) gather(spots[steps.size()].shine.source);
     store(depth_, &seen_.depth[lane_]);
     store(light_, &seen_.light[lane_]);
     store(height_, &seen_.height[lane_]);
@@ -73,7 +73,9 @@ class Look {
   }
 
   HWY_INLINE void cross(Index n, const Spot& first, const Spot& last) {
-    const Vec piece = all(1) / pieces_for(n, first, last);
+    const Vec pieces = pieces_for(n, first, last);
+    if (AllTrue(kFloats, pieces == all(1))) return pass(n, all(0), all(1), first.shine, last.shine);
+    const Vec piece = all(1) / pieces;
     Shine near = first.shine;
     for (Vec from = all(0);;) {
       const Vec to = Min(from + piece, all(1));
@@ -100,8 +102,13 @@ class Look {
       const Vec mean = MulAdd(weights.near / dtau, near.source, weights.far / dtau * far.source);
       gather(IfThenElseZero(dtau > all(0), mean * path));
     } else {
-      const Vec halfway = Kind::source(glow_, between(n, all(0.5F) * (from + to)));
-      gather(emitted(weights, near, far, NegMulAdd(all(0.5F), near.source + far.source, halfway)));
+      const auto is_faint = dtau < all(1e-3F);
+      Vec sag = all(0);
+      if (!AllTrue(kFloats, is_faint)) {
+        const Vec halfway = Kind::source(glow_, between(n, all(0.5F) * (from + to)));
+        sag = IfThenZeroElse(is_faint, NegMulAdd(all(0.5F), near.source + far.source, halfway));
+      }
+      gather(emitted(weights, near, far, sag));
     }
     const Vec remaining = all(surface_tau_) - depth_;
     const auto passes = And(remaining > all(0), dtau > remaining);

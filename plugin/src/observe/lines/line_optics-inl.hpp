@@ -133,8 +133,9 @@ HWY_INLINE void describe_species(const LineTables& tables, const GasOptics& opti
 
 // The lines come sorted by species.
 void find_reaches(const LineTables& tables, const Sightlines& sight, Reach* reaches) {
+  constexpr float kNever = -1e30F;
   const auto most = [&](const auto& value_at) PRETILT_INLINE {
-    Vec found = all(-1e30F);
+    Vec found = all(kNever);
     for (std::size_t n = 0; n < sight.nodes.size(); ++n) {
       for (Index lane = 0; lane < kPack; lane += kLanes) found = Max(found, value_at(n, lane));
     }
@@ -153,11 +154,15 @@ void find_reaches(const LineTables& tables, const Sightlines& sight, Reach* reac
                        PRETILT_INLINE { return load(&species[n].width[lane]); });
     }
     const float log_wing = most([&](std::size_t n, Index lane) PRETILT_INLINE {
-      return NegMulAdd(all(line.excitation), load(&sight.nodes[n].per_kelvin[lane]),
-                       load(&species[n].log_wing[lane]));
+      const Vec excited = all(-line.excitation) * load(&sight.nodes[n].per_kelvin[lane]);
+      // The margin is for rounding.
+      const auto counts =
+          load(&species[n].log_peak[lane]) + excited > all(-line.log_strength - 0.01F);
+      return IfThenElse(counts, load(&species[n].log_wing[lane]) + excited, all(kNever));
     });
-    *reaches++ = {shift + line.splitting * field + kCoreWidths * width,
-                  std::exp2(std::clamp((log_wing + line.log_wing) / 2, -100.0F, 0.0F))};
+    *reaches++ = {
+        log_wing == kNever ? kNever : shift + line.splitting * field + kCoreWidths * width,
+        std::exp2(std::clamp((log_wing + line.log_wing) / 2, -100.0F, 0.0F))};
   }
 }
 

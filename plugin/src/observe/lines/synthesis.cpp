@@ -4,12 +4,18 @@
 
 namespace pretilt {
 
+Index Synthesis::wavelengths_in_pass(const Domain& domain) {
+  constexpr Index kValuesInCube = Index{1} << 23;
+  const Index pixels = divide_up(domain.grid.nx * domain.grid.ny, domain.team.size());
+  return std::clamp<Index>(kValuesInCube / std::max(pixels, kPack), 128, 1024);
+}
+
 Synthesis::Synthesis(const Domain& domain, const ShearedGas& gas, const Needs& needs)
     : domain_(domain),
       gas_(gas),
       nodes_per_change_(needs.nodes_per_change),
       by_thread_(domain.threads),
-      places_(kPass) {
+      places_(needs.wavelengths) {
   const auto most_nodes = static_cast<std::size_t>(1024 * needs.nodes_per_change);
   for (Scratch& scratch : by_thread_) {
     scratch.changes.resize(gas.sample_count());
@@ -23,8 +29,7 @@ Synthesis::Synthesis(const Domain& domain, const ShearedGas& gas, const Needs& n
   const std::array wanted{true, polarised, polarised, polarised, needs.continuum, needs.height};
   for (int which = 0; which < kCubes; ++which) {
     if (!wanted[which]) continue;
-    cubes_[which].allocate(
-        {gas.pixels().x, gas.pixels().y, {0, std::min(needs.wavelengths, kPass)}});
+    cubes_[which].allocate({gas.pixels().x, gas.pixels().y, {0, needs.wavelengths}});
   }
 }
 
@@ -32,7 +37,12 @@ std::array<Lanes, 2> Synthesis::continua(const LineTables& tables, const Sampled
   std::array<Lanes, 2> light{};
   for (int end = 0; end < (tables.is_even() ? 1 : 2); ++end) {
     Seen seen{};
-    domain_.kernels->lines().look(tables.ends[end], rays, {0, std::ssize(rays.paths)}, 0, seen);
+    const Range steps{0, std::ssize(rays.paths)};
+    Index first = 0;
+    while (domain_.kernels->lines().look(tables.ends[end], rays,
+                                         steps.within({first, first + kStepsTogether}), 0, seen)) {
+      first += kStepsTogether;
+    }
     for (Index ray = 0; ray < kPack; ++ray)
       light[end][ray] = tables.ends[end].unit * seen.light[ray];
   }

@@ -8,16 +8,17 @@ namespace pretilt {
 
 class Synthesis {
  public:
-  // Passes bound the memory. Each tilts the gas anew, which costs as much as a few wavelengths.
-  static constexpr Index kPass = 128;
   enum Cube { kI, kQ, kU, kV, kContinuum, kHeight, kCubes };
 
   struct Needs {
-    Index wavelengths;
+    Index wavelengths;           // the most in a pass
     std::size_t species, lines;  // the most in any blend
     double nodes_per_change;
     bool continuum, height;
   };
+
+  // Passes bound the memory, but each prepares the rays anew. It is the same on all ranks.
+  static Index wavelengths_in_pass(const Domain& domain);
 
   // Not collective.
   Synthesis(const Domain& domain, const ShearedGas& gas, const Needs& needs);

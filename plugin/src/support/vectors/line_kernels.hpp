@@ -93,6 +93,8 @@ struct Glow {
   float fineness = 1;  // steps for each unit of change
 };
 
+constexpr Index kStepsTogether = 8;
+
 // What neighbouring rays have seen so far.
 struct Seen {
   Lanes depth, light;
@@ -191,7 +193,7 @@ constexpr float kCoreWidths = 5;
 
 // How far a line reaches from its place at rest, on any of some neighbouring rays.
 struct Reach {
-  float core;  // with its shifts and its splitting
+  float core;  // with its shifts and its splitting; far below 0 if it counts nowhere
   float wing;  // beyond that
 };
 
@@ -219,8 +221,8 @@ struct Emergent {
 struct LineKernels {
   // Interpolates onto gas[(row * kLineTilePacks + pack) * pitch].
   void (*tilt)(const Tilt& tilt, LineGas::Field field, LineGas* gas, Index pitch);
-  // Follows these steps, which read the samples up to the second after the last. False once all
-  // the rays are closed or have ended.
+  // Follows up to kStepsTogether steps, which read the samples up to the second after the last.
+  // False once all the rays are closed or have ended.
   bool (*look)(const Glow& glow, const SampledRays& rays, Range steps, float surface_tau,
                Seen& seen);
   void (*find_changes)(const LineTables& tables, const SampledRays& rays, const Changes& changes);
