@@ -30,6 +30,7 @@ add_library(pretilt_gas OBJECT
   src/physics/opacity/ionisation.cpp
   src/physics/opacity/muram_table.cpp
   src/physics/opacity/power_law.cpp
+  src/physics/opacity/response.cpp
   src/physics/opacity/rosseland_tables.cpp
   src/physics/opacity/table.cpp
   src/physics/opacity/table_files.cpp)
@@ -104,7 +105,6 @@ add_library(pretilt_core OBJECT
   src/physics/lines/line_file.cpp
   src/physics/lines/list_formats.cpp
   src/physics/lines/zeeman.cpp
-  src/physics/opacity/response.cpp
   src/physics/quadrature/quadrature.cpp
   src/support/grid/grid.cpp
   src/support/grid/host_array.cpp

@@ -4,6 +4,8 @@ target_link_libraries(test_support PUBLIC pretilt_headers Boost::unit_test_frame
                       nlohmann_json::nlohmann_json)
 # The tests' own arithmetic gains nothing from -O3, and would take twice as long to compile.
 target_compile_options(test_support PUBLIC -O1)
+# Tests name only the members that they set, as hosts in C do.
+target_compile_options(test_support PUBLIC -Wno-missing-field-initializers)
 
 # The static library also gives the tests the parts behind the ABI.
 add_executable(unit_tests support/main.cpp)
@@ -48,6 +50,8 @@ add_suites(
   solver/turned_planes.cpp
   solver/units.cpp
   spectrum/atoms.cpp
+  spectrum/gas_images.cpp
+  spectrum/line_lists.cpp
   spectrum/polarised.cpp
   spectrum/spectrum_calls.cpp
   spectrum/symmetries.cpp
@@ -94,7 +98,7 @@ if(PRETILT_FUZZ)
     ${source}/files/io/common_options.cpp ${source}/files/io/spectra/spectrum_options.cpp
     ${source}/physics/opacity/muram_table.cpp ${source}/physics/opacity/table.cpp
     ${source}/physics/opacity/rosseland_tables.cpp ${source}/api/options/options.cpp
-    ${source}/api/options/line_options.cpp)
+    ${source}/api/options/line_options.cpp ${source}/physics/lines/list_formats.cpp)
   set_target_properties(fuzzer PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(fuzzer PRIVATE pretilt_headers nlohmann_json::nlohmann_json
                         pretilt::io_static pretilt::reader_static ZLIB::ZLIB)

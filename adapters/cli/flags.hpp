@@ -23,6 +23,7 @@ struct SolverFlags {
 struct ViewFlags {
   std::vector<double> mu, phi, wavelength;
   std::string band;
+  std::vector<std::string> responses;
   std::optional<double> reference_height;  // km
   bool sky = false;
   std::optional<double> distance;  // au
@@ -41,14 +42,16 @@ struct SpectrumFlags {
   std::optional<double> centre;     // nm
   std::vector<double> wavelengths;  // nm
   std::optional<double> resolving_power;
-  std::string profile;
+  std::string profile, line_list;
   std::optional<double> v_sin_i, macroturbulence;  // km/s
-  std::vector<double> continuum_scale, line_core_scale;
+  std::vector<double> continuum_scale, line_core_scale, filtergram_scale;
+  std::vector<double> core_height_scale;                 // km
   std::optional<double> microturbulence, doppler_scale;  // km/s
   std::optional<double> field_scale;                     // gauss
   std::vector<Index> disc;
   bool without_field = false;
 
+  bool has_lines() const { return !lines.empty() || !line_list.empty(); }
   bool wants_flux() const {
     return !disc.empty() || std::count(products.begin(), products.end(), "flux") > 0;
   }

@@ -51,7 +51,9 @@ void write_frames(Job& job, const Flags& flags, const std::function<void(Json&)>
       pretilt_output* created = nullptr;
       job.solver().call(pretilt_output_create, &created);
       output.reset(created);
-      if (options.contains("spectra")) job.warn_of_findings();
+      job.warn_of_findings(/*only_of_views=*/!options.contains("spectra"));
+      std::istringstream notes(pretilt_output_notes(created));
+      for (std::string note; std::getline(notes, note);) job.say(note, "note: " + note);
     }
     const Path path = with_suffix(
         flags.output, flags.iterations.empty()

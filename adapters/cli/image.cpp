@@ -5,6 +5,7 @@ namespace pretilt::cli {
 
 void image(const Flags& flags, const Ranks& ranks) {
   Job job(flags, ranks);
+  job.also_bind({{"electron_density", PRETILT_ELECTRON_DENSITY}});
   write_frames(job, flags, [&](Json& output) {
     output.erase("spectra");
     if (!flags.views.mu.empty()) output["views"] = job.views_json();

@@ -164,6 +164,12 @@ Json Job::views_json() const {
   const Json common = optics_json();
   std::vector<Json> colours;
   for (const double wavelength : given.wavelength) colours.push_back({{"wavelength", wavelength}});
+  if (!given.responses.empty() && !colours.empty() && colours.size() != given.responses.size()) {
+    fail(PRETILT_ERROR_ARGUMENT, "with --response, --wavelength needs one value for each file");
+  }
+  colours.resize(std::max(colours.size(), given.responses.size()));
+  for (std::size_t i = 0; i < given.responses.size(); ++i)
+    colours[i]["response"] = given.responses[i];
   if (!given.band.empty()) colours.push_back({{"band", band_json(given.band)}});
   if (colours.empty()) {
     const bool has_reference = solver_.number("has_reference_band") != 0;

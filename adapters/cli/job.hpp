@@ -55,7 +55,7 @@ class Job {
   void say(const std::string& topic, const std::string& text);
   void warn_of_clamped_cells() const;
   // Of those that have not been spoken of. The sides need not join up.
-  void warn_of_findings();
+  void warn_of_findings(bool only_of_views = false);
 
  private:
   void apply_flags() const;

@@ -16,10 +16,10 @@ void Job::say_notes() {
   }
 }
 
-void Job::warn_of_findings() {
+void Job::warn_of_findings(bool only_of_views) {
   say_notes();
   for (const Finding& finding : inspect(solver_)) {
-    if (finding.is_seam()) continue;
+    if (finding.is_seam() || (only_of_views && finding.kind != "crowded-band")) continue;
     say(finding.kind, "warning: " + with_remedy(finding, *snapshot_, solver_));
   }
 }

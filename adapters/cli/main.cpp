@@ -120,7 +120,7 @@ CLI::Option* add_direction(CLI::App& app, ViewFlags& views) {
 
 void add_colour(CLI::App& app, ViewFlags& views, CLI::Option* mu) {
   CLI::Option* band = app.add_option("--band", views.band, "reference, or a band number from 0");
-  app.add_option("--wavelength", views.wavelength, "In nm, with the built-in continuum")
+  app.add_option("--wavelength", views.wavelength, "In nm, with the built-in opacity")
       ->excludes(band->needs(mu))
       ->needs(mu);
 }
@@ -131,9 +131,10 @@ CLI::Option* add_output(CLI::App& app, Flags& flags) {
 
 void add_json(CLI::App& app, Flags& flags) { app.add_flag("--json", flags.json, "Report as JSON"); }
 
-void add_optics(CLI::App& app, ViewFlags& views, CLI::Option* mu, CLI::Option* any_view) {
-  app.add_option("--reference-height", views.reference_height, "Views line up at this z, in km")
-      ->needs(any_view);
+// Returns --reference-height.
+CLI::Option* add_optics(CLI::App& app, ViewFlags& views, CLI::Option* mu) {
+  CLI::Option* height = app.add_option("--reference-height", views.reference_height,
+                                       "Views line up at this z, in km");
   app.add_flag("--sky", views.sky, "Foreshorten, with square pixels")->needs(mu);
   CLI::Option* aperture =
       app.add_option("--aperture", views.aperture, "Of a telescope, in m")->needs(mu);
@@ -150,6 +151,7 @@ void add_optics(CLI::App& app, ViewFlags& views, CLI::Option* mu, CLI::Option* a
   app.add_option("--pixel", views.pixel, "Of the telescope's camera, in arcsec")->needs(mu);
   app.add_option("--distance", views.distance, "Of the observer, in au")->needs(mu);
   app.add_option("--fits-coordinates", views.fits_coordinates, "sun, or lengths for another star");
+  return height;
 }
 
 void add_iterations(CLI::App& app, Flags& flags) {
@@ -192,7 +194,10 @@ void define_image(CLI::App& app, Flags& flags) {
   add_output(app, flags)->required();
   CLI::Option* mu = add_direction(app, views)->check(CLI::Range(limits::kLowestViewMu, 1.0));
   add_colour(app, views, mu);
-  add_optics(app, views, mu, mu);
+  app.add_option("--response", views.responses, "For thin light: a text file of log10 T and R")
+      ->excludes("--band")
+      ->needs(mu);
+  add_optics(app, views, mu)->needs(mu);
   app.add_flag("--surface-height", flags.surface_height, "With FITS: also write OUT.height.fits");
   app.add_option("--grey-scale", flags.grey_scale, "With PNG: the BLACK and WHITE intensities")
       ->expected(2);
@@ -205,11 +210,18 @@ void define_image(CLI::App& app, Flags& flags) {
 void define_spectrum(CLI::App& app, Flags& flags) {
   SpectrumFlags& given = flags.spectrum;
   add_output(app, flags)->required();
-  CLI::Option* line =
-      app.add_option("--line", given.lines, "Such as fe-617.33, or a blend: fe-630.15,fe-630.25")
-          ->delimiter(',');
+  app.add_option("--line", given.lines, "Such as fe-617.33, or a blend: fe-630.15,fe-630.25")
+      ->delimiter(',');
+  app.add_option("--line-list", given.line_list, "A list of atomic lines from VALD or Kurucz");
+  const CLI::Validator needs_lines(
+      [&app](const std::string&) {
+        return app.count("--line") + app.count("--line-list") > 0
+                   ? ""
+                   : "requires --line or --line-list";
+      },
+      "");
   const auto add = [&](const char* flag, auto& value, const char* help) {
-    return app.add_option(flag, value, help)->needs(line);
+    return app.add_option(flag, value, help)->check(needs_lines);
   };
   add("--half-width", given.half_width, "In pm, from the centre to the first and last wavelength");
   CLI::Option* samples =
@@ -228,11 +240,13 @@ void define_spectrum(CLI::App& app, Flags& flags) {
                ? ""
                : text + " is not from 0 to 100; this flag is in km/s, and not in cm/s or m/s";
   });
-  CLI::Option* mu =
-      add_direction(app, flags.views)->check(CLI::Range(limits::kLowestViewMu, 1.0))->needs(line);
-  add_optics(app, flags.views, mu, line);
+  CLI::Option* mu = add_direction(app, flags.views)
+                        ->check(CLI::Range(limits::kLowestViewMu, 1.0))
+                        ->check(needs_lines);
+  add_optics(app, flags.views, mu)->check(needs_lines);
   add("--products", given.products,
-      "all, small, or any of cube, mean, continuum, line_core, dopplergram, magnetogram, flux")
+      "all, small, or any of cube, mean, continuum, line_core, dopplergram, magnetogram, "
+      "filtergram, core_height, flux")
       ->delimiter(',');
   add("--disc", given.disc, "INCLINATIONS AZIMUTHS: adds the flux, summed over so many")
       ->expected(2);
@@ -241,6 +255,9 @@ void define_spectrum(CLI::App& app, Flags& flags) {
   add("--continuum-scale", given.continuum_scale, "With PNG: the BLACK and WHITE intensities")
       ->expected(2);
   add("--line-core-scale", given.line_core_scale, "The same for the line's core")->expected(2);
+  add("--filtergram-scale", given.filtergram_scale, "The same for the filtergram")->expected(2);
+  add("--core-height-scale", given.core_height_scale, "The same for the core's height, in km")
+      ->expected(2);
   app.add_flag("--no-field", given.without_field, "Leave out the magnetic field, which is faster");
   add_input(app, flags);
   add_iterations(app, flags);

@@ -9,13 +9,18 @@ Json products_json(const Flags& flags) {
   const std::vector<std::string>& given = flags.spectrum.products;
   if (!given.empty()) return given.size() == 1 ? Json(given.front()) : Json(given);
   if (flags.views.mu.empty()) return "flux";
+  if (!flags.spectrum.samples && flags.spectrum.wavelengths.empty()) return "filtergram";
   return io::format_of(flags.output) == io::Format::kFits ? "cube" : "all";
 }
 
 Json spectrum_json(const Job& job, const Flags& flags) {
   const SpectrumFlags& given = flags.spectrum;
   Json item = job.optics_json();
-  item.update({{"lines", given.lines}, {"products", products_json(flags)}});
+  item["products"] = products_json(flags);
+  if (!given.lines.empty()) item["lines"] = given.lines;
+  if (!given.line_list.empty()) item["line_list"] = given.line_list;
+  if (!given.filtergram_scale.empty()) item["filtergram_scale"] = given.filtergram_scale;
+  for (const double km : given.core_height_scale) item["core_height_scale"].push_back(1e5 * km);
   if (given.samples) item["samples"] = *given.samples;
   if (!given.wavelengths.empty()) item["wavelengths"] = given.wavelengths;
   if (!given.profile.empty()) item["profile"] = given.profile;
@@ -43,11 +48,13 @@ Json spectrum_json(const Job& job, const Flags& flags) {
 
 void spectrum(const Flags& flags, const Ranks& ranks) {
   const SpectrumFlags& given = flags.spectrum;
-  if (!given.lines.empty() && flags.views.mu.empty() && !given.wants_flux()) {
+  if (given.has_lines() && flags.views.mu.empty() && !given.wants_flux()) {
     fail(PRETILT_ERROR_ARGUMENT, "give --mu, or --disc for the flux");
   }
-  if (!given.lines.empty() && !given.samples && given.wavelengths.empty()) {
-    fail(PRETILT_ERROR_ARGUMENT, "--line requires --samples or --wavelengths");
+  const bool is_one_filter = !given.half_width && (given.resolving_power || !given.profile.empty());
+  if (given.has_lines() && !given.samples && given.wavelengths.empty() && !is_one_filter) {
+    fail(PRETILT_ERROR_ARGUMENT,
+         "--line requires --samples or --wavelengths, or a filter for a filtergram");
   }
   Job job(flags, ranks);
   job.also_bind({{"velocity_x", PRETILT_VELOCITY_X},
@@ -61,9 +68,10 @@ void spectrum(const Flags& flags, const Ranks& ranks) {
   }
   write_frames(job, flags, [&](Json& output) {
     output.erase("views");
-    if (!given.lines.empty()) output["spectra"] = Json::array({spectrum_json(job, flags)});
+    if (given.has_lines()) output["spectra"] = Json::array({spectrum_json(job, flags)});
     if (!output.contains("spectra")) {
-      fail(PRETILT_ERROR_ARGUMENT, "give --line, or an options file that lists output.spectra");
+      fail(PRETILT_ERROR_ARGUMENT,
+           "give --line or --line-list, or an options file that lists output.spectra");
     }
     const auto& facts = job.snapshot().description;
     if (const std::string note = facts.at("note_for_spectra"); !note.empty())
@@ -72,7 +80,7 @@ void spectrum(const Flags& flags, const Ranks& ranks) {
       for (Json& item : output["spectra"]) {
         if (item.is_object()) item.emplace("microturbulence", own);
       }
-    } else if (!given.lines.empty() && !given.microturbulence &&
+    } else if (given.has_lines() && !given.microturbulence &&
                job.solver().number("has_velocity") == 0 && !job.snapshot().has("microturbulence")) {
       job.say("velocity",
               "note: the input has no velocity, so its lines will be too narrow; see "

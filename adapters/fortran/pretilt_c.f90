@@ -14,7 +14,7 @@ module pretilt_c
     PRETILT_HEAT_CAPACITY = 8, PRETILT_OTHER_HEATING = 9, PRETILT_ENERGY = 10, &
     PRETILT_VELOCITY_X = 11, PRETILT_VELOCITY_Y = 12, PRETILT_VELOCITY_Z = 13, &
     PRETILT_MAGNETIC_X = 14, PRETILT_MAGNETIC_Y = 15, PRETILT_MAGNETIC_Z = 16, &
-    PRETILT_MICROTURBULENCE = 17, PRETILT_ALBEDO = 18, &
+    PRETILT_MICROTURBULENCE = 17, PRETILT_ALBEDO = 18, PRETILT_ELECTRON_DENSITY = 19, &
     PRETILT_HEATING = 32, PRETILT_MEAN_INTENSITY = 33, PRETILT_TOTAL_SOURCE = 34, &
     PRETILT_OPTICAL_DEPTH = 35, PRETILT_FLUX_MAP = 36, PRETILT_RELAXATION_RATE = 37, &
     PRETILT_FLUX_X = 38, PRETILT_FLUX_Y = 39, PRETILT_FLUX_Z = 40, &
@@ -23,7 +23,7 @@ module pretilt_c
     PRETILT_EDDINGTON_XY = 47, PRETILT_EDDINGTON_XZ = 48, PRETILT_EDDINGTON_YZ = 49, &
     PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2, PRETILT_LN = 256, PRETILT_LOG10 = 512, &
     PRETILT_BAND_REFERENCE = -1, PRETILT_VIEW_AT_HEIGHT = 1, PRETILT_VIEW_GATHER = 2, &
-    PRETILT_VIEW_SAME_GAS = 4, &
+    PRETILT_VIEW_SAME_GAS = 4, PRETILT_SPECTRUM_WIDE = 8, &
     PRETILT_PLANES_XY = 1, PRETILT_PLANES_YZ = 2, PRETILT_PLANES_XZ = 3
 
   ! Each struct_size starts out right.
@@ -64,17 +64,17 @@ module pretilt_c
   end type
 
   type, bind(c) :: pretilt_view
-    integer(c_int64_t) :: struct_size = 80
+    integer(c_int64_t) :: struct_size = 88
     real(c_double) :: mu = 1, phi = 0
     integer(c_int32_t) :: band = 0, flags = 0
     real(c_double) :: wavelength = 0
     type(c_ptr) :: intensity = c_null_ptr, surface_height = c_null_ptr
     real(c_double) :: surface_tau = 1, height = 0
-    type(c_ptr) :: method = c_null_ptr
+    type(c_ptr) :: method = c_null_ptr, response = c_null_ptr
   end type
 
   type, bind(c) :: pretilt_spectrum
-    integer(c_int64_t) :: struct_size = 112
+    integer(c_int64_t) :: struct_size = 144
     real(c_double) :: mu = 1, phi = 0
     integer(c_int64_t) :: flags = 0
     real(c_double) :: height = 0
@@ -83,7 +83,9 @@ module pretilt_c
     type(c_ptr) :: wavelengths = c_null_ptr
     real(c_double) :: microturbulence = 0
     type(c_ptr) :: stokes_i = c_null_ptr, stokes_q = c_null_ptr, stokes_u = c_null_ptr
-    type(c_ptr) :: stokes_v = c_null_ptr, continuum = c_null_ptr
+    type(c_ptr) :: stokes_v = c_null_ptr, continuum = c_null_ptr, line_list = c_null_ptr
+    real(c_double) :: centre = 0
+    type(c_ptr) :: continua = c_null_ptr, surface_height = c_null_ptr
   end type
 
   type, bind(c) :: pretilt_psf
@@ -241,6 +243,15 @@ module pretilt_c
       real(c_double), intent(out) :: factor
     end function
 
+    integer(c_int32_t) function pretilt_describe_line_list(solver, path, centre, shortest, &
+        longest, text) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*)
+      real(c_double), value :: centre, shortest, longest
+      type(c_ptr), intent(out) :: text
+    end function
+
     integer(c_int32_t) function pretilt_inspect(solver) bind(c)
       import
       type(c_ptr), value :: solver
@@ -351,6 +362,11 @@ module pretilt_c
       character(kind=c_char), intent(in) :: request(*)
       type(pretilt_star), intent(in) :: model
       type(c_funptr), value :: report
+    end function
+
+    type(c_ptr) function pretilt_output_notes(output) bind(c)
+      import
+      type(c_ptr), value :: output
     end function
 
     type(c_ptr) function pretilt_output_files(output) bind(c)

@@ -172,6 +172,8 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
   check(pretilt_agree(solver_, PRETILT_ERROR_UNSUPPORTED, "\"output\" needs libpretilt_io"));
 #else
   check(pretilt_output_create(solver_, &output_));
+  std::istringstream notes(pretilt_output_notes(output_));
+  for (std::string note; std::getline(notes, note);) warn(note);
 #endif
 }
 

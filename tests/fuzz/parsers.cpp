@@ -7,6 +7,7 @@
 #include "files/reader/geometry.hpp"
 #include "files/reader/muram/eos_table.hpp"
 #include "files/reader/muram/run.hpp"
+#include "physics/lines/list_formats.hpp"
 #include "physics/opacity/muram_table.hpp"
 #include "support/base/error.hpp"
 
@@ -44,6 +45,11 @@ bool parse_anything(std::string_view bytes) {
       case 'r':
         reader::parse_read_options(rest);
         return true;
+      case 'v': {
+        std::istringstream text{std::string(rest)};
+        parse_line_list(text, "input", [](const ListedLine&) {});
+        return true;
+      }
       default:
         return false;
     }

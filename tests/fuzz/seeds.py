@@ -27,6 +27,10 @@ SEEDS = {
     "columns": b"m# title\nz[km];T;log10(P)\nkm;K;Pa\n0;6000,5;4\n100;5000;3\n",
     "marcs": b"m 2 Number of depth points\n k lgTau5 Depth T Pg\n1 0-1 5 5\n2 1 1 6 6\n"
              b" k KappaRoss Density\n1 1 1\n2 1 1\n",
+    "vald": b"vIon WL_vac(A) log gf* E_low(eV) J lo E_up(eV)\n"
+            b"'Fe 1', 6000.1, -1, 2, 1, 4, 2, 1.5, 1.2, 1, 8, -5, 300.25,\n'_ 1 wl:A (56)Fe'\n",
+    "kurucz": b"v   600.0000 -1.000 26.00   10000.000  1.0 a            26662.050  2.0 b"
+              b"           8.00 -5.00 -7.50\n",
     "reading": b'r{"axes": "tzx", "ghosts": {"z": 2}, "log": {"density": "ln"}, "dx": 1}',
     "eos": b"e" + struct.pack("<46f", 2, 2, 2, 2, 20, 30, -40, -9, 0, 1, 0, 1, 0, 0, *range(32)),
 }

@@ -81,7 +81,7 @@ BOOST_FIXTURE_TEST_CASE(wrong_spectra_are_refused_at_the_start, Observer) {
   refused(spectrum_with(R"("product": "cube")"), "products");
   refused(spectrum_with(R"("name": "../a")"), "slash");
   refused(spectrum_with(R"("phi": [0, 90])"), "one for each mu");
-  refused(spectrum_with(R"("centre": 620)"), "the limit is 1234");
+  refused(spectrum_with(R"("centre": 630)"), "the limit is 12346");
   refused(spectrum_with(R"("centre": 617.4, "products": "dopplergram")"), "each side");
   refused(spectrum_with(R"("disc": {"inclinations": 8})"), "inclinations");
   refused(spectrum_with(R"("phi": 0)") + "," + spectrum_with(R"("phi": 90)"), "another \"name\"");

@@ -95,24 +95,21 @@ BOOST_AUTO_TEST_CASE(no_rank_is_stranded) {
     view.flags = PRETILT_VIEW_GATHER;
     view.intensity = &array;
     const double wavelength = 617.33;
-    const pretilt_spectrum spectrum{sizeof spectrum,
-                                    0.6,
-                                    20,
-                                    PRETILT_VIEW_GATHER,
-                                    0,
-                                    "fe-617.33",
-                                    1,
-                                    &wavelength,
-                                    0,
-                                    &array,
-                                    nullptr,
-                                    nullptr,
-                                    nullptr,
-                                    nullptr};
+    const pretilt_spectrum spectrum{.struct_size = sizeof spectrum,
+                                    .mu = 0.6,
+                                    .phi = 20,
+                                    .flags = PRETILT_VIEW_GATHER | PRETILT_SPECTRUM_WIDE,
+                                    .lines = "fe-617.33",
+                                    .count = 1,
+                                    .wavelengths = &wavelength,
+                                    .stokes_i = &array};
     starve_in_turn(split, rig, [&] { return pretilt_compute_heating(rig.get()); });
     starve_in_turn(split, rig, [&] { return pretilt_advance(rig.get(), 3); });
     starve_in_turn(split, rig, [&] { return pretilt_compute_mean_heating(rig.get(), 3); });
-    starve_in_turn(split, rig, [&] { return pretilt_compute_images(rig.get(), &view, 1); });
+    for (const double nm : {0.0, 500.0, 1e6}) {
+      view.wavelength = nm;
+      starve_in_turn(split, rig, [&] { return pretilt_compute_images(rig.get(), &view, 1); });
+    }
     starve_in_turn(split, rig, [&] { return pretilt_compute_spectrum(rig.get(), &spectrum); });
     starve_in_turn(split, rig, [&] { return pretilt_inspect(rig.get()); });
   }

@@ -215,7 +215,7 @@ def test_refusals_name_the_cause_and_leave_nothing(tmp_path, box):
     assert "--mu" in refused(*LINE)
     assert "--line" in refused()
     assert "65536" in refused(*LINE[:4], "--samples", 0, "--mu", 1)
-    assert "limit" in refused(*LINE[:2], "--half-width", 2000, *LINE[4:], "--mu", 1)
+    assert "limit" in refused(*LINE[:2], "--half-width", 20000, *LINE[4:], "--mu", 1)
     assert "GB" in refused(*LINE[:4], "--samples", 65536, "--mu", 1, "--aperture", 1,
                            "--pixel", 0.001)
     assert not list(tmp_path.iterdir())

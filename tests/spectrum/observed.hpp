@@ -3,6 +3,7 @@
 
 #include <complex>
 
+#include "physics/lines/absorber.hpp"
 #include "support/base/json.hpp"
 #include "support/rig.hpp"
 
@@ -47,9 +48,18 @@ struct Observing {
     Observed result{cube, cube, cube, cube, map};
     const std::array arrays{result.i.array(), result.q.array(), result.u.array(), result.v.array(),
                             result.continuum.array()};
-    pretilt_spectrum spectrum{
-        sizeof spectrum,    mu,  phi,           0,          0,          lines.c_str(), cube.nz,
-        wavelengths.data(), 1e5, arrays.data(), &arrays[1], &arrays[2], &arrays[3],    &arrays[4]};
+    pretilt_spectrum spectrum{.struct_size = sizeof spectrum,
+                              .mu = mu,
+                              .phi = phi,
+                              .lines = lines.c_str(),
+                              .count = cube.nz,
+                              .wavelengths = wavelengths.data(),
+                              .microturbulence = 1e5,
+                              .stokes_i = arrays.data(),
+                              .stokes_q = &arrays[1],
+                              .stokes_u = &arrays[2],
+                              .stokes_v = &arrays[3],
+                              .continuum = &arrays[4]};
     change(spectrum);
     rig.solver().call(pretilt_compute_spectrum, &spectrum);
     return result;
@@ -73,6 +83,32 @@ inline void bind_active_sun(Rig& rig) {
     }));
   }
 }
+
+// One line in gas of one temperature, from the parts that the kernels put together.
+struct LineAbsorber {
+  LineAbsorber(const SpectralLine& line, const std::vector<Element>& elements, double kelvin)
+      : line(line), elements(elements), kelvin(kelvin) {}
+
+  // The extinction's integral over ln(wavelength), in 1/cm.
+  double strength(const GasState& gas) const {
+    return strength_of(line, elements) *
+           atoms_of_stage(*line.atom, line.stage, elements, kelvin)(gas) *
+           std::exp(-line.excitation * cgs::kElectronVolt / (cgs::kBoltzmann * kelvin)) *
+           -std::expm1(-cgs::kRadiation / (line.vacuum_wavelength() * kelvin));
+  }
+  double damping(const GasState& gas) const {
+    const Damping parts = damping_of(line);
+    return parts.radiative +
+           (parts.for_each_atom * damping_pressure(gas) *
+                std::pow(kelvin / 1e4, damping_power(line)) +
+            parts.for_each_electron * gas.electron_pressure * std::pow(kelvin / 1e4, 1.0 / 6)) /
+               (cgs::kBoltzmann * kelvin);
+  }
+
+  SpectralLine line;
+  std::vector<Element> elements;
+  double kelvin;
+};
 
 // w(x + i a) by the trapezoidal rule on its defining integral, with the pole's term added
 // (Matta & Reichel 1971). The points lie to either side of x.

@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(a_milne_eddington_atmosphere_gives_the_unno_rachkovsky_solu
   const auto field = [](Index ray) { return 0.1 * static_cast<double>(ray); };
   const auto angle = [](Index ray) { return 0.21 * static_cast<double>(ray); };
   std::vector<NodeOptics> nodes(19);
-  std::vector<LineOptics> optics(nodes.size());
+  std::vector<SpeciesOptics> optics(nodes.size());
   for (Index n = 0; n < std::ssize(nodes); ++n) {
     for (Index ray = 0; ray < kPack; ++ray) {
       const auto set = [&](Lanes& lanes, double value) { lanes[ray] = static_cast<float>(value); };
@@ -104,9 +104,10 @@ BOOST_AUTO_TEST_CASE(a_milne_eddington_atmosphere_gives_the_unno_rachkovsky_solu
       set(nodes[n].q, sin2 * std::cos(4 * angle(ray)));
       set(nodes[n].u, sin2 * std::sin(4 * angle(ray)));
       set(nodes[n].v, std::cos(angle(ray)));
-      set(optics[n].peak, peak(ray) * extinction(n));
+      set(nodes[n].negligible, 1e-6 * extinction(n));
+      set(optics[n].log_peak, std::log2(1e6 * peak(ray)));
+      set(optics[n].width, 1);
       set(optics[n].per_width, 1);
-      set(optics[n].damping, 0.1);
     }
   }
   std::array<float, kWavelengthsTogether> offsets{};
@@ -115,14 +116,17 @@ BOOST_AUTO_TEST_CASE(a_milne_eddington_atmosphere_gives_the_unno_rachkovsky_solu
        {zeeman_pattern({1, 2.5}, {0, 0}), zeeman_pattern({2, 1.84}, {2, 1.5})}) {
     for (const Kernels* kernels : available_kernels()) {
       std::array<std::array<Lanes, kWavelengthsTogether>, 4> found{};
-      const LineShape shape{pattern, offsets.data()};
+      const KernelLine line{0, 0, 0, {0.1F, 0, 0}, 0, 0, pattern, 2.6F};
+      const LineShape shape{&line, -1, offsets.front(), offsets.back(), offsets};
+      std::array<Lanes, 2> gains{};
+      for (Lanes& gain : gains) gain.fill(1);
       kernels->lines().transfer(
           {nodes, optics.data()}, {&shape, 1},
-          {{0, kWavelengthsTogether},
+          {std::array<float, kWavelengthsTogether>{},
            true,
            {found[0][0].data(), found[1][0].data(), found[2][0].data(), found[3][0].data()},
            kPack,
-           1});
+           gains});
       double worst = 0;
       for (Index ray = 0; ray < kPack; ++ray) {
         for (int m = 0; m < kWavelengthsTogether; ++m) {

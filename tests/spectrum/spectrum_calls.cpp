@@ -115,7 +115,7 @@ BOOST_AUTO_TEST_CASE(wrong_input_is_named_and_leaves_the_cubes_alone) {
   refused([](auto& it) { it.lines = "fe-617.33,"; }, PRETILT_ERROR_ARGUMENT, {"no line"});
   refused([](auto& it) { it.lines = "fe-617.33,fe-617.33"; }, PRETILT_ERROR_ARGUMENT, {"twice"});
   refused([](auto& it) { it.lines = "fe-617.33,fe-630.15"; }, PRETILT_ERROR_ARGUMENT,
-          {"630.15", "0.2 %"});
+          {"630.15", "2 %"});
   refused([](auto& it) { it.lines = nullptr; }, PRETILT_ERROR_ARGUMENT, {"lines is NULL"});
   refused([](auto& it) { it.count = 1 << 20; }, PRETILT_ERROR_ARGUMENT, {"65536"});
   refused([](auto& it) { it.mu = 0; }, PRETILT_ERROR_ARGUMENT, {"mu", "0.05"});

@@ -23,6 +23,10 @@ BOOST_AUTO_TEST_CASE(split_boxes_have_the_spectra_of_the_whole) {
       const Observed found = observing.of(part);
       BOOST_TEST(found.from({mine(all.i), mine(all.q), mine(all.u), mine(all.v), {}}) == 0);
       BOOST_TEST((found.continuum - mine(all.continuum)).largest() == 0);
+      for (const double nm : {617.0, 1.25e6}) {
+        const pretilt_view view = view_of(mu, 130, 0, nm);
+        BOOST_TEST((part.image(view) - mine(whole.image(view))).largest() == 0);
+      }
 
       observing.change = [&](pretilt_spectrum& it) {
         it.flags = PRETILT_VIEW_GATHER;

@@ -18,7 +18,8 @@ pretilt_grid grid_of(Index nx, Index ny, Index nz, double dx, double dy, double 
 }
 
 pretilt_view view_of(double mu, double phi, int band, double wavelength) {
-  return {sizeof(pretilt_view), mu, phi, band, 0, wavelength, nullptr, nullptr, 0, 0, nullptr};
+  return {
+      sizeof(pretilt_view), mu, phi, band, 0, wavelength, nullptr, nullptr, 0, 0, nullptr, nullptr};
 }
 
 Rig::Rig(const pretilt_grid& grid, const std::string& options)

@@ -1,12 +1,9 @@
 #include "blur/image_file.hpp"
 
-#include <fitsio.h>
-
-#include <array>
 #include <cmath>
-#include <memory>
 #include <sstream>
 
+#include "files/common/fits_image.hpp"
 #include "files/common/hdf5_file.hpp"
 #include "support/base/error.hpp"
 #include "support/base/limits.hpp"
@@ -81,69 +78,40 @@ io::Frame read_hdf5(const std::string& path, const std::string& dataset) {
   return frame;
 }
 
-double fits_number(fitsfile* file, const char* name, double otherwise) {
-  int status = 0;
-  double value = 0;
-  return fits_read_key_dbl(file, name, &value, nullptr, &status) == 0 ? value : otherwise;
-}
-
-std::string fits_text(fitsfile* file, const char* name) {
-  int status = 0;
-  std::array<char, FLEN_VALUE> value{};
-  fits_read_key_str(file, name, value.data(), nullptr, &status);
-  return value.data();
-}
-
-void read_view(fitsfile* file, io::Picture& picture) {
+void read_view(const FitsImage& file, io::Picture& picture) {
   io::ViewSpec& view = picture.view;
-  view.mu = fits_number(file, "MU", NAN);
-  view.phi = fits_number(file, "PHI", 0);
-  view.band = static_cast<int>(std::lround(fits_number(file, "BAND", 0)));
-  if (fits_text(file, "BAND").empty()) view.wavelength = fits_number(file, "WAVELNTH", 0);
-  view.reference_height = fits_number(file, "REFHEIGH", 0);
-  view.on_sky = fits_text(file, "PLANE") == "sky";
-  view.method = fits_text(file, "METHOD");
-  picture.layers_above = fits_number(file, "LAYERS", NAN);
-  picture.layer_height = fits_number(file, "LAYERHGT", NAN);
+  view.mu = file.number("MU", NAN);
+  view.phi = file.number("PHI", 0);
+  view.band = static_cast<int>(std::lround(file.number("BAND", 0)));
+  if (file.text("BAND").empty()) view.wavelength = file.number("WAVELNTH", 0);
+  view.reference_height = file.number("REFHEIGH", 0);
+  view.on_sky = file.text("PLANE") == "sky";
+  view.method = file.text("METHOD");
+  picture.layers_above = file.number("LAYERS", NAN);
+  picture.layer_height = file.number("LAYERHGT", NAN);
   view.distance =
-      100 * fits_number(file, "DSUN_OBS", io::kAstronomicalUnit / 100) / io::kAstronomicalUnit;
-  const double unit = fits_text(file, "CUNIT1") == "km" ? 1e5 : view.arcsecond();  // cm
-  picture.intensity.dx = fits_number(file, "CDELT1", NAN) * unit;
-  picture.intensity.dy = fits_number(file, "CDELT2", NAN) * unit;
+      100 * file.number("DSUN_OBS", io::kAstronomicalUnit / 100) / io::kAstronomicalUnit;
+  const double unit = file.text("CUNIT1") == "km" ? 1e5 : view.arcsecond();  // cm
+  picture.intensity.dx = file.number("CDELT1", NAN) * unit;
+  picture.intensity.dy = file.number("CDELT2", NAN) * unit;
 }
 
 io::Frame read_fits(const std::string& path) {
-  int status = 0;
-  int count = 0;
-  fitsfile* file = nullptr;
-  fits_open_diskfile(&file, path.c_str(), READONLY, &status);
-  const std::unique_ptr<fitsfile, void (*)(fitsfile*)> closer(file, [](fitsfile* open) {
-    int ignored = 0;
-    fits_close_file(open, &ignored);
-  });
-  if (status == 0) fits_get_num_hdus(file, &count, &status);
+  FitsImage file(path);
   io::Frame frame;
-  for (int unit = 1; unit <= count && status == 0; ++unit) {
-    int kind = 0;
-    int axes = 0;
-    std::array<long, 2> shape{};
-    fits_movabs_hdu(file, unit, &kind, &status);
-    if (kind == IMAGE_HDU) fits_get_img_param(file, 2, nullptr, &axes, shape.data(), &status);
-    if (axes != 2) continue;
+  for (bool has_image = true; has_image; has_image = file.find_next_image()) {
+    const std::vector<long> shape = file.shape();
+    if (shape.size() != 2) continue;
     io::Picture& picture = frame.pictures.emplace_back(blank_picture(path, shape[0], shape[1]));
-    std::vector<float>& values = picture.intensity.values;
-    fits_read_img(file, TFLOAT, 1, std::ssize(values), nullptr, values.data(), nullptr, &status);
-    if (!fits_text(file, "CREATOR").starts_with("pretilt")) continue;
-    check_version(path, fits_number(file, "FORMATV", 1));
+    picture.intensity.values = file.read<float>({{0, shape[0]}, {0, shape[1]}});
+    if (!file.text("CREATOR").starts_with("pretilt")) continue;
+    check_version(path, file.number("FORMATV", 1));
     read_view(file, picture);
-    frame.stamp.step = std::llround(fits_number(file, "SIMSTEP", 0));
-    frame.stamp.time = fits_number(file, "SIMTIME", 0);
+    frame.stamp.step = std::llround(file.number("SIMSTEP", 0));
+    frame.stamp.time = file.number("SIMTIME", 0);
   }
-  if (status != 0 || frame.pictures.empty()) {
-    std::array<char, FLEN_STATUS> reason{"it holds no 2D image"};
-    if (status != 0) fits_get_errstatus(status, reason.data());
-    fail(PRETILT_ERROR_FILE, "cannot read ", path, ": ", reason.data());
-  }
+  if (frame.pictures.empty())
+    fail(PRETILT_ERROR_FILE, "cannot read ", path, ": it holds no 2D image");
   return frame;
 }
 

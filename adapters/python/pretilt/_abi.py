@@ -187,6 +187,7 @@ _LIBRARIES = {
         "output_destroy": [c_void_p],
         "output_write": [c_void_p, c_char_p, c_int64, c_double],
         "output_files": [c_void_p],
+        "output_notes": [c_void_p],
         "observe_map": [c_void_p, c_char_p, POINTER(Map), POINTER(Map)],
         "make_table": [c_void_p, c_char_p, POINTER(Star), POINTER(Star), Progress, c_void_p]}),
 }

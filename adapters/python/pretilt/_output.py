@@ -2,19 +2,28 @@
 
 import ctypes
 import os
+import warnings
 
 from . import _abi
 from ._views import PathLike
 
 
+def warn_if_left_out(report: str) -> None:
+    """Of a line list."""
+    if not report.endswith("none is left out"):
+        warnings.warn(report, _abi.PretiltWarning, stacklevel=3)
+
+
 def write_output(solver: _abi.Handle, path: PathLike, step: int, time: float) -> list[str]:
     """Writes what the solver's option "output" lists. Returns the paths."""
     io = _abi.library("pretilt_io")
-    io.pretilt_output_files.restype = ctypes.c_char_p
+    io.pretilt_output_files.restype = io.pretilt_output_notes.restype = ctypes.c_char_p
     io.pretilt_output_destroy.restype = None
     output = ctypes.c_void_p()
     solver.call("output_create", ctypes.byref(output), within="pretilt_io")
     try:
+        for note in os.fsdecode(io.pretilt_output_notes(output)).splitlines():
+            warn_if_left_out(note)
         solver.check(io.pretilt_output_write(output, os.fsencode(path), step, time))
         return os.fsdecode(io.pretilt_output_files(output)).splitlines()
     finally:

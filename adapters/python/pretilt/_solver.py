@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _abi
 from ._abi import Field, PretiltWarning
 from ._arrays import Floats, borrow, in_our_order, split_bands
-from ._output import write_output
+from ._output import warn_if_left_out, write_output
 from ._units import FIELD_UNITS, in_unit, split_unit
 from ._views import Images, PathLike, Spectrum, View
 
@@ -367,8 +367,7 @@ class Solver:
         if is_new and line_list is not None:
             ends = grid.min(), grid.max()
             text = self._describe_line_list(line_list, middle or sum(ends) / 2, *ends)
-            if not text.endswith("none is left out"):
-                warnings.warn(f"{os.fspath(line_list)}: {text}", PretiltWarning, stacklevel=2)
+            warn_if_left_out(f"{os.fspath(line_list)}: {text}")
         self._warn_once()
         return result
 

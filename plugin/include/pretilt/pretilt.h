@@ -124,8 +124,7 @@ enum {
   PRETILT_VIEW_AT_HEIGHT = 1, /* pixel (i, j) is the ray that crosses column (i, j) at `height` */
   PRETILT_VIEW_GATHER = 2,    /* rank 0 gets the whole image; other ranks' arrays are not used */
   PRETILT_VIEW_SAME_GAS = 4,  /* the gas is as at the last heating, so it need not be read again */
-  PRETILT_SPECTRUM_WIDE =
-      8 /* the continuum varies, however near the wavelengths are to the centre */
+  PRETILT_SPECTRUM_WIDE = 8   /* the continuum varies, even in a narrow window */
 };
 
 /* One image. Light travels toward the observer along (s cos phi, s sin phi, mu), with

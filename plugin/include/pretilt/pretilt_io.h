@@ -38,6 +38,10 @@ PRETILT_API pretilt_status pretilt_output_write(pretilt_output* output, const ch
  * next of those. */
 PRETILT_API const char* pretilt_output_files(const pretilt_output* output);
 
+/* For each spectrum with a line list, a line that says what it takes and what it leaves out. It is
+ * valid until the options change. */
+PRETILT_API const char* pretilt_output_notes(const pretilt_output* output);
+
 /* An image, packed with x fastest. */
 typedef struct pretilt_map {
   uint64_t struct_size;

@@ -43,8 +43,7 @@ struct SpectrumWork {
 
   SpectrumWork(Workspace& work, const Accuracy& accuracy, const SpectrumRequest& request,
                const LineInputs& inputs, AbsorberTables& absorbers, const GlowAt& glow_at)
-      : gas(work.domain, accuracy, request.view, layers_for(work, accuracy, request), inputs,
-            work.sheared_cells),
+      : gas(work.domain, accuracy, request.view, layers_for(work, accuracy, request), inputs, room),
         glow(glow_at(request.centre)),
         glow_fields(inputs.without_flow().fields_on_rays()),
         image(work.domain, gas),
@@ -94,6 +93,7 @@ struct SpectrumWork {
         .first->second;
   }
 
+  ShearedGas::Room room;
   ShearedGas gas;
   Glow glow;
   std::vector<LineGas::Field> glow_fields;

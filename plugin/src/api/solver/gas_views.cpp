@@ -15,11 +15,14 @@ void observe_gas(Workspace& work, const Accuracy& accuracy, const ViewRequest& r
                  Range layers, const LineInputs& inputs, const Glow& glow, double light_begins,
                  const Image& result) {
   Domain& domain = work.domain;
+  // The layers that a continuum shows are few, so their memory is kept for the next image.
+  ShearedGas::Room own_room;
+  ShearedGas::Room& room = request.is_of_plasma() ? own_room : work.sheared_cells;
   std::optional<ShearedGas> gas;
   std::optional<GasImage> image;
   std::optional<CubeWriter> writer;
   domain.team.together([&] {
-    gas.emplace(domain, accuracy, request.view, layers, inputs, work.sheared_cells);
+    gas.emplace(domain, accuracy, request.view, layers, inputs, room);
     image.emplace(domain, *gas);
     writer.emplace(domain, /*gather=*/false, 1);
   });
@@ -68,7 +71,7 @@ void Solver::observe_plasma(const ViewRequest& request, const GasArrays& gas, co
   std::optional<PlasmaGlow> tables;
   team_.together([&] {
     inputs.check(workspace_->domain);
-    if (options_.check_units) check_units(gas);
+    if (options_.check_units) check_units(gas, inputs.electrons);
     tables.emplace(opacities_.by_density(), request.band.wavelength,
                    request.response ? &*request.response : nullptr, grid().unit(),
                    inputs.electrons != nullptr);

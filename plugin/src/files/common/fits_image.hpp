@@ -31,6 +31,15 @@ class FitsImage {
     int status = 0;
     return fits_movrel_hdu(file_.get(), 1, &kind, &status) == 0 && kind == IMAGE_HDU;
   }
+  // The same, but it passes over tables.
+  bool find_next_image() {
+    int kind = ANY_HDU;
+    int status = 0;
+    while (kind != IMAGE_HDU && fits_movrel_hdu(file_.get(), 1, &kind, &status) == 0) {
+    }
+    if (status != END_OF_FILE) check(status);
+    return status == 0;
+  }
   // From the fastest axis.
   std::vector<long> shape() const {
     std::vector<long> sizes(8);
@@ -51,6 +60,12 @@ class FitsImage {
     fits_read_key_str(file_.get(), keyword.c_str(), value.data(), nullptr, &status);
     const std::string padded = value.data();  // CFITSIO drops the blanks at its end
     return padded.substr(std::min(padded.find_first_not_of(' '), padded.size()));
+  }
+  double number(const char* keyword, double if_absent) const {
+    double value = 0;
+    int status = 0;
+    return fits_read_key_dbl(file_.get(), keyword, &value, nullptr, &status) == 0 ? value
+                                                                                  : if_absent;
   }
   // The ranges go from the fastest axis. Undefined values become NaN.
   template <class Number>

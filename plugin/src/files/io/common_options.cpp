@@ -34,7 +34,8 @@ void read_optics(const Setting& setting, ViewSpec& view) {
   if (const auto given = setting.find("reference_height")) {
     view.reference_height = given->number(-1e29, 1e29);
   }
-  // The nearest keeps the whole Sun within a quarter of a radian.
+  // A probe has come to 0.046 au. Perspective is left out, so the box must be far smaller than
+  // this.
   if (const auto given = setting.find("distance")) view.distance = given->number(0.04, 1e4);
   if (const auto given = setting.find("telescope")) view.telescope = read_telescope(*given);
   view.on_sky = view.telescope.has_value();
@@ -44,9 +45,9 @@ void read_optics(const Setting& setting, ViewSpec& view) {
   }
 }
 
-Scale read_grey_scale(const Setting& setting) {
+Scale read_grey_scale(const Setting& setting, double lowest) {
   const std::vector<Setting> ends = setting.items(2);
-  const Scale scale{ends.front().number(0, 1e38), ends.back().number(0, 1e38)};
+  const Scale scale{ends.front().number(lowest, 1e38), ends.back().number(lowest, 1e38)};
   if (scale.low >= scale.high) setting.refuse("[black, white]");
   return scale;
 }

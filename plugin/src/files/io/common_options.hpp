@@ -10,7 +10,7 @@ namespace pretilt::io {
 void read_optics(const Setting& setting, ViewSpec& view);
 
 // [black, white].
-Scale read_grey_scale(const Setting& setting);
+Scale read_grey_scale(const Setting& setting, double lowest = 0);
 
 // "formats", "every_steps" and "every_seconds". What is not given stays.
 void read_schedule(const Setting& setting, Schedule& schedule);

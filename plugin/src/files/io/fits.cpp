@@ -81,6 +81,14 @@ std::string MemoryFits::finish() {
   return {static_cast<const char*>(buffer_), static_cast<std::size_t>(size)};
 }
 
+std::string header_text(std::string text, bool in_capitals) {
+  for (char& letter : text) {
+    if (letter < ' ' || letter > '~') letter = '?';
+    if (in_capitals && letter >= 'a' && letter <= 'z') letter += 'A' - 'a';
+  }
+  return text;
+}
+
 void write_stamp(MemoryFits& fits, const Stamp& stamp) {
   fits.key("DATE-OBS", date_after(stamp.start_date, stamp.time), "start date + SIMTIME");
   fits.key("MJD-OBS", julian_date_after(stamp.start_date, stamp.time), "[d] the same");

@@ -21,6 +21,7 @@ class MemoryFits {
   void key(const char* name, const std::string& text, const char* comment) {
     fits_write_key_str(file_, name, text.c_str(), comment, &status_);
   }
+  void comment(const std::string& text) { fits_write_comment(file_, text.c_str(), &status_); }
   void key(const char* name, double value, const char* comment) {
     fits_write_key_dbl(file_, name, value, -15, comment, &status_);
   }
@@ -52,6 +53,8 @@ class MemoryFits {
   int status_ = 0;
 };
 
+// Headers take only printable ASCII.
+std::string header_text(std::string text, bool in_capitals = false);
 void write_stamp(MemoryFits& fits, const Stamp& stamp);
 // Of the first two axes.
 void write_coordinates(MemoryFits& fits, const Map& map, const ViewSpec& view, const Stamp& stamp);

@@ -13,20 +13,34 @@ namespace pretilt::io {
 constexpr double kAstronomicalUnit = 1.495978707e13;                    // cm
 constexpr double kArcsecond = kAstronomicalUnit / kArcsecondsInRadian;  // cm at 1 au
 
+constexpr const char* kCrowdedNote = "the continuum alone, in a band that is crowded with lines";
+
+// The values at the two ends of a picture's colours.
+struct Scale {
+  double low, high;
+
+  bool operator==(const Scale&) const = default;
+};
+
 // One item of the option output.views.
 struct ViewSpec {
   double mu = 1;
   double phi = 0;         // degrees
   double wavelength = 0;  // nm, or 0 for a band
   int band = 0;
+  std::string response;                    // the file, for thin light
   std::string method;                      // empty for the solver's own
   std::optional<double> reference_height;  // cm
   bool on_sky = false;
   double distance = 1;  // au
   std::optional<Telescope> telescope;
+  std::optional<Scale> grey_scale;
 
   // In cm on the star.
   double arcsecond() const { return distance * kArcsecond; }
+  bool is_radio() const;
+  // What its map shows, in words.
+  const char* kind() const;
   // In m, or 0.
   double aperture() const { return telescope ? telescope->aperture : 0; }
   // In nm, or 0 if the band has no single wavelength.
@@ -55,9 +69,10 @@ struct Picture {
   double layers_above = 0;  // from the mean tau = 1 height to the centre of the top layer
   double layer_height = 0;  // their mean thickness, cm
 
-  const char* unit() const {
-    return view.wavelength != 0 ? "erg s-1 cm-3 sr-1" : "erg s-1 cm-2 sr-1";
-  }
+  // Thin light has the unit of its response over cm^5, which is not known.
+  const char* unit() const;
+  // Millimetre waves are shown as their brightness temperature, by the law of Rayleigh and Jeans.
+  Map shown() const;
 };
 
 // When and how a file's content was made.
@@ -74,12 +89,6 @@ struct Frame {
   Stamp stamp;
 };
 
-// The values at the two ends of a picture's colours.
-struct Scale {
-  double low, high;
-
-  bool operator==(const Scale&) const = default;
-};
 Scale grey_scale_for(const Map& intensity);
 
 // Which files are written, and how often.

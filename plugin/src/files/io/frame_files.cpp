@@ -5,15 +5,19 @@
 namespace pretilt::io {
 
 // Views that differ only in method or telescope share a scale, so that they can be compared.
-std::vector<Scale> FrameFiles::grey_scales(const Frame& frame, const Path& scale_file) {
+std::vector<Scale> FrameFiles::grey_scales(const Frame& frame, const std::optional<Scale>& for_all,
+                                           const Path& scale_file) {
   scales_.load(scale_file);
-  const auto scale_of = [&](const Picture& picture) {
-    return scales_.steady(picture.view.label(), grey_scale_for(picture.intensity),
-                          picture.intensity);
-  };
-  for (const Picture& picture : frame.pictures) scale_of(picture);  // any of them may widen it
+  std::map<std::string, Scale> widest;
+  for (const Picture& picture : frame.pictures) {
+    if (picture.view.grey_scale || for_all) continue;
+    const Map map = picture.shown();
+    widest[picture.view.label()] = scales_.steady(picture.view.label(), grey_scale_for(map), map);
+  }
   std::vector<Scale> result(frame.pictures.size());
-  std::transform(frame.pictures.begin(), frame.pictures.end(), result.begin(), scale_of);
+  std::ranges::transform(frame.pictures, result.begin(), [&](const Picture& picture) {
+    return picture.view.grey_scale.value_or(for_all.value_or(widest[picture.view.label()]));
+  });
   scales_.save(scale_file);
   return result;
 }
@@ -25,9 +29,8 @@ void FrameFiles::write(const Frame& frame, const std::vector<Path>& paths,
     const Format format = format_of(path);
     if (format == Format::kHdf5) drafts.emplace_back(path).write(encode_hdf5(frame));
     if (format == Format::kPng) {
-      drafts.emplace_back(path).write(encode_png(
-          frame, options.grey_scale ? std::vector(frame.pictures.size(), *options.grey_scale)
-                                    : grey_scales(frame, scale_file)));
+      drafts.emplace_back(path).write(
+          encode_png(frame, grey_scales(frame, options.grey_scale, scale_file)));
     }
     if (format != Format::kFits) continue;
     // In a file of their own, so that sunpy opens a single view as a single map.

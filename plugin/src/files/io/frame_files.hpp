@@ -15,7 +15,8 @@ class FrameFiles {
   void write(const Spectra& spectra, const std::vector<Path>& paths, const Path& scale_file);
 
  private:
-  std::vector<Scale> grey_scales(const Frame& frame, const Path& scale_file);
+  std::vector<Scale> grey_scales(const Frame& frame, const std::optional<Scale>& for_all,
+                                 const Path& scale_file);
 
   ScaleBook scales_;
 };

@@ -1,13 +1,14 @@
 // docs/reference/files.md describes this format.
 #include "files/io/view_axes.hpp"
 #include "support/base/error.hpp"
+#include "support/base/limits.hpp"
 
 namespace pretilt::io {
 namespace {
 
 bool fit_one_array(const Picture& a, const Picture& b) {
   return share_axes({&a.view, &a.intensity}, {&b.view, &b.intensity}) &&
-         std::string(a.unit()) == b.unit();
+         std::string(a.unit()) == b.unit() && a.view.is_radio() == b.view.is_radio();
 }
 
 void write_views(hid_t parent, std::span<const Picture> pictures) {
@@ -23,18 +24,32 @@ void write_views(hid_t parent, std::span<const Picture> pictures) {
   by_view("layer_height", "cm", [](auto& p) { return p.layer_height; });
 
   std::string methods;
+  std::string responses;
+  std::vector<Map> kelvin;
   for (const Picture& picture : pictures) {
     methods += concat(methods.empty() ? "" : " ", picture.view.method);
+    responses += concat(responses.empty() ? "" : "\n", picture.view.response);
+    if (picture.view.is_radio()) kelvin.push_back(picture.shown());
   }
-  const auto maps = [&](const char* name, Map Picture::*member, const char* unit) {
-    if ((pictures.front().*member).values.empty()) return;
-    const Handle dataset = axes.write_maps(
-        name, unit, {}, [&](std::size_t i) { return (pictures[i].*member).values.data(); });
+  const auto maps = [&](const char* name, const char* unit, const auto& map_of) {
+    Handle dataset =
+        axes.write_maps(name, unit, {}, [&](std::size_t i) { return map_of(i).values.data(); });
     set_attribute(dataset, "methods", methods);
     set_attribute(dataset, "coordinates", "time mu phi wavelength");
+    return dataset;
   };
-  maps("intensity", &Picture::intensity, pictures.front().unit());
-  maps("surface_height", &Picture::surface_height, "cm");
+  const Handle intensity = maps("intensity", pictures.front().unit(),
+                                [&](std::size_t i) -> const Map& { return pictures[i].intensity; });
+  if (!responses.empty()) set_attribute(intensity, "responses", responses);
+  if (std::ranges::any_of(
+          pictures, [](const Picture& one) { return limits::is_crowded(one.view.wavelength); })) {
+    set_attribute(intensity, "note", kCrowdedNote);
+  }
+  if (!kelvin.empty())
+    maps("brightness_temperature", "K", [&](std::size_t i) -> const Map& { return kelvin[i]; });
+  if (pictures.front().surface_height.values.empty()) return;
+  maps("surface_height", "cm",
+       [&](std::size_t i) -> const Map& { return pictures[i].surface_height; });
 }
 
 }  // namespace

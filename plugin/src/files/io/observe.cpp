@@ -18,7 +18,8 @@ void compute(const SolverRef& solver, std::vector<Picture>& pictures, double sur
     views.push_back({sizeof(pretilt_view), view.mu, view.phi, view.band,
                      PRETILT_VIEW_AT_HEIGHT | PRETILT_VIEW_GATHER, view.wavelength,
                      array(picture.intensity), array(picture.surface_height), surface_tau,
-                     *view.reference_height, view.method.c_str()});
+                     *view.reference_height, view.method.c_str(),
+                     view.response.empty() ? nullptr : view.response.c_str()});
   }
   solver.call(pretilt_compute_images, views.data(), std::ssize(views));
 }

@@ -78,3 +78,7 @@ pretilt_status pretilt_make_table(pretilt_solver* solver, const char* request,
 const char* pretilt_output_files(const pretilt_output* output) {
   return output == nullptr ? "" : output->series.written().c_str();
 }
+
+const char* pretilt_output_notes(const pretilt_output* output) {
+  return output == nullptr ? "" : output->series.notes().c_str();
+}

@@ -5,6 +5,7 @@
 #include "files/io/common_options.hpp"
 #include "files/io/date.hpp"
 #include "files/io/spectra/spectrum_options.hpp"
+#include "physics/opacity/response.hpp"
 #include "support/base/limits.hpp"
 #include "support/base/text.hpp"
 #include "transfer/method_kind.hpp"
@@ -12,19 +13,34 @@
 namespace pretilt::io {
 namespace {
 
+void read_colour(const Setting& setting, ViewSpec& view) {
+  if (const auto given = setting.find("response")) {
+    view.response = given->text();
+    view.wavelength = limits::kUsualThinWave;
+    // A file that is wrong should not wait for its first frame to be found out.
+    const Response checked(view.response);
+  }
+  const auto wavelength = setting.find("wavelength");
+  if (setting.find("band").has_value() == (wavelength || !view.response.empty())) {
+    setting.refuse("a view with either a wavelength or a band, or with a response");
+  }
+  if (wavelength) {
+    view.wavelength = wavelength->json().is_number() ? wavelength->json().get<double>() : 0;
+    const std::string fault = fault_in_view_wavelength(view.wavelength, !view.response.empty());
+    if (!fault.empty()) wavelength->refuse("a number " + fault, wavelength_hint(view.wavelength));
+  }
+  if (const auto given = setting.find("band")) view.band = given->band();
+}
+
 ViewSpec read_view(const Setting& setting) {
-  setting.allow_keys({"mu", "phi", "wavelength", "band", "method", "reference_height", "plane",
-                      "distance", "telescope"});
+  setting.allow_keys({"mu", "phi", "wavelength", "band", "response", "method", "reference_height",
+                      "plane", "distance", "telescope", "grey_scale"});
   ViewSpec view;
   view.mu = setting.at("mu").number(limits::kLowestViewMu, 1);
   if (const auto given = setting.find("phi")) view.phi = given->number(-1e9, 1e9);
-  if (setting.find("wavelength").has_value() == setting.find("band").has_value()) {
-    setting.refuse("a view with either a wavelength or a band");
-  }
-  if (const auto given = setting.find("wavelength")) {
-    view.wavelength = given->wavelength();
-  }
-  if (const auto given = setting.find("band")) view.band = given->band();
+  read_colour(setting, view);
+  if (view.is_radio() || !view.response.empty()) view.method = "pretilt";
+  if (const auto given = setting.find("grey_scale")) view.grey_scale = read_grey_scale(*given);
   if (const auto given = setting.find("method")) {
     given->choice({kMethodNames.begin(), kMethodNames.end()});
     view.method = given->text();

@@ -37,8 +37,13 @@ void Series::refresh_options() {
   std::string json = solver_.text("options");
   if (json == json_) return;
   OutputOptions options = read_output_options(json);
-  // A line that does not exist should not wait for its first frame to be found out.
-  for (const SpectrumSpec& spectrum : options.spectra) window_for(spectrum, solver_.text("lines"));
+  // A line or a list that does not exist should not wait for its first frame to be found out.
+  std::string notes;
+  for (const SpectrumSpec& spectrum : options.spectra) {
+    const std::string report = window_for(spectrum, solver_).list_report;
+    if (!report.empty()) notes += concat(spectrum.line_list, ": ", report, "\n");
+  }
+  notes_ = std::move(notes);
   options_ = std::move(options);
   json_ = std::move(json);
 }

@@ -19,6 +19,7 @@ class Series {
 
   const SolverRef& solver() const { return solver_; }
   const std::string& written() const { return written_; }
+  const std::string& notes() const { return notes_; }
   bool are_spectra_due(Index step, double time);
 
  private:
@@ -42,6 +43,7 @@ class Series {
   SolverRef solver_;
   std::string json_;
   std::string written_;  // the last call's paths, each on a line
+  std::string notes_;    // on the line lists, the same
   OutputOptions options_;
   FrameFiles files_;
   // By suffix, in s: the multiple of every_seconds that was last served.

@@ -14,7 +14,7 @@ void for_each_named(const Setting& root, const char* option, std::vector<std::st
   const auto given = root.find(option);
   if (!given) return;
   names.insert(names.begin(), {"temperature", "pressure", "density", "extinction", "source",
-                               "albedo", "heat_capacity"});
+                               "albedo", "heat_capacity", "electron_density"});
   given->allow_keys(names);
   for (const std::string_view name : names) {
     if (const auto item = given->find(name)) take(std::string(name), *item);

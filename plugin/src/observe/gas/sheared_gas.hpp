@@ -25,7 +25,7 @@ struct GasTile {
 
 class ShearedGas {
  public:
-  // Memory that the next view can use again, since fresh pages cost as much as an image.
+  // Memory that the next view can use again.
   struct Room {
     Planes own_cells;
     Buffer sheared;

@@ -14,6 +14,12 @@ constexpr float kNone = -1e4F;                 // as a log
 // Of a metal's line near 500 nm. Any values give the same light, and fitting ones save time.
 constexpr Damping kUsualDamping{1e-8F, 4e-24F, 1e-21F};
 
+// To end lines early saves time only in a crowd. A few lines are followed further, which keeps a
+// faint one whole.
+double crowding(std::size_t lines) {
+  return std::clamp(static_cast<double>(lines) / 1000, 1e-3, 1.0);
+}
+
 }  // namespace
 
 Blend::Blend(const Common& common, std::vector<const SpectralLine*> lines,
@@ -27,7 +33,8 @@ Blend::Blend(const Common& common, std::vector<const SpectralLine*> lines,
               .usual = kUsualDamping,
               .turbulence = static_cast<float>(common.turbulence / cgs::kLight),
               .splitting = 0,
-              .negligible = static_cast<float>(common.accuracy.negligible_line),
+              .negligible =
+                  static_cast<float>(common.accuracy.negligible_line * crowding(lines.size())),
               .usual_nodes = static_cast<float>(64 * common.accuracy.line_nodes),
               .log_length = static_cast<float>(std::log2(common.length)),
               .species = {},
@@ -80,12 +87,26 @@ void Blend::find_strongest(const Continuum& gas) {
   for (const double log10 : gas.temperature().log10_nodes()) {
     per_kelvin.push_back(static_cast<float>(std::pow(10.0, -log10)));
   }
-  std::vector<float> by_species(species_.size() * count, kNone);
+  // A species's lines are summed at a few temperatures. The log of that is nearly linear in 1 / T.
+  constexpr Index kStride = 20;
+  const Index knots = divide_up(count - 1, kStride) + 1;
+  const auto node_of = [&](Index knot) { return std::min(knot * kStride, count - 1); };
+  std::vector<double> sums(species_.size() * knots, 1e-300);
   for (const KernelLine& line : lines_) {
-    float* const most = &by_species[line.species * count];
-    for (Index i = 0; i < count; ++i) {
-      most[i] = std::max(most[i], line.log_strength - line.excitation * per_kelvin[i]);
+    for (Index k = 0; k < knots; ++k) {
+      sums[line.species * knots + k] +=
+          std::exp2(double{line.log_strength - line.excitation * per_kelvin[node_of(k)]});
     }
+  }
+  for (double& sum : sums) sum = std::log2(sum);
+  std::vector<float> by_species(species_.size() * count);
+  for (Index at = 0; at < std::ssize(by_species); ++at) {
+    const Index k = std::min(at % count / kStride, knots - 2);
+    const float cool = per_kelvin[node_of(k)];
+    const double* const ends = &sums[at / count * knots + k];
+    by_species[at] =
+        static_cast<float>(ends[0] + (ends[1] - ends[0]) * (per_kelvin[at % count] - cool) /
+                                         (per_kelvin[node_of(k + 1)] - cool));
   }
   log_strongest_.assign(count * gas.second().size(), kNone);
   for (std::size_t s = 0; s < species_.size(); ++s) {

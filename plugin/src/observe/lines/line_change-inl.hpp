@@ -3,7 +3,7 @@
 // One sample of the gas, as far as it matters for that.
 struct Landmark {
   GasOnRays gas;
-  Vec continuum, peak;  // extinctions; the second has the centre of the strongest line
+  Vec continuum, peak;  // extinctions; the second has about the most that any wavelength can meet
   Vec log_source, per_width;
 };
 

@@ -134,7 +134,7 @@ struct LineTables {
   };
   GasAxes axes;
   std::array<Glow, 2> ends;
-  const float* log_strongest;  // the greatest integral of any line's extinction, over sqrt(pi)
+  const float* log_strongest;  // the most that any species's lines add up to, as log_strength does
   float least_thermal;
   const float *log_atoms, *log_electrons;  // that damp, in a cm^3
   Damping usual;

@@ -12,11 +12,12 @@ namespace pretilt {
 
 // Mistaken units and types leave valid numbers, but betray themselves in the mean molecular
 // weight that the ideal gas law gives. A few cells along the block's diagonal are enough.
-void check_units(const GasArrays& gas) {
+void check_units(const GasArrays& gas, const HostArray* electrons) {
   constexpr Index kSamples = 16;
   const Box& box = gas.temperature->cells();
   Index like_si = 0;
   Index like_float32 = 0;
+  Index overcharged = 0;
   const HostArray* tiny = nullptr;
   for (Index i = 0; i < kSamples; ++i) {
     const auto at = [&](const HostArray* field) {
@@ -26,6 +27,7 @@ void check_units(const GasArrays& gas) {
     const double weight = at(gas.density) * at(gas.temperature) * cgs::kBoltzmann /
                           (cgs::kAtomicMass * at(gas.pressure));
     if (weight > 4e3 && weight < 3e4) ++like_si;
+    if (at(electrons) * cgs::kAtomicMass > 2 * at(gas.density)) ++overcharged;
     if (at(gas.density) > 0 && at(gas.density) < 1e-36) {
       tiny = gas.density;
       ++like_float32;
@@ -36,6 +38,12 @@ void check_units(const GasArrays& gas) {
     fail(PRETILT_ERROR_DATA,
          "pressure and density give a mean molecular weight near 1e4, as SI values declared as cgs "
          "do; set pretilt_array.unit to 10 for Pa and to 1e-3 for kg/m^3",
+         escape);
+  }
+  if (overcharged > kSamples / 2) {
+    fail(PRETILT_ERROR_DATA,
+         "the electron density is more than fully ionised gas can have; it must be in 1/cm^3, so "
+         "set its unit to 1e-6 for 1/m^3",
          escape);
   }
   if (like_float32 == kSamples) {

@@ -14,7 +14,7 @@ struct GasArrays {
 };
 
 // Throws if the values betray mistaken units or types.
-void check_units(const GasArrays& gas);
+void check_units(const GasArrays& gas, const HostArray* electrons = nullptr);
 
 // Makes the medium from the host's gas and an opacity table. Within one computation, the host's
 // arrays are read and located in the table once, for all bands.

@@ -26,7 +26,7 @@ struct Accuracy {
   int image_steps;         // the fewest in a layer
   int line_samples;        // of the gas for a spectrum, the fewest in a layer
   double line_nodes;       // for each unit of change along its rays
-  double negligible_line;  // over the continuum, where a line's wings end
+  double negligible_line;  // over the continuum, where a line in a crowd ends
 
   static Accuracy of(AccuracyLevel level, const Grid& grid);
 

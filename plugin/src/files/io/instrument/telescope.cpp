@@ -62,17 +62,26 @@ SpreadFunction::SpreadFunction(const std::string& path, double pixel_arcsec)
   };
   nx_ = padded(given.nx);
   ny_ = padded(given.ny);
-  waves_.resize(nx_ * ny_);
-  for (Index at = 0; at < given.nx * given.ny; ++at) {
-    waves_[wrap(at / given.nx - given.ny / 2, ny_) * nx_ +
-           wrap(at % given.nx - given.nx / 2, nx_)] = static_cast<float>(given.values[at] / sum);
+  width_ = given.nx;
+  height_ = given.ny;
+  shares_ = given.values;
+  for (float& share : shares_) share = static_cast<float>(share / sum);
+}
+
+void SpreadFunction::prepare() const {
+  std::vector<std::complex<float>> waves(nx_ * ny_);
+  for (Index at = 0; at < width_ * height_; ++at) {
+    waves[wrap(at / width_ - height_ / 2, ny_) * nx_ + wrap(at % width_ - width_ / 2, nx_)] =
+        shares_[at];
   }
-  transform(waves_, nx_, ny_);
+  transform(waves, nx_, ny_);
+  waves_ = std::move(waves);
 }
 
 std::complex<double> SpreadFunction::gain(double x, double y) const {
   // Its pixels are samples of a function that has no finer detail.
   if (std::max(std::abs(x), std::abs(y)) * pixel_ > 0.5 + 1e-6) return 0;
+  if (waves_.empty()) prepare();
   const double column = x * pixel_ * static_cast<double>(nx_);
   const double row = y * pixel_ * static_cast<double>(ny_);
   std::complex<double> sum;

@@ -19,9 +19,14 @@ class SpreadFunction {
   std::complex<double> gain(double x, double y) const;
 
  private:
-  Index nx_ = 0, ny_ = 0;
+  // Only the rank that writes needs the transform, so it is made at its first use.
+  void prepare() const;
+
   double pixel_;
-  std::vector<std::complex<float>> waves_;
+  Index width_ = 0, height_ = 0;
+  Index nx_ = 0, ny_ = 0;  // padded
+  std::vector<float> shares_;
+  mutable std::vector<std::complex<float>> waves_;
 };
 
 struct StrayLight {

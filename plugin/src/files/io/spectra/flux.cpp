@@ -85,7 +85,7 @@ bool is_broadened(const SpectrumSpec& spec) { return spec.v_sin_i + spec.macrotu
 
 }  // namespace
 
-LineWindow flux_window_for(const Spectra& spectra, const std::string& lines) {
+LineWindow flux_window_for(const Spectra& spectra, const SolverRef& solver) {
   const LineWindow& window = spectra.window;
   if (!is_broadened(spectra.spec)) return window;
   SpectrumSpec fine = spectra.spec;
@@ -100,7 +100,7 @@ LineWindow flux_window_for(const Spectra& spectra, const std::string& lines) {
   fine.samples = steps + 1;
   fine.centre = (window.samples.front() + window.samples.back()) / 2;
   fine.half_width = static_cast<double>(steps) * step / 2;
-  return window_for(fine, lines);
+  return window_for(fine, solver);
 }
 
 void sum_over_disc(const SolverRef& solver, const LineWindow& window, Spectra& spectra) {
@@ -108,6 +108,7 @@ void sum_over_disc(const SolverRef& solver, const LineWindow& window, Spectra& s
   std::map<double, std::pair<double, Profile>> rings;  // by mu: the weight and the flux
   solver.together([&] {
     rays = rays_over(spectra.spec.disc);
+    spectra.flux_continua.resize(window.samples.size());
     for (const DiscRay& ray : rays) {
       rings[ray.mu].first += ray.weight;
       rings[ray.mu].second.resize(window.samples.size());
@@ -118,19 +119,23 @@ void sum_over_disc(const SolverRef& solver, const LineWindow& window, Spectra& s
     view.mu = ray.mu;
     view.phi = ray.phi;
     view.reference_height = spectra.spec.reference_height;
-    scan(solver, spectra.spec, window, view, /*polarised=*/false,
-         [&](Index sample, const StokesMaps& stokes, const Map& continuum) {
-           rings[ray.mu].second[sample] += ray.weight * stokes[0].mean();
-           if (sample == 0) spectra.flux_continuum += ray.weight * continuum.mean(NAN);
-           if (!std::isnan(spectra.flux_continuum)) return;
-           fail(PRETILT_ERROR_UNSUPPORTED, "the flux needs the light at mu ", ray.mu,
-                ", and all of that comes from beyond the box's open sides; set the reference "
-                "height near the surface, or take fewer inclinations");
-         });
+    const Scanned scanned =
+        scan(solver, spectra.spec, window, view, /*polarised=*/false, /*with_core_height=*/false,
+             [&](Index sample, const StokesMaps& stokes, const Map& continuum) {
+               rings[ray.mu].second[sample] += ray.weight * stokes[0].mean();
+               spectra.flux_continua[sample] += ray.weight * continuum.mean(NAN);
+               if (!std::isnan(spectra.flux_continua[sample])) return;
+               fail(PRETILT_ERROR_UNSUPPORTED, "the flux needs the light at mu ", ray.mu,
+                    ", and all of that comes from beyond the box's open sides; set the reference "
+                    "height near the surface, or take fewer inclinations");
+             });
+    spectra.flux_continuum += ray.weight * scanned.continuum.mean();
   }
   solver.together([&] {
     spectra.flux = broadened_sum(rings, spectra.spec);
-    if (is_broadened(spectra.spec)) spectra.flux = at_samples(spectra.flux, window, spectra.window);
+    if (!is_broadened(spectra.spec)) return;
+    for (Profile* fine : {&spectra.flux, &spectra.flux_continua})
+      *fine = at_samples(*fine, window, spectra.window);
   });
 }
 

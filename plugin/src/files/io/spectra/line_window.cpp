@@ -52,9 +52,14 @@ void lay_passbands(LineWindow& window, double spacing, std::pair<double, double>
 // The grid resolves both the instrument's profile and the line.
 void lay_passbands(LineWindow& window, const SpectrumSpec& spec) {
   const double detail = kLineDetail * window.line;
+  // Across a wide filter the errors of single lines cancel, and a node in each Doppler width will
+  // do.
+  const auto for_filter = [&](double width, double spacing) {
+    return std::max(spacing, std::min(width / 200, 2 * detail));
+  };
   if (spec.resolving_power != 0) {
     const double sigma = window.line / spec.resolving_power / std::sqrt(8 * std::log(2.0));
-    lay_passbands(window, std::min(sigma, detail), {-4 * sigma, 4 * sigma},
+    lay_passbands(window, for_filter(2.5 * sigma, std::min(sigma, detail)), {-4 * sigma, 4 * sigma},
                   [&](double offset) { return std::exp(-std::pow(offset / sigma, 2) / 2); });
   } else if (spec.profile) {
     const SpectralProfile& profile = *spec.profile;
@@ -63,7 +68,8 @@ void lay_passbands(LineWindow& window, const SpectrumSpec& spec) {
                       " pm");
     }
     // Each node takes the area around it, so no spike or edge of the profile is missed.
-    const double spacing = std::clamp(profile.width() / 8, detail / 16, detail / 2);
+    const double spacing =
+        for_filter(profile.width(), std::clamp(profile.width() / 8, detail / 16, detail / 2));
     lay_passbands(window, spacing,
                   {profile.lowest() - spacing / 2, profile.highest() + spacing / 2},
                   [&](double offset) {
@@ -93,6 +99,39 @@ void lay_samples(LineWindow& window, const SpectrumSpec& spec) {
   }
 }
 
+// The damping wing of a neighbour pulls at the centre of gravity, as the cube of the reach.
+void meet_neighbours(LineWindow& window, const SpectrumSpec& spec, const Json& known) {
+  constexpr std::size_t kMostInTitle = 4;
+  window.reach =
+      std::min(window.line - window.samples.front(), window.samples.back() - window.line);
+  const auto end_at = [&](double reach) {
+    window.has_neighbour |= reach <= window.reach;
+    window.reach = std::min(window.reach, reach);
+  };
+  const auto add_to_title = [&](const std::string& part) {
+    window.title += (window.title.empty() ? "" : " + ") + part;
+  };
+  for (std::size_t i = 0; i < spec.lines.size(); ++i) {
+    const Json& facts = facts_of(spec.lines[i], known, spec);
+    const double wavelength = facts.at("wavelength");
+    if (i < kMostInTitle) {
+      add_to_title(concat(facts.at("element").get<std::string>(), " ",
+                          std::string(facts.at("stage").get<std::size_t>(), 'I'), " ", std::fixed,
+                          std::setprecision(2), wavelength, " nm"));
+    }
+    const double gap = std::abs(wavelength - window.line);
+    window.is_wide |= gap > limits::kNarrowSpan * window.line;
+    if (gap > kSeparateLine * window.line) end_at(gap / 3);
+  }
+  if (spec.lines.size() > kMostInTitle)
+    add_to_title(concat(spec.lines.size() - kMostInTitle, " more"));
+  if (spec.line_list.empty()) return;
+  add_to_title(concat(Path(spec.line_list).filename().string(),
+                      window.has_line ? "" : concat(" at ", window.line, " nm")));
+  window.is_wide = true;
+  end_at(kSeparateLine * window.line / 2);
+}
+
 }  // namespace
 
 double LineWindow::share_in_line(Index sample) const {
@@ -109,6 +148,13 @@ double LineWindow::share_in_line(Index sample) const {
 }
 
 std::string LineWindow::obstacle_to(Product product) const {
+  if (product == Product::kFiltergram && !is_one_filter) {
+    return "it takes one wavelength, with a profile or a resolving power; a cube has several";
+  }
+  if (product == Product::kCoreHeight && has_line && reach < 0)
+    return "the samples miss the first line";
+  if (product >= Product::kLineCore && product <= Product::kMagnetogram && !has_line)
+    return "no line is named";
   if (product == Product::kLineCore && reach < 0) return "the samples miss the first line";
   if (product != Product::kDopplergram && product != Product::kMagnetogram) return "";
   if (reach < 0.999 * step)
@@ -119,38 +165,37 @@ std::string LineWindow::obstacle_to(Product product) const {
   return "";
 }
 
-LineWindow window_for(const SpectrumSpec& spec, const std::string& lines) {
-  const Json known = Json::parse(lines);
+LineWindow window_for(const SpectrumSpec& spec, const SolverRef& solver) {
+  const Json known = Json::parse(solver.text("lines"));
   LineWindow window;
-  const Json& first = facts_of(spec.lines.front(), known, spec);
-  window.line = first.at("wavelength");
-  window.effective_lande = first.at("effective_lande");
-
-  lay_samples(window, spec);
-  window.reach =
-      std::min(window.line - window.samples.front(), window.samples.back() - window.line);
-  for (const std::string& name : spec.lines) {
-    const Json& facts = facts_of(name, known, spec);
-    const double wavelength = facts.at("wavelength");
-    window.title +=
-        concat(window.title.empty() ? "" : " + ", facts.at("element").get<std::string>(), " ",
-               std::string(facts.at("stage").get<std::size_t>(), 'I'), " ", std::fixed,
-               std::setprecision(2), wavelength, " nm");
-    // The damping wing of a neighbour pulls at the centre of gravity, as the cube of the reach.
-    const double gap = std::abs(wavelength - window.line);
-    if (gap <= kSeparateLine * window.line || gap / 3 > window.reach) continue;
-    window.reach = gap / 3;
-    window.has_neighbour = true;
+  window.has_line = !spec.lines.empty();
+  window.is_one_filter = spec.samples == 1 && spec.has_filter();
+  if (window.has_line) {
+    const Json& first = facts_of(spec.lines.front(), known, spec);
+    window.line = first.at("wavelength");
+    window.effective_lande = first.at("effective_lande");
+  } else {
+    window.line =
+        spec.centre ? *spec.centre : (spec.wavelengths.front() + spec.wavelengths.back()) / 2;
   }
-
+  lay_samples(window, spec);
+  meet_neighbours(window, spec, known);
   lay_passbands(window, spec);
   const double farthest =
       std::max(window.line - window.computed.front(), window.computed.back() - window.line);
   if (farthest > limits::kSpectrumSpan * window.line) {
-    refuse_spectrum(spec, "it reaches ", 1e3 * farthest, " pm from its first line",
+    refuse_spectrum(spec, "it reaches ", 1e3 * farthest, " pm from its ",
+                    window.has_line ? "first line" : "centre",
                     window.computed != window.samples ? ", with the wings of its resolution" : "",
                     "; the limit is ", 1e3 * limits::kSpectrumSpan * window.line, " pm",
                     window.samples[0] > 2 * window.line ? wavelength_hint(window.samples[0]) : "");
+  }
+  window.is_wide |= farthest > limits::kNarrowSpan * window.line;
+  if (!spec.line_list.empty()) {
+    const char* report = nullptr;
+    solver.call(pretilt_describe_line_list, spec.line_list.c_str(), window.line,
+                window.computed.front(), window.computed.back(), &report);
+    window.list_report = report;
   }
   for (const Product product : spec.products) {
     const std::string obstacle = window.obstacle_to(product);

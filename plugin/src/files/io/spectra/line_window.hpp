@@ -1,6 +1,9 @@
 // The wavelengths of a spectrum, all in nm in air.
 #pragma once
 
+#include <cmath>
+
+#include "files/common/solver_ref.hpp"
 #include "files/io/spectra/spectrum_spec.hpp"
 #include "support/base/constants.hpp"
 
@@ -16,7 +19,11 @@ struct Passband {
 
 struct LineWindow {
   std::string title;  // such as "Fe I 630.15 nm + Fe I 630.25 nm"
-  double line = 0;    // the first line's wavelength at rest
+  double line = 0;    // the first line's wavelength at rest, or else the centre
+  bool has_line = false;
+  bool is_wide = false;     // whether the continuum varies
+  std::string list_report;  // what is taken from the line list, and what is left out
+  bool is_one_filter = false;
   double effective_lande = 0;
 
   std::vector<double> samples;
@@ -30,11 +37,14 @@ struct LineWindow {
 
   // How much of the interval around a sample is within reach, in steps.
   double share_in_line(Index sample) const;
+  // Whether a wavelength may hold the core whose height is wanted.
+  bool is_in_core(double wavelength) const {
+    return !has_line || std::abs(wavelength - line) <= reach + step / 2;
+  }
   // Why this product cannot be made, or nothing.
   std::string obstacle_to(Product product) const;
 };
 
-// `lines` is the solver's text of that name.
-LineWindow window_for(const SpectrumSpec& spec, const std::string& lines);
+LineWindow window_for(const SpectrumSpec& spec, const SolverRef& solver);
 
 }  // namespace pretilt::io

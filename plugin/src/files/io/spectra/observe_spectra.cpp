@@ -31,7 +31,7 @@ void check_room_for_cubes(const Spectra& spectra) {
 // All that can be refused is refused here, before any work.
 void prepare(const SolverRef& solver, Spectra& spectra) {
   SpectrumSpec& spec = spectra.spec;
-  spectra.window = window_for(spec, solver.text("lines"));
+  spectra.window = window_for(spec, solver);
   spectra.polarised = solver.number("has_magnetic_field") != 0;
   if (spec.names_products && spectra.has(Product::kMagnetogram) && !spectra.polarised) {
     fail(PRETILT_ERROR_STATE, "a magnetogram needs a magnetic field, and the box has none");
@@ -51,6 +51,7 @@ void prepare(const SolverRef& solver, Spectra& spectra) {
     result.maps[Product::kContinuum] =
         view.on_sky ? on_sky(blank_map(solver), view) : blank_map(solver);
     result.mean.fill(std::vector<double>(spec.samples));
+    result.mean_continua.resize(spec.samples);
   }
   if (!solver.is_first_rank() || !spectra.has(Product::kCube)) return;
   check_room_for_cubes(spectra);
@@ -80,19 +81,25 @@ void observe_view(const SolverRef& solver, const Spectra& spectra, SpectralView&
   const bool needs_moments =
       spectra.has(Product::kDopplergram) || spectra.has(Product::kMagnetogram);
   std::optional<LineMoments> moments;
-  scan(solver, spectra.spec, spectra.window, result.view, spectra.polarised,
-       [&](Index sample, const StokesMaps& stokes, const Map& continuum) {
-         if (sample == 0) {
-           result.maps[Product::kContinuum] = as_observed(continuum, result.view);
-           result.mean_continuum = continuum.mean(NAN);
-           if (needs_moments) moments.emplace(spectra.window, blank_map(solver));
-         }
-         for (std::size_t i = 0; i < stokes.size(); ++i)
-           result.mean[i][sample] = stokes[i].mean(NAN);
-         if (moments) moments->add(sample, stokes, continuum);
-         keep_sample(spectra, sample, stokes, result);
-       });
+  const auto take = [&](Index sample, const StokesMaps& stokes, const Map& continuum) {
+    if (sample == 0 && needs_moments) moments.emplace(spectra.window, blank_map(solver));
+    for (std::size_t i = 0; i < stokes.size(); ++i) result.mean[i][sample] = stokes[i].mean(NAN);
+    result.mean_continua[sample] = continuum.mean(NAN);
+    if (moments) moments->add(sample, stokes, continuum);
+    if (spectra.has(Product::kFiltergram))
+      result.maps[Product::kFiltergram] = as_observed(stokes[0], result.view);
+    keep_sample(spectra, sample, stokes, result);
+  };
+  const Scanned scanned = scan(solver, spectra.spec, spectra.window, result.view, spectra.polarised,
+                               spectra.has(Product::kCoreHeight), std::cref(take));
   solver.together([&] {
+    if (!solver.is_first_rank()) return;
+    result.maps[Product::kContinuum] = as_observed(scanned.continuum, result.view);
+    result.mean_continuum = scanned.continuum.mean(NAN);
+    if (spectra.has(Product::kCoreHeight)) {
+      result.maps[Product::kCoreHeight] =
+          result.view.on_sky ? on_sky(scanned.core_height, result.view) : scanned.core_height;
+    }
     if (!moments) return;
     moments->observe(result.view, result.continuum());
     if (spectra.has(Product::kDopplergram))
@@ -109,7 +116,7 @@ Spectra observe_spectra(const SolverRef& solver, const SpectrumSpec& spec, const
   LineWindow flux_window;
   solver.together([&] {
     prepare(solver, spectra);
-    flux_window = flux_window_for(spectra, solver.text("lines"));
+    flux_window = flux_window_for(spectra, solver);
   });
   for (SpectralView& view : spectra.views) observe_view(solver, spectra, view);
   if (spectra.has(Product::kFlux)) sum_over_disc(solver, flux_window, spectra);

@@ -28,9 +28,16 @@ class Spectrograph {
     }
   }
 
-  void hand_over(Index last_wavelength, const Map& continuum, const SampleTaker& take) {
+  // Without an even continuum, the last map of each sample is its own.
+  void hand_over(Index last_wavelength, const Map* even_continuum, const SampleTaker& take) {
     while (!under_way_.empty() && passbands_[finished_].computed().end == last_wavelength + 1) {
-      take(finished_++, under_way_.front(), continuum);
+      StokesMaps& maps = under_way_.front();
+      Map own;
+      if (even_continuum == nullptr) {
+        own = std::move(maps.back());
+        maps.pop_back();
+      }
+      take(finished_++, maps, even_continuum == nullptr ? own : *even_continuum);
       under_way_.pop_front();
     }
   }
@@ -42,30 +49,40 @@ class Spectrograph {
   Index finished_ = 0;
 };
 
+// A pixel that is unknown at one wavelength is so at all.
+void keep_highest(const float* heights, Map& highest) {
+  for (float& height : highest.values) height = std::max(*heights++, height);
+}
+
 }  // namespace
 
-void scan(const SolverRef& solver, const SpectrumSpec& spec, const LineWindow& window,
-          const ViewSpec& view, bool polarised, const SampleTaker& take) {
+Scanned scan(const SolverRef& solver, const SpectrumSpec& spec, const LineWindow& window,
+             const ViewSpec& view, bool polarised, bool with_core_height, const SampleTaker& take) {
+  // The cubes lie in this order: the Stokes parameters, the continuum, and the height.
   const Index parameters = polarised ? 4 : 1;
+  const Index summed = parameters + (window.is_wide ? 1 : 0);
+  const Index kinds = summed + (with_core_height ? 1 : 0);
   Index batch = 0;  // wavelengths
-  Map continuum;
+  Scanned scanned;
+  Map& continuum = scanned.continuum;
   std::vector<float> gathered;
   std::optional<Spectrograph> spectrograph;
   std::string lines;
   solver.together([&] {
     continuum = blank_map(solver);
-    const auto bytes =
-        static_cast<double>(sizeof(float) * parameters * continuum.nx * continuum.ny);
+    const auto bytes = static_cast<double>(sizeof(float) * kinds * continuum.nx * continuum.ny);
     batch = std::min(
         std::ssize(window.computed),
         round_down(std::clamp(spec.buffer_bytes / bytes, 1.0, double{limits::kWavelengths})));
-    gathered.resize(parameters * batch * continuum.values.size());
-    spectrograph.emplace(window, StokesMaps(parameters, continuum));
+    gathered.resize(kinds * batch * continuum.values.size());
+    spectrograph.emplace(window, StokesMaps(summed, continuum));
+    if (with_core_height) scanned.core_height = continuum;
+    std::ranges::fill(scanned.core_height.values, -HUGE_VALF);
     lines = spec.blend();
   });
   const Index pixels = std::ssize(continuum.values);
-  std::array<pretilt_array, 4> cubes{};
-  for (Index i = 0; i < parameters; ++i) {
+  std::array<pretilt_array, 6> cubes{};
+  for (Index i = 0; i < kinds; ++i) {
     cubes[i] = packed_array(gathered.data() + i * batch * pixels, continuum.nx, continuum.ny);
   }
   const auto cube = [&](Index i) { return i < parameters ? &cubes[i] : nullptr; };
@@ -74,29 +91,38 @@ void scan(const SolverRef& solver, const SpectrumSpec& spec, const LineWindow& w
 
   for (Index first = 0; first < std::ssize(window.computed); first += batch) {
     const Index count = std::min(batch, std::ssize(window.computed) - first);
-    const pretilt_spectrum request{sizeof request,
-                                   view.mu,
-                                   view.phi,
-                                   PRETILT_VIEW_AT_HEIGHT | PRETILT_VIEW_GATHER,
-                                   *view.reference_height,
-                                   lines.c_str(),
-                                   count,
-                                   &window.computed[first],
-                                   spec.microturbulence,
-                                   cube(0),
-                                   cube(1),
-                                   cube(2),
-                                   cube(3),
-                                   first == 0 ? &continuum_array : nullptr};
+    const pretilt_spectrum request{
+        sizeof request,
+        view.mu,
+        view.phi,
+        PRETILT_VIEW_AT_HEIGHT | PRETILT_VIEW_GATHER | (window.is_wide ? PRETILT_SPECTRUM_WIDE : 0),
+        *view.reference_height,
+        lines.c_str(),
+        count,
+        &window.computed[first],
+        spec.microturbulence,
+        cube(0),
+        cube(1),
+        cube(2),
+        cube(3),
+        first == 0 ? &continuum_array : nullptr,
+        spec.line_list.empty() ? nullptr : spec.line_list.c_str(),
+        window.line,
+        window.is_wide ? &cubes[parameters] : nullptr,
+        with_core_height ? &cubes[summed] : nullptr};
     solver.call(pretilt_compute_spectrum, &request);
     solver.together([&] {
       if (!solver.is_first_rank()) return;
       for (Index i = 0; i < count; ++i) {
         spectrograph->add(first + i, &gathered[i * pixels], batch * pixels);
-        spectrograph->hand_over(first + i, continuum, take);
+        spectrograph->hand_over(first + i, window.is_wide ? nullptr : &continuum, take);
+        if (with_core_height && window.is_in_core(window.computed[first + i])) {
+          keep_highest(&gathered[(summed * batch + i) * pixels], scanned.core_height);
+        }
       }
     });
   }
+  return scanned;
 }
 
 }  // namespace pretilt::io

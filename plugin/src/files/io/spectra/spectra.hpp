@@ -13,6 +13,7 @@ constexpr const char* kSpectralFluxUnit = "erg s-1 cm-3";
 inline const char* unit_of(Product map) {
   return map == Product::kDopplergram   ? "cm s-1"
          : map == Product::kMagnetogram ? "G"
+         : map == Product::kCoreHeight  ? "cm"
                                         : kSpectralIntensityUnit;
 }
 
@@ -21,7 +22,8 @@ struct SpectralView {
   std::map<Product, Map> maps;              // those that are asked for, and always the continuum
   std::vector<float> cube;                  // [I, Q, U, V][sample][y][x], if it is asked for
   std::array<std::vector<double>, 4> mean;  // [I, Q, U, V][sample], over the box
-  double mean_continuum = 0;
+  std::vector<double> mean_continua;        // by sample
+  double mean_continuum = 0;                // at the first line, or else the centre
 
   const Map& continuum() const { return maps.at(Product::kContinuum); }
 };
@@ -32,7 +34,7 @@ struct Spectra {
   Stamp stamp;
   bool polarised = false;
   std::vector<SpectralView> views{};
-  std::vector<double> flux{};  // by sample, if it is asked for
+  std::vector<double> flux{}, flux_continua{};  // by sample, if it is asked for
   double flux_continuum = 0;
 
   bool has(Product product) const { return spec.products.contains(product); }

@@ -6,22 +6,17 @@
 namespace pretilt::io {
 namespace {
 
-// Headers take only printable ASCII.
-std::string header_text(std::string text, bool in_capitals = false) {
-  for (char& letter : text) {
-    if (letter < ' ' || letter > '~') letter = '?';
-    if (in_capitals && letter >= 'a' && letter <= 'z') letter += 'A' - 'a';
-  }
-  return text;
-}
-
 void describe_extension(MemoryFits& fits, const std::string& name, const Spectra& spectra) {
   fits.key("EXTNAME", header_text(name, /*in_capitals=*/true), "");
   write_stamp(fits, spectra.stamp);
   for (Index i = 0; const std::string& line : spectra.spec.lines) {
     fits.key(concat("LINE", ++i).c_str(), header_text(line), "");
   }
-  fits.key("LINEWAVE", spectra.window.line, "[nm] of the first line at rest, in air");
+  if (!spectra.spec.line_list.empty()) {
+    fits.key("LINELIST", header_text(Path(spectra.spec.line_list).filename()), "");
+    fits.comment(header_text(spectra.window.list_report));
+  }
+  fits.key("LINEWAVE", spectra.window.line, "[nm] in air; the first line at rest, or the centre");
   fits.key("LANDE", spectra.window.effective_lande, "its effective Lande factor");
   fits.key("MICROTRB", spectra.spec.microturbulence, "[cm/s] added microturbulence");
   if (spectra.spec.resolving_power != 0)
@@ -82,20 +77,22 @@ void write_map(MemoryFits& fits, const Spectra& spectra, Product product, Index 
   fits.begin_image({map.nx, map.ny});
   describe_extension(fits, concat(name_of(product), number), spectra);
   describe_image(fits, product, spectra, number);
+  if (product == Product::kFiltergram)
+    fits.key("FILTWAVE", spectra.window.samples.front(), "[nm] the filter's centre, in air");
   fits.end_image(map.values);
 }
 
 void begin_spectrum_table(MemoryFits& fits, const Spectra& spectra, const std::string& name,
-                          double continuum, const char* unit) {
+                          const std::vector<double>& continua, const char* unit) {
   fits.begin_table();
   describe_extension(fits, name, spectra);
   fits.add_column("WAVELENGTH", "nm", spectra.window.samples);
-  fits.add_column("CONTINUUM", unit, std::vector(spectra.spec.samples, continuum));
+  fits.add_column("CONTINUUM", unit, continua);
 }
 
 void write_mean(MemoryFits& fits, const Spectra& spectra, Index number) {
   const SpectralView& view = spectra.views[number];
-  begin_spectrum_table(fits, spectra, concat("MEAN", number), view.mean_continuum,
+  begin_spectrum_table(fits, spectra, concat("MEAN", number), view.mean_continua,
                        kSpectralIntensityUnit);
   for (int i = 0; i < 4; ++i)
     fits.add_column(kStokesNames[i], kSpectralIntensityUnit, view.mean[i]);
@@ -124,7 +121,7 @@ std::string encode_fits(const Spectra& spectra) {
   }
   for_views_if(Product::kMean, [&](Index i) { write_mean(fits, spectra, i); });
   if (spectra.has(Product::kFlux)) {
-    begin_spectrum_table(fits, spectra, "FLUX", spectra.flux_continuum, kSpectralFluxUnit);
+    begin_spectrum_table(fits, spectra, "FLUX", spectra.flux_continua, kSpectralFluxUnit);
     fits.add_column("FLUX", kSpectralFluxUnit, spectra.flux);
     fits.key("VSINI", spectra.spec.v_sin_i, "[cm/s]");
     fits.key("MACROTRB", spectra.spec.macroturbulence, "[cm/s] radial-tangential");

@@ -39,6 +39,13 @@ void write_spectral_views(hid_t parent, const Handle& wavelength, const Spectra&
   }
   locate(write_dataset(parent, "mean_stokes", {&axes.view(), &parameter, &wavelength},
                        H5T_NATIVE_DOUBLE, means.data(), kSpectralIntensityUnit));
+  std::vector<double> continua;
+  for (const SpectralView& view : views)
+    continua.insert(continua.end(), view.mean_continua.begin(), view.mean_continua.end());
+  if (spectra.window.is_wide) {
+    locate(write_dataset(parent, "mean_continua", {&axes.view(), &wavelength}, H5T_NATIVE_DOUBLE,
+                         continua.data(), kSpectralIntensityUnit));
+  }
   axes.write_numbers("mean_continuum", kSpectralIntensityUnit,
                      [&](std::size_t i) { return views[i].mean_continuum; });
 }
@@ -52,6 +59,9 @@ void write_flux(hid_t file, const Handle& wavelength, const Spectra& spectra) {
   set_attribute(flux, "macroturbulence", spectra.spec.macroturbulence);
   write_dataset(file, "flux_continuum", {}, H5T_NATIVE_DOUBLE, &spectra.flux_continuum,
                 kSpectralFluxUnit);
+  if (!spectra.window.is_wide) return;
+  write_dataset(file, "flux_continua", {&wavelength}, H5T_NATIVE_DOUBLE,
+                spectra.flux_continua.data(), kSpectralFluxUnit);
 }
 
 void write_spectra(hid_t file, const Spectra& spectra) {
@@ -78,6 +88,10 @@ std::string encode_hdf5(const Spectra& spectra) {
   const Handle file = memory_file();
   describe_file(file, "spectra", spectra.stamp.options, spectra.stamp.step, spectra.stamp.time);
   set_attribute(file, "lines", spectra.spec.blend());
+  if (!spectra.spec.line_list.empty()) {
+    set_attribute(file, "line_list", spectra.spec.line_list);
+    set_attribute(file, "line_list_report", spectra.window.list_report);
+  }
   set_attribute(file, "line_wavelength", spectra.window.line);
   set_attribute(file, "effective_lande", spectra.window.effective_lande);
   set_attribute(file, "resolving_power", spectra.spec.resolving_power);

@@ -26,6 +26,13 @@ double signed_reach(const Map& map, double least) {
   return std::max<double>(*strong, least);
 }
 
+Scale around_mean(Map map, double least) {
+  const double mean = map.mean();
+  for (float& value : map.values) value -= static_cast<float>(mean);
+  const double reach = signed_reach(map, least);
+  return {mean - reach, mean + reach};
+}
+
 MapPanel panel_for(const Spectra& spectra, const SpectralView& view, Product product,
                    ScaleBook& scales, std::string& comment) {
   const Map& map = view.maps.at(product);
@@ -38,28 +45,46 @@ MapPanel panel_for(const Spectra& spectra, const SpectralView& view, Product pro
     const double reach = given.value_or(signed_reach(map, least));
     return given ? Scale{-reach, reach} : scales.steady(label, {-reach, reach}, map);
   };
-  const auto greys = [&] {
-    const std::optional<Scale>& given = product == Product::kContinuum
-                                            ? spectra.spec.continuum_scale
-                                            : spectra.spec.line_core_scale;
-    return given ? *given : scales.steady(label, grey_scale_for(map), map);
+  const auto steady = [&](const std::optional<Scale>& given, Scale proposed) {
+    return given ? *given : scales.steady(label, proposed, map);
   };
-  MapPanel panel =
-      product == Product::kDopplergram ? MapPanel{&map,
-                                                  titled("Dopplergram"),
-                                                  about_zero(spectra.spec.doppler_scale, 1e5),
-                                                  kBlueToRed,
-                                                  "km s⁻¹, away from the observer",
-                                                  1e5}
-      : product == Product::kMagnetogram
-          ? MapPanel{&map,
-                     titled("Magnetogram"),
-                     about_zero(spectra.spec.field_scale, 10),
-                     kPurpleToOrange,
-                     "G, toward the observer",
-                     1}
-          : intensity_panel(map, titled(product == Product::kContinuum ? "Continuum" : "Line core"),
-                            greys(), "erg s⁻¹ cm⁻³ sr⁻¹");
+  const auto greys = [&](const char* name, const std::optional<Scale>& given) {
+    return intensity_panel(map, titled(name), steady(given, grey_scale_for(map)),
+                           "erg s⁻¹ cm⁻³ sr⁻¹");
+  };
+  const SpectrumSpec& spec = spectra.spec;
+  const auto make_panel = [&]() -> MapPanel {
+    switch (product) {
+      case Product::kDopplergram:
+        return {&map,
+                titled("Dopplergram"),
+                about_zero(spec.doppler_scale, 1e5),
+                kBlueToRed,
+                "km s⁻¹, away from the observer",
+                1e5};
+      case Product::kMagnetogram:
+        return {&map,
+                titled("Magnetogram"),
+                about_zero(spec.field_scale, 10),
+                kPurpleToOrange,
+                "G, toward the observer",
+                1};
+      case Product::kCoreHeight:
+        return {&map,
+                titled("Height of the core"),
+                steady(spec.core_height_scale, around_mean(map, 1e6)),
+                kGreys,
+                "km",
+                1e5};
+      case Product::kFiltergram:
+        return greys("Filtergram", spec.filtergram_scale);
+      case Product::kLineCore:
+        return greys("Line core", spec.line_core_scale);
+      default:
+        return greys("Continuum", spec.continuum_scale);
+    }
+  };
+  MapPanel panel = make_panel();
   comment += concat("; ", label, ": from ", panel.scale.low, " to ", panel.scale.high);
   return panel;
 }
@@ -79,8 +104,9 @@ std::optional<Index> most_polarised_pixel(const Spectra& spectra) {
   return best;
 }
 
-Curve relative_curve(std::string name, std::vector<double> values, double continuum) {
-  for (double& value : values) value /= continuum;
+Curve relative_curve(std::string name, std::vector<double> values,
+                     const std::vector<double>& continua) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] /= continua[i];
   return {std::move(name), std::move(values)};
 }
 
@@ -91,13 +117,14 @@ std::vector<Plot> plots_for(const Spectra& spectra, std::optional<Index> pixel) 
     blank.x.push_back(1e3 * (sample - spectra.window.line));
   const auto profile = [&](std::string name, Index parameter) {
     const SpectralView& view = spectra.views.front();
-    if (!pixel) return relative_curve(std::move(name), view.mean[parameter], view.mean_continuum);
+    if (!pixel) return relative_curve(std::move(name), view.mean[parameter], view.mean_continua);
     const std::vector<float>& continuum = view.continuum().values;
     std::vector<double> values(spectra.spec.samples);
     for (Index i = 0; i < std::ssize(values); ++i) {
-      values[i] = view.cube[(parameter * std::ssize(values) + i) * continuum.size() + *pixel];
+      values[i] = view.cube[(parameter * std::ssize(values) + i) * continuum.size() + *pixel] *
+                  view.mean_continuum / continuum[*pixel];
     }
-    return relative_curve(std::move(name), values, continuum[*pixel]);
+    return relative_curve(std::move(name), values, view.mean_continua);
   };
 
   std::vector<Plot> plots;
@@ -106,14 +133,13 @@ std::vector<Plot> plots_for(const Spectra& spectra, std::optional<Index> pixel) 
   Plot& light = plots.emplace_back(blank);
   light.title = shows_views ? "Intensity / continuum" : "Flux / continuum";
   if (spectra.has(Product::kFlux)) {
-    light.curves.push_back(
-        relative_curve("Flux of the disc", spectra.flux, spectra.flux_continuum));
+    light.curves.push_back(relative_curve("Flux of the disc", spectra.flux, spectra.flux_continua));
   }
   if (!shows_views) return plots;
   if (pixel) light.curves.push_back(profile("In the ring", 0));
   for (const SpectralView& view : spectra.views) {
     light.curves.push_back(
-        relative_curve("Mean, " + direction_title(view.view), view.mean[0], view.mean_continuum));
+        relative_curve("Mean, " + direction_title(view.view), view.mean[0], view.mean_continua));
   }
   if (!spectra.polarised) return plots;
   Plot& polarisation = plots.emplace_back(blank);

@@ -12,20 +12,28 @@ std::vector<Setting> one_or_list(const Setting& setting, Index most) {
 }
 
 void read_lines(const Setting& setting, SpectrumSpec& spec) {
-  const Setting lines = setting.at("lines");
-  for (const Setting& item : one_or_list(lines, limits::kLines)) {
-    std::istringstream names(item.text());
-    for (std::string name; std::getline(names >> std::ws, name, ',');) {
-      spec.lines.push_back(name.erase(name.find_last_not_of(' ') + 1));
-    }
+  if (const auto given = setting.find("line_list")) {
+    spec.line_list = given->text();
+    spec.name = Path(spec.line_list).stem();
   }
-  if (spec.lines.empty() || std::ssize(spec.lines) > limits::kLines) {
-    lines.refuse(concat("the names of 1 to ", limits::kLines, " lines"));
+  if (spec.line_list.empty() || setting.find("lines")) {
+    const Setting lines = setting.at("lines");
+    for (const Setting& item : one_or_list(lines, limits::kLines)) {
+      std::istringstream names(item.text());
+      for (std::string name; std::getline(names >> std::ws, name, ',');) {
+        spec.lines.push_back(name.erase(name.find_last_not_of(' ') + 1));
+      }
+    }
+    if (spec.lines.empty() || std::ssize(spec.lines) > limits::kLines) {
+      lines.refuse(concat("the names of 1 to ", limits::kLines, " lines"));
+    }
+    spec.name = spec.lines.front();
   }
   const auto name = setting.find("name");
-  spec.name = name ? name->text() : spec.lines.front();
+  if (name) spec.name = name->text();
   if (spec.name.empty() || spec.name.find_first_of(std::string("/\0", 2)) != std::string::npos) {
-    (name ? *name : lines).refuse("a name without a slash");
+    (name ? *name : setting.at(spec.lines.empty() ? "line_list" : "lines"))
+        .refuse("a name without a slash");
   }
 }
 
@@ -46,18 +54,18 @@ void read_listed_wavelengths(const Setting& setting, SpectrumSpec& spec) {
 }
 
 void read_even_wavelengths(const Setting& setting, SpectrumSpec& spec) {
-  spec.samples = setting.at("samples").integer(1, limits::kWavelengths);
+  const bool is_one_filter =
+      spec.has_filter() && !setting.find("samples") && !setting.find("half_width");
+  spec.samples = is_one_filter ? 1 : setting.at("samples").integer(1, limits::kWavelengths);
   if (spec.samples > 1 || setting.find("half_width")) {
-    spec.half_width = 1e-3 * setting.at("half_width").number(spec.samples > 1 ? 1e-3 : 0, 1e4);
+    spec.half_width = 1e-3 * setting.at("half_width").number(spec.samples > 1 ? 1e-3 : 0, 1e5);
   }
-  if (const auto given = setting.find("centre")) {
-    spec.centre = given->wavelength();
-  }
+  if (spec.lines.empty() || setting.find("centre")) spec.centre = setting.at("centre").wavelength();
 }
 
 void read_resolution(const Setting& setting, SpectrumSpec& spec) {
   if (const auto given = setting.find("resolving_power"))
-    spec.resolving_power = given->number(2e3, 1e8);
+    spec.resolving_power = given->number(100, 1e8);
   if (const auto given = setting.find("profile")) {
     if (spec.resolving_power != 0) given->refuse("left out when resolving_power is given");
     spec.profile.emplace(given->text());
@@ -86,8 +94,11 @@ void read_products(const Setting& setting, SpectrumSpec& spec) {
           static_cast<Product>(item.choice({kProductNames.begin(), kProductNames.end()})));
     }
   } else if (setting.find("mu") || !setting.find("disc")) {
-    spec.products = {kMapProducts.begin(), kMapProducts.end()};
-    spec.products.insert(Product::kMean);
+    const bool is_filtergram = !spec.line_list.empty() && spec.samples == 1 && spec.has_filter();
+    spec.products = {Product::kContinuum, Product::kFiltergram};
+    if (!is_filtergram)
+      spec.products = {Product::kContinuum, Product::kLineCore, Product::kDopplergram,
+                       Product::kMagnetogram, Product::kMean};
     if (given && given->json() == "all") spec.products.insert(Product::kCube);
   }
   const auto disc = setting.find("disc");
@@ -97,6 +108,19 @@ void read_products(const Setting& setting, SpectrumSpec& spec) {
   if (const auto count = disc->find("inclinations"))
     spec.disc.inclinations = count->integer(1, kMostInclinations);
   if (const auto count = disc->find("azimuths")) spec.disc.azimuths = count->integer(1, 64);
+}
+
+void read_scales(const Setting& setting, SpectrumSpec& spec) {
+  if (const auto given = setting.find("doppler_scale")) spec.doppler_scale = given->number(1, 1e9);
+  if (const auto given = setting.find("field_scale")) spec.field_scale = given->number(1e-6, 1e6);
+  if (const auto given = setting.find("continuum_scale"))
+    spec.continuum_scale = read_grey_scale(*given);
+  if (const auto given = setting.find("line_core_scale"))
+    spec.line_core_scale = read_grey_scale(*given);
+  if (const auto given = setting.find("filtergram_scale"))
+    spec.filtergram_scale = read_grey_scale(*given);
+  if (const auto given = setting.find("core_height_scale"))
+    spec.core_height_scale = read_grey_scale(*given, -1e38);
 }
 
 void read_directions(const Setting& setting, SpectrumSpec& spec) {
@@ -128,6 +152,9 @@ void read_directions(const Setting& setting, SpectrumSpec& spec) {
 
 SpectrumSpec read_spectrum(const Setting& setting, const Schedule& schedule) {
   setting.allow_keys({"lines",
+                      "line_list",
+                      "filtergram_scale",
+                      "core_height_scale",
                       "name",
                       "half_width",
                       "samples",
@@ -156,19 +183,14 @@ SpectrumSpec read_spectrum(const Setting& setting, const Schedule& schedule) {
                       "every_seconds"});
   SpectrumSpec spec;
   read_lines(setting, spec);
-  (setting.find("wavelengths") ? read_listed_wavelengths : read_even_wavelengths)(setting, spec);
   read_resolution(setting, spec);
+  (setting.find("wavelengths") ? read_listed_wavelengths : read_even_wavelengths)(setting, spec);
   read_products(setting, spec);
   read_star(setting, spec);
   read_directions(setting, spec);
   if (const auto given = setting.find("microturbulence"))
     spec.microturbulence = given->number(0, 1e7);
-  if (const auto given = setting.find("doppler_scale")) spec.doppler_scale = given->number(1, 1e9);
-  if (const auto given = setting.find("field_scale")) spec.field_scale = given->number(1e-6, 1e6);
-  if (const auto given = setting.find("continuum_scale"))
-    spec.continuum_scale = read_grey_scale(*given);
-  if (const auto given = setting.find("line_core_scale"))
-    spec.line_core_scale = read_grey_scale(*given);
+  read_scales(setting, spec);
   if (const auto given = setting.find("buffer_megabytes"))
     spec.buffer_bytes = 1e6 * given->number(0, 1e7);
   spec.schedule = schedule;

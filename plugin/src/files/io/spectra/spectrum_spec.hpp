@@ -8,12 +8,24 @@
 
 namespace pretilt::io {
 
-// The first four are maps.
-enum class Product { kContinuum, kLineCore, kDopplergram, kMagnetogram, kMean, kCube, kFlux };
-constexpr std::array<const char*, 7> kProductNames{
-    "continuum", "line_core", "dopplergram", "magnetogram", "mean", "cube", "flux"};
-constexpr std::array<Product, 4> kMapProducts{Product::kContinuum, Product::kLineCore,
-                                              Product::kDopplergram, Product::kMagnetogram};
+// The first six are maps.
+enum class Product {
+  kContinuum,
+  kLineCore,
+  kDopplergram,
+  kMagnetogram,
+  kFiltergram,
+  kCoreHeight,
+  kMean,
+  kCube,
+  kFlux
+};
+constexpr std::array<const char*, 9> kProductNames{"continuum",   "line_core",  "dopplergram",
+                                                   "magnetogram", "filtergram", "core_height",
+                                                   "mean",        "cube",       "flux"};
+constexpr std::array<Product, 6> kMapProducts{Product::kContinuum,   Product::kLineCore,
+                                              Product::kDopplergram, Product::kMagnetogram,
+                                              Product::kFiltergram,  Product::kCoreHeight};
 inline const char* name_of(Product product) { return kProductNames[static_cast<int>(product)]; }
 
 // The directions over which the flux is summed.
@@ -25,6 +37,7 @@ struct Disc {
 struct SpectrumSpec {
   std::string name;  // in its files' names
   std::vector<std::string> lines;
+  std::string line_list;         // a file, if it is not empty
   std::optional<double> centre;  // nm; or else the first line's
   double half_width = 0;         // nm
   Index samples = 0;
@@ -40,10 +53,12 @@ struct SpectrumSpec {
   std::set<Product> products;
   bool names_products = false;  // or else those that the line or the box cannot give are left out
   std::optional<double> doppler_scale, field_scale;  // cm/s and gauss, at the end of the colours
-  std::optional<Scale> continuum_scale, line_core_scale;
-  double buffer_bytes = 256e6;  // that rank 0 gathers at a time
+  std::optional<Scale> continuum_scale, line_core_scale, filtergram_scale;
+  std::optional<Scale> core_height_scale;  // cm
+  double buffer_bytes = 256e6;             // that rank 0 gathers at a time
   Schedule schedule;
 
+  bool has_filter() const { return profile || resolving_power != 0; }
   // The lines, as pretilt_spectrum takes them.
   std::string blend() const {
     std::string joined;

@@ -64,6 +64,7 @@ Stored describe_rh(const Hdf5Cubes& cubes, Index position) {
     add_optional(concat("velocity_", axis), concat("velocity_", axis), 1e2);
     add_optional(concat("magnetic_", axis), concat("B_", axis), 1e4);
   }
+  add_optional("electron_density", "electron_density", 1e-6);
   add_optional("microturbulence", "velocity_turbulent", 1e2);
   for (const Name& name : cubes.names()) {
     const bool is_used = std::ranges::any_of(fields, [&](const StoredField& field) {

@@ -20,14 +20,15 @@ std::vector<std::string> fixed_width_words(const std::string& line) {
 void set_composition(const std::vector<double>& abundances, double metallicity, Stored& model) {
   const Cells symbols = words_of(
       "H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se "
-      "Br "
-      "Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba");
+      "Br Kr Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb "
+      "Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U");
   if (metallicity != 0) model.solver_options["metallicity"] = metallicity;
   for (const Element& element : known_elements()) {
     const Index place = std::ranges::find(symbols, element.symbol) - symbols.begin();
     if (place >= std::ssize(abundances) || !std::isfinite(abundances[place])) continue;
     const double unscaled = abundances[place] - (element.symbol == "He" ? 0 : metallicity);
-    model.solver_options["mixture"][symbols[place]] = std::clamp(unscaled, -20.0, 13.0);
+    model.solver_options["mixture"][std::string(element.symbol)] =
+        std::clamp(unscaled, -20.0, 13.0);
   }
 }
 
