@@ -67,7 +67,7 @@ BOOST_AUTO_TEST_CASE(a_spectrum_needs_no_more_memory_for_more_wavelengths_and_ke
   working_bytes(2);
   const double idle = allocated_bytes();
   // One float32 cube of the extra wavelengths would take 400 kB.
-  BOOST_TEST(working_bytes(1000) - working_bytes(200) < 4e4);
+  BOOST_TEST(working_bytes(1900) - working_bytes(1100) < 4e4);
   BOOST_TEST(allocated_bytes() - idle < 2e4);
 }
 
