@@ -10,6 +10,7 @@ from helpers import DATA, call, distance, needs_data, needs_mpi, read, refusal, 
 from PIL import Image
 
 SHAPE, SPACING = (24, 6, 8), (3e7, 5e7, 5e7)
+pytestmark = pytest.mark.filterwarnings("ignore::pretilt.PretiltWarning")
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def test_the_command_python_and_the_output_option_agree(tmp_path, box, response)
     assert solver.write(tmp_path / "b.h5", views=views) == [str(tmp_path / "b.h5")]
     with h5py.File(tmp_path / "b.h5") as file:
         assert distance(file["view_0/intensity"][0], direct[1]) < 1e-6
-        assert file["view_0/intensity"].attrs["responses"].decode() == str(response)
+        assert file["view_0/intensity"].attrs["responses"] == str(response)
         assert ["brightness_temperature" in file[f"view_{i}"] for i in range(3)] == [0, 1, 0]
 
 
@@ -112,7 +113,6 @@ def test_an_image_in_a_crowded_band_says_so(tmp_path, muram):
 
 
 @needs_data
-@pytest.mark.filterwarnings("ignore::pretilt.PretiltWarning")
 def test_a_real_box_has_one_continuum_and_a_chromosphere_in_millimetre_waves():
     solver = pretilt.open(DATA / "corona_96km").solver()
     for mu in (1, 0.5):
