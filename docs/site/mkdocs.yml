@@ -27,6 +27,8 @@ nav:
       - how_to/images.md
       - how_to/spectral_products.md
       - how_to/instruments.md
+      - how_to/line_lists.md
+      - how_to/corona.md
       - how_to/python.md
       - how_to/fortran.md
       - how_to/blur.md
