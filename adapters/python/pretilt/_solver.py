@@ -376,14 +376,13 @@ class Solver:
 
         Keywords, such as `views` and `spectra`, replace the option `output`.
         """
+        output = output or json.loads(self._handle.text("options/output")) or {}
         if spectra := output.get("spectra"):
             output["spectra"] = [{"microturbulence": self._microturbulence, **item}
                                  for item in spectra]
-        if output:
-            self.set_options(output=output)
-        self._read(Field.ELECTRON_DENSITY)
-        if self._handle.text("options/output/spectra") != "null":
             self._read_flow()
+        self.set_options(output=output)
+        self._read(Field.ELECTRON_DENSITY)
         paths = write_output(self._handle, path, step, in_unit(time, "s"))
         self._warn_once()
         return paths

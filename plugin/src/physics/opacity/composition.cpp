@@ -18,9 +18,11 @@ std::vector<Element> read_elements(const Setting& options) {
   const std::vector<Element> known = known_elements();
   std::vector<std::string_view> symbols(known.size());
   std::ranges::transform(known, symbols.begin(), &Element::symbol);
+  for (const char* option : {"mixture", "abundances"}) {
+    if (const auto all = options.find(option)) all->allow_keys(symbols);
+  }
   const auto given_in = [&](const char* option, std::string_view symbol) -> std::optional<double> {
     const auto all = options.find(option);
-    if (all) all->allow_keys(symbols);
     const auto one = all ? all->find(symbol) : std::nullopt;
     return one ? std::optional(one->number(-20, 13)) : std::nullopt;
   };
