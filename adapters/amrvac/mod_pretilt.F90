@@ -167,7 +167,9 @@ contains
     call agree(pretilt_set_options(solver, trim(json)))
     call agree(pretilt_set_options_file(solver, options_file))
     call set_grid
-    if (pretilt_number('has_output') /= 0) call check(pretilt_output_create(solver, output))
+    if (pretilt_number('has_output') == 0) return
+    call check(pretilt_output_create(solver, output))
+    if (mype == 0) write (error_unit, '(a)', advance='no') pretilt_text(pretilt_output_notes(output))
   end subroutine
 
   function shape_of_cells() result(cells)

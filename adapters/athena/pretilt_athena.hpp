@@ -51,6 +51,7 @@ class Radiation {
     const std::string file = pin->GetOrAddString("pretilt", "options", "pretilt.json");
     agree(pretilt_set_options_file(solver_, file.c_str()));
     if (number("has_output") != 0) check(pretilt_output_create(solver_, &output_));
+    if (Globals::my_rank == 0) std::cerr << pretilt_output_notes(output_);
   }
   ~Radiation() {
     pretilt_output_destroy(output_);

@@ -53,8 +53,11 @@ void spectrum(const Flags& flags, const Ranks& ranks) {
   }
   const bool is_one_filter = !given.half_width && (given.resolving_power || !given.profile.empty());
   if (given.has_lines() && !given.samples && given.wavelengths.empty() && !is_one_filter) {
-    fail(PRETILT_ERROR_ARGUMENT,
-         "--line requires --samples or --wavelengths, or a filter for a filtergram");
+    fail(PRETILT_ERROR_ARGUMENT, given.lines.empty() ? "--line-list" : "--line",
+         " requires --samples or --wavelengths, or a filter for a filtergram");
+  }
+  if (given.has_lines() && given.lines.empty() && !given.centre && given.wavelengths.empty()) {
+    fail(PRETILT_ERROR_ARGUMENT, "--line-list requires --centre, --wavelengths or --line");
   }
   Job job(flags, ranks);
   job.also_bind({{"velocity_x", PRETILT_VELOCITY_X},

@@ -3,7 +3,7 @@ module pretilt
   use, intrinsic :: iso_c_binding
   use pretilt_c
   implicit none
-  private :: from_c, describe
+  private :: describe
 
   ! Describes an array or a section for pretilt_bind, without a copy. The array needs the target
   ! attribute. `axes` names its dimensions in order; the default is "xyz", or "xy" for a map.
@@ -13,7 +13,8 @@ module pretilt
 
 contains
 
-  function from_c(pointer) result(text)
+  ! A copy of C's string, such as pretilt_output_notes returns.
+  function pretilt_text(pointer) result(text)
     type(c_ptr), intent(in) :: pointer
     character(:), allocatable :: text
     character(kind=c_char), pointer :: letters(:)
@@ -29,13 +30,13 @@ contains
 
   function pretilt_version() result(text)
     character(:), allocatable :: text
-    text = from_c(c_version())
+    text = pretilt_text(c_version())
   end function
 
   function pretilt_message(solver) result(text)
     type(c_ptr), intent(in) :: solver
     character(:), allocatable :: text
-    text = from_c(c_message(solver))
+    text = pretilt_text(c_message(solver))
   end function
 
   integer function pretilt_set_options(solver, json)
@@ -91,7 +92,7 @@ contains
     type(c_ptr) :: pointer
     pretilt_get_text = c_get_text(solver, trim(name)//c_null_char, pointer)
     text = ""
-    if (pretilt_get_text == PRETILT_OK) text = from_c(pointer)
+    if (pretilt_get_text == PRETILT_OK) text = pretilt_text(pointer)
   end function
 
   integer function pretilt_agree(solver, status, message)
@@ -103,20 +104,25 @@ contains
 
   ! Each further argument takes the place of the struct's pointer of that name.
   integer function pretilt_compute_spectrum(solver, spectrum, lines, wavelengths, stokes_i, &
-                                            stokes_q, stokes_u, stokes_v, continuum)
+                                            stokes_q, stokes_u, stokes_v, continuum, line_list, &
+                                            continua, surface_height)
     type(c_ptr), intent(in) :: solver
     type(pretilt_spectrum), intent(in) :: spectrum
-    character(*), intent(in), optional :: lines
+    character(*), intent(in), optional :: lines, line_list
     real(c_double), intent(in), optional :: wavelengths(:)
     type(pretilt_array), intent(in), optional, target :: stokes_i, stokes_q, stokes_u, stokes_v, &
-                                                         continuum
+                                                         continuum, continua, surface_height
     type(pretilt_spectrum) :: request
-    character(kind=c_char), allocatable, target :: names(:)
+    character(kind=c_char), allocatable, target :: names(:), path(:)
     real(c_double), allocatable, target :: packed(:)
     request = spectrum
     if (present(lines)) then
       allocate (names, source=transfer(trim(lines)//c_null_char, [c_null_char]))
       request%lines = c_loc(names)
+    end if
+    if (present(line_list)) then
+      allocate (path, source=transfer(trim(line_list)//c_null_char, [c_null_char]))
+      request%line_list = c_loc(path)
     end if
     if (present(wavelengths)) then
       allocate (packed, source=wavelengths)
@@ -128,6 +134,8 @@ contains
     if (present(stokes_u)) request%stokes_u = c_loc(stokes_u)
     if (present(stokes_v)) request%stokes_v = c_loc(stokes_v)
     if (present(continuum)) request%continuum = c_loc(continuum)
+    if (present(continua)) request%continua = c_loc(continua)
+    if (present(surface_height)) request%surface_height = c_loc(surface_height)
     pretilt_compute_spectrum = c_compute_spectrum(solver, request)
   end function
 

@@ -141,6 +141,10 @@ module Radiation
       type(c_ptr), value :: solver
       type(c_ptr), intent(out) :: output
     end function
+    type(c_ptr) function pretilt_output_notes(output) bind(c)
+      import
+      type(c_ptr), value :: output
+    end function
     integer(c_int32_t) function pretilt_output_step(output, step, time, wrote) bind(c)
       import
       type(c_ptr), value :: output, wrote
@@ -553,6 +557,7 @@ contains
     character(len=40) :: part
     integer :: spectra
     call check(pretilt_output_create(solver, images))
+    if (lroot) write (*, '(a)', advance='no') text_at(pretilt_output_notes(images))
     part = 'output'
     spectra = 0
     do while (is_set(trim(part)))

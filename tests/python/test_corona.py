@@ -63,13 +63,14 @@ def test_millimetre_waves_have_brightness_temperatures(tmp_path, box):
 
 def test_a_files_electron_density_is_used(tmp_path, fields, response):
     def light(share):
-        electrons = {"electron_density": share * 1e6 * fields["density"] / 2e-24}
-        path = write_hdf5(tmp_path / "own.h5", fields | electrons, SPACING,
-                          {"electron_density": "m-3"})
+        electrons = {"ne": share * 1e6 * fields["density"] / 2e-24}
+        path = write_hdf5(tmp_path / "own.h5", fields | electrons, SPACING, {"ne": "m-3"})
         run("image", path, "--as-is", "--response", response, "--mu", 1, "-o", tmp_path / "a.fits")
         solver = pretilt.open(path, as_is=True).solver()
         found = fits.getdata(tmp_path / "a.fits")
         assert distance(solver.images(pretilt.View(response=response)).intensity[0], found) < 1e-6
+        solver.set_electron_density(None)
+        assert distance(solver.images(pretilt.View(response=response)).intensity[0], found) > 0.01
         return found
 
     assert distance(light(1), 4 * light(0.5)) < 1e-4

@@ -33,7 +33,7 @@ def test_a_wide_window_is_the_same_in_the_command_and_in_python(tmp_path, box, l
     flags = ("spectrum", box, "--line-list", listed, "--centre", 617.3, "--half-width", 2000,
              "--samples", 201, "--mu", 1)
     said = call(*flags, "--disc", 2, 1, "-o", tmp_path / "a.h5").stderr
-    assert "3 lines of VALD" in said and "1 of CN" in said
+    assert "gives 3 lines" in said and "1 of CN" in said
     with pytest.warns(pretilt.PretiltWarning, match="1 of CN"):
         direct = pretilt.open(box, as_is=True).solver().spectrum(
             line_list=listed, centre=617.3, half_width=2000, samples=201)
@@ -91,4 +91,6 @@ def test_wrong_requests_are_refused(tmp_path, box, listed):
     assert "missing" in refusal(*flags, tmp_path / "missing")
     assert "one wavelength" in refusal(*flags, listed, "--products", "filtergram")
     assert "no line is named" in refusal(*flags, listed, "--products", "dopplergram")
+    assert "one another" in refusal(*flags[:7], 800, "--samples", 20, "--line", "fe-617.33",
+                                    "--line-list", listed, "--products", "core_height")
     assert not (tmp_path / "a.h5").exists()

@@ -224,6 +224,8 @@ BOOST_AUTO_TEST_CASE(a_hosts_electrons_replace_those_of_lte) {
   check_refusal([&] { rig.image(thin.view); }, PRETILT_ERROR_DATA, {"electron density", "-1"});
   electrons.fill([](auto...) { return 1e15; });
   check_refusal([&] { rig.image(thin.view); }, PRETILT_ERROR_DATA, {"1/m^3"});
+  electrons.fill([](auto...) { return 9; });
+  check_refusal([&] { rig.image(thin.view); }, PRETILT_ERROR_DATA, {"logarithm"});
 }
 
 // Interpolation may pass the cells' temperatures by 3.5 % along each of four directions.

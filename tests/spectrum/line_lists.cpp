@@ -102,12 +102,15 @@ BOOST_AUTO_TEST_CASE(a_list_says_what_it_leaves_out_and_refuses_what_it_cannot_r
   };
   const std::string text = report(kShortHeading + kIronRow + row("CN 1") + row("CN 1") +
                                   row("Fe 3") + row("H 1") + row("Eu 2", "99"));
-  for (const char* part : {"2 lines of VALD", "1 have no Lande", "2 of CN, 1 of Fe 3, 1 of H"}) {
+  for (const char* part :
+       {"VALD's list gives 2 lines", "1 without a Lande", "2 of CN, 1 of Fe 3, 1 of H"}) {
     BOOST_TEST(text.find(part) != std::string::npos, text);
   }
   const std::vector<std::pair<std::string, const char*>> wrong{
       {kIronRow, "heading"},
       {"", "no atomic lines"},
+      {kShortHeading + kIronRow + row("Ca I"), "line 3"},
+      {"species,wav_air,log_gf,excit_pot\n" + kIronRow, "order"},
       {kShortHeading + kIronRow + "'Fe 1', 6173.3, 2.2", "line 3"},
       {kShortHeading + "'Fe 1', 6173.3, 17927, -2, 0, 0, 0, 1", "17927"},
       {kShortHeading + "'Fe 1', 617.33, 2, -2, 0, 0, 0, 1", "none near 617"},

@@ -10,7 +10,7 @@ from ._views import PathLike
 
 def warn_if_left_out(report: str) -> None:
     """Of a line list."""
-    if not report.endswith("none is left out"):
+    if "Lande" in report or not report.endswith("none is left out"):
         warnings.warn(report, _abi.PretiltWarning, stacklevel=3)
 
 

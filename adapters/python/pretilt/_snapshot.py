@@ -91,6 +91,7 @@ class Snapshot(Mapping[str, Cube]):
             if field.name.lower() in self:
                 solver._unread[field] = functools.partial(self.__getitem__, field.name.lower())
         solver._microturbulence = self.description["microturbulence"]
+        solver._moment = self.iteration, self.time
         solver._note_for_spectra = self.description["note_for_spectra"]
         return solver
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import json
+import numbers
 import os
 import warnings
 from typing import Any, Callable, NamedTuple, Optional, Sequence, Union
@@ -67,6 +68,10 @@ def _wavelengths_from(listed: Optional[ArrayLike], centre: Optional[float],
     return grid
 
 
+def _needs_electrons(response: Any, nanometres: Any) -> bool:
+    return bool(response) or (isinstance(nanometres, numbers.Real) and float(nanometres) >= 1e5)
+
+
 class Solver:
     """One box. Arrays are borrowed, never copied, so later changes to them are seen.
 
@@ -92,6 +97,7 @@ class Solver:
         self._unread: dict[Field, Callable[[], Floats]] = {}
         self._has_snapshots_capacity = False
         self._microturbulence = 0.0
+        self._moment = 0, 0.0
         self._note_for_spectra = ""
         self._last_spectrum: Any = None
         self._seen_wavelengths: set[float] = {0}
@@ -292,7 +298,7 @@ class Solver:
             if described[i].wavelength not in self._seen_wavelengths:
                 self._seen_wavelengths.add(described[i].wavelength)
                 self._inspected = False
-        if any(view.response or view.wavelength > 5000 for view in described):
+        if any(_needs_electrons(view.response, view.wavelength) for view in described):
             self._read(Field.ELECTRON_DENSITY)
         self._handle.call("compute_images", described, len(views))
         self._warn_once()
@@ -371,19 +377,27 @@ class Solver:
         self._warn_once()
         return result
 
-    def write(self, path: PathLike, step: int = 0, time: float = 0, **output: Any) -> list[str]:
+    def write(self, path: PathLike, step: Optional[int] = None, time: Optional[float] = None,
+              **output: Any) -> list[str]:
         """Writes images and spectra to .h5, .fits or .png, and returns the files' paths.
 
-        Keywords, such as `views` and `spectra`, replace the option `output`.
+        Keywords, such as `views` and `spectra`, replace the option `output`. The step and the
+        time in s are by default a snapshot's own.
         """
+        if not all(isinstance(item, dict) for key in ("views", "spectra")
+                   for item in output.get(key, ())):
+            raise TypeError('views and spectra are lists of dicts, such as [{"mu": 1, "band": 0}]')
         output = output or json.loads(self._handle.text("options/output")) or {}
         if spectra := output.get("spectra"):
             output["spectra"] = [{"microturbulence": self._microturbulence, **item}
                                  for item in spectra]
             self._read_flow()
         self.set_options(output=output)
-        self._read(Field.ELECTRON_DENSITY)
-        paths = write_output(self._handle, path, step, in_unit(time, "s"))
+        if any(_needs_electrons(view.get("response"), view.get("wavelength"))
+               for view in output.get("views", ())):
+            self._read(Field.ELECTRON_DENSITY)
+        paths = write_output(self._handle, path, self._moment[0] if step is None else step,
+                             self._moment[1] if time is None else in_unit(time, "s"))
         self._warn_once()
         return paths
 

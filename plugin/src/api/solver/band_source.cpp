@@ -1,8 +1,5 @@
 #include "api/solver/band_source.hpp"
 
-#include "support/base/limits.hpp"
-#include "support/base/text.hpp"
-
 namespace pretilt {
 namespace {
 

@@ -22,7 +22,7 @@ std::string encode_png(const Frame& frame, const std::vector<Scale>& scales) {
     panels.push_back(view.is_radio()
                          ? MapPanel{&map, title, scale, kGreys, "brightness temperature, K", 1}
                          : intensity_panel(map, title, scale,
-                                           !view.response.empty() ? "∫ nₑ² R ds"
+                                           !view.response.empty() ? "cm⁻⁵ × the unit of R"
                                            : view.wavelength != 0 ? "erg s⁻¹ cm⁻³ sr⁻¹"
                                                                   : "erg s⁻¹ cm⁻² sr⁻¹"));
     ends += concat("; ", view.label(), ": black ", scale.low, ", white ", scale.high);

@@ -14,7 +14,7 @@ constexpr std::array kNames{
     "velocity_x vx ux velx", "velocity_y vy uy vely", "velocity_z vz uz velz",
     "magnetic_x bx magneticfieldx", "magnetic_y by magneticfieldy", "magnetic_z bz magneticfieldz",
     "microturbulence vturb vmic vmicro microturb vt xi velocityturbulent turbulentvelocity",
-    "extinction", "source", "albedo", "heat_capacity", "electron_density",
+    "extinction", "source", "albedo", "heat_capacity", "electron_density ne xne",
     // As an observer above sees them.
     "velocity_los vlos losvelocity", "magnetic_los blos",
     "magnetic_strength b bfield fieldstrength bstrength btot bmag",
@@ -23,7 +23,7 @@ constexpr std::array kNames{
     "column_mass rhox cmass mcol mass m", "tau_500 tau5000 tau5 tauc tau opticaldepth",
     "tau_ross taur taurosseland", "kappa_500 kappa5000 kappa5 kappa opacity",
     "kappa_ross kappar abross",
-    "other k n i x y ne xne pe pel nh mu prad pturb accrad time iteration electronpressure"};
+    "other k n i x y pe pel nh mu prad pturb accrad time iteration electronpressure"};
 
 Name bare_name(const std::string& text) {
   const auto plain = [](std::string word) {

@@ -1,7 +1,6 @@
 // The lines and the continuum of one stretch of wavelengths, tabulated for the kernels.
 #pragma once
 
-#include "observe/lines/stretches.hpp"
 #include "physics/lines/absorber.hpp"
 #include "transfer/scheme/accuracy.hpp"
 

@@ -3,6 +3,7 @@
 
 #include "observe/gas/sheared_gas.hpp"
 #include "observe/lines/blend.hpp"
+#include "observe/lines/stretches.hpp"
 
 namespace pretilt {
 

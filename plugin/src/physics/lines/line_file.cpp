@@ -95,10 +95,10 @@ std::string LineFile::report(double shortest, double longest) const {
     without_lande += listed.lacks_lande ? 1 : 0;
     in_vacuum += listed.was_in_vacuum ? 1 : 0;
   }
-  std::string text =
-      concat(taken, " lines of ", kind_.format, "'s list are taken ", between(shortest, longest));
+  std::string text = concat(kind_.format, "'s list gives ", taken,
+                            taken == 1 ? " line " : " lines ", between(shortest, longest));
   if (in_vacuum > 0) text += "; it is in vacuum";
-  if (without_lande > 0) text += concat("; ", without_lande, " have no Lande factor, and get 1");
+  if (without_lande > 0) text += concat("; ", without_lande, " without a Lande factor");
   text += left_out.empty() ? "; none is left out" : "; left out:";
   for (const auto& [species, count] : left_out) {
     text += concat(text.ends_with(':') ? " " : ", ", count, " of ", species);

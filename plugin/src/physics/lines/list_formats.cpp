@@ -123,6 +123,11 @@ class ValdColumns {
                                   ? kElectronVoltsPerWavenumber
                                   : 1;
     columns.is_long_ = has(heading, "e_up");
+    const std::size_t energy = std::min(heading.find("exc"), heading.find("e_low"));
+    if (energy == std::string::npos || medium > std::min(energy, heading.find("gf")) ||
+        (heading.find("gf") < energy) != columns.is_long_) {
+      row.refuse("the columns are not in the order of VALD's short or long format");
+    }
     columns.has_turbulence_ = has(heading, "vmic");
     return columns;
   }
@@ -187,7 +192,8 @@ std::optional<Entry> kurucz_entry_in(const Row& row) {
   const auto at = [&](std::size_t first, std::size_t last) {
     std::string_view field = std::string_view(padded).substr(first - 1, last - first + 1);
     const std::optional<double> number = is_blank(field) ? 0 : take_number(field);
-    if (!number || !is_blank(field)) row.refuse("columns ", first, " to ", last, " hold no number");
+    if (!number || !is_blank(field))
+      row.refuse("columns ", first, " to ", last, " hold no number, as they do for Kurucz's atoms");
     return *number;
   };
   const double code = row.within(at(19, 24), 1, 1000, "the species");
@@ -220,6 +226,15 @@ std::optional<Entry> kurucz_entry_in(const Row& row) {
   return entry;
 }
 
+// Terms and references have no such run of numbers, and VALD's own first row begins with one.
+bool looks_like_line(const Row& row) {
+  std::string_view start = row.text;
+  std::string_view rest = row.text.substr(std::min(row.text.find(','), row.text.size()));
+  const bool has_numbers =
+      take_number(rest) && take_number(rest) && take_number(rest) && take_number(rest);
+  return (has_numbers && !take_number(start)) || kurucz_entry_in(row);
+}
+
 }  // namespace
 
 ListKind parse_line_list(std::istream& text, const std::string& name,
@@ -245,6 +260,8 @@ ListKind parse_line_list(std::istream& text, const std::string& name,
       latest = listed_line(*entry, row);
     } else if (kind.format != nullptr && !columns) {
       row.refuse("this is no row of Kurucz's atomic lines");
+    } else if (columns && looks_like_line(row)) {
+      row.refuse("expected a species such as 'Fe 1'");
     } else if (const auto heading = ValdColumns::from(row)) {
       columns = heading;
     } else if (latest && latest->line.atom != nullptr && has(row.text, "wl:")) {

@@ -231,7 +231,8 @@ struct LineKernels {
                    Reach* reaches);
   void (*transfer)(const Sightlines& sight, std::span<const LineShape> lines,
                    const Emergent& result);
-  // The Voigt function H and the Faraday-Voigt function L, which `transfer` uses.
+  // The Voigt function H and the Faraday-Voigt function L of `transfer`, so that they can be
+  // tested.
   void (*faddeeva)(const Lanes& damping, const Lanes& offset, Lanes& voigt, Lanes& faraday);
 };
 

@@ -18,6 +18,7 @@ void check_units(const GasArrays& gas, const HostArray* electrons) {
   Index like_si = 0;
   Index like_float32 = 0;
   Index overcharged = 0;
+  Index like_logarithms = 0;
   const HostArray* tiny = nullptr;
   for (Index i = 0; i < kSamples; ++i) {
     const auto at = [&](const HostArray* field) {
@@ -28,6 +29,8 @@ void check_units(const GasArrays& gas, const HostArray* electrons) {
                           (cgs::kAtomicMass * at(gas.pressure));
     if (weight > 4e3 && weight < 3e4) ++like_si;
     if (at(electrons) * cgs::kAtomicMass > 2 * at(gas.density)) ++overcharged;
+    if (electrons != nullptr && at(electrons) > 0 && at(electrons) < 100 && at(gas.density) > 1e-18)
+      ++like_logarithms;
     if (at(gas.density) > 0 && at(gas.density) < 1e-36) {
       tiny = gas.density;
       ++like_float32;
@@ -44,6 +47,10 @@ void check_units(const GasArrays& gas, const HostArray* electrons) {
     fail(PRETILT_ERROR_DATA,
          "the electron density is more than fully ionised gas can have; it must be in 1/cm^3, so "
          "set its unit to 1e-6 for 1/m^3",
+         escape);
+  }
+  if (like_logarithms > kSamples / 2) {
+    fail(PRETILT_ERROR_DATA, "the electron density is below 100 in a cm^3; is it a logarithm",
          escape);
   }
   if (like_float32 == kSamples) {

@@ -128,7 +128,7 @@ void meet_neighbours(LineWindow& window, const SpectrumSpec& spec, const Json& k
   if (spec.line_list.empty()) return;
   add_to_title(concat(Path(spec.line_list).filename().string(),
                       window.has_line ? "" : concat(" at ", window.line, " nm")));
-  window.is_wide = true;
+  window.is_wide = window.has_list = true;
   end_at(kSeparateLine * window.line / 2);
 }
 
@@ -155,6 +155,12 @@ std::string LineWindow::obstacle_to(Product product) const {
     return "the samples miss the first line";
   if (product >= Product::kLineCore && product <= Product::kMagnetogram && !has_line)
     return "no line is named";
+  const bool is_of_line = (product >= Product::kLineCore && product <= Product::kMagnetogram) ||
+                          product == Product::kCoreHeight;
+  if (is_of_line && has_line && has_list && has_neighbour && reach >= 0 && reach < 0.999 * step) {
+    return concat("beside a list's lines, the samples must be within ", 1e3 * reach,
+                  " pm of one another");
+  }
   if (product == Product::kLineCore && reach < 0) return "the samples miss the first line";
   if (product != Product::kDopplergram && product != Product::kMagnetogram) return "";
   if (reach < 0.999 * step)

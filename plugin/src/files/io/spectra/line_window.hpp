@@ -20,7 +20,7 @@ struct Passband {
 struct LineWindow {
   std::string title;  // such as "Fe I 630.15 nm + Fe I 630.25 nm"
   double line = 0;    // the first line's wavelength at rest, or else the centre
-  bool has_line = false;
+  bool has_line = false, has_list = false;
   bool is_wide = false;     // whether the continuum varies
   std::string list_report;  // what is taken from the line list, and what is left out
   bool is_one_filter = false;

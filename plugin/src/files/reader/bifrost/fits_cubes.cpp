@@ -16,11 +16,9 @@ Name parse_variable(const std::string& variable) {
   name.text = variable;
   if (!name.is_used()) return name;
   const std::string quantity = quantity_of(name.field);
-  const std::map<std::string, const char*> si{{"temperature", "K"},
-                                              {"pressure", "Pa"},
-                                              {"density", "kg/m3"},
-                                              {"velocity", "m/s"},
-                                              {"magnetic", "T"}};
+  const std::map<std::string, const char*> si{{"temperature", "K"}, {"pressure", "Pa"},
+                                              {"density", "kg/m3"}, {"number density", "m-3"},
+                                              {"velocity", "m/s"},  {"magnetic", "T"}};
   if (si.contains(quantity)) name.unit = si.at(quantity);
   if (!si.contains(quantity)) name.field = "other";
   return name;

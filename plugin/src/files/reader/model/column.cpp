@@ -36,16 +36,24 @@ void add_columns(const std::vector<Column>& columns, const std::string& name,
                  const ReadOptions& options, Stored& model) {
   StoredAxis& z = model.axes[2];
   for (const auto& [heading, values] : columns) {
+    const Name& column = heading;
     const std::string origin = concat("the column \"", heading.text, "\"");
-    const Scale scale = options.scale_of(heading.field, {1, heading.logarithm}, heading.unit,
-                                         concat(name, ": ", origin));
+    const auto scale_of_column = [&] {
+      return options.scale_of(column.field, {1, column.logarithm}, column.unit,
+                              concat(name, ": ", origin));
+    };
     z.cells = std::ssize(values);
     if (quantity_of(heading.field) != "length") {
-      model.add(heading.field, origin, "zyx", scale, [all = values](const Box& cells, int) {
-        return Values(all.begin() + cells.z.begin, all.begin() + cells.z.end);
-      });
+      const auto add = [&, all = values] {
+        model.add(column.field, origin, "zyx", scale_of_column(), [all](const Box& cells, int) {
+          return Values(all.begin() + cells.z.begin, all.begin() + cells.z.end);
+        });
+      };
+      // Few uses need the electrons, so a fault there must not stop the others.
+      heading.field == "electron_density" ? model.add_optional(heading.field, add) : add();
       continue;
     }
+    const Scale scale = scale_of_column();
     if (scale.logarithm != Logarithm::kNone) {
       fail(PRETILT_ERROR_FILE, name, ": ", origin, " is a logarithm, which heights cannot be");
     }
