@@ -52,7 +52,7 @@ def test_usual_names_in_hdf5(tmp_path):
 
 def test_what_a_spectrum_might_have_wanted_is_named(tmp_path):
     found = model(tmp_path, "z[km] T P n_e B flow", KM, T, P, ONE, ONE, ONE)
-    assert "n_e, B, flow" in run("info", tmp_path / "model.txt")
+    assert "B, flow" in run("info", tmp_path / "model.txt")
     said = call("spectrum", tmp_path / "model.txt", *LINE, "-o", tmp_path / "a.h5").stderr
     assert 'were not used: "B", "flow"' in said
     with pytest.warns(pretilt.PretiltWarning, match="flow"):
@@ -206,9 +206,10 @@ def test_an_atlas_deck(tmp_path):
 def test_fits_cubes_as_helita_names_them(tmp_path):
     temperature, pressure, density = (cube.astype(float) for cube in gas())
     for name, cube in (("lgtg", temperature), ("lgrho", 1e3 * density), ("lgpg", pressure / 10),
-                       ("lgne", density)):
+                       ("lgne", 1e26 * density), ("lgqjoule", density)):
         header = fits.Header(dict(CDELT1=0.06, CDELT2=0.07, CDELT3=0.05))
         fits.writeto(tmp_path / f"MURaM_run_{name}_7.fits", np.log10(cube), header)
     found = pretilt.open(tmp_path)
     assert_holds(found, named_gas())
-    assert found.description["unused"] == ["lgne"]
+    assert_holds(found, {"electron_density": 1e20 * density})
+    assert found.description["unused"] == ["lgqjoule"]

@@ -179,7 +179,7 @@ _READER_ARGUMENTS: dict[str, list[Any]] = {
 }
 
 # By library: what its functions' names start with, and their arguments.
-_LIBRARIES = {
+_LIBRARIES: dict[str, tuple[str, dict[str, list[Any]]]] = {
     "pretilt": ("pretilt", _ARGUMENTS),
     "pretilt_reader": ("pretilt_reader", _READER_ARGUMENTS),
     "pretilt_io": ("pretilt", {

@@ -9,8 +9,9 @@ from typing import Any, Callable, Optional, Union
 import numpy as np
 
 from . import _abi
-from ._snapshot import PathLike, Snapshot
+from ._snapshot import Snapshot
 from ._snapshot import open as open_snapshot
+from ._views import PathLike
 
 _SOLVER_OPTIONS = ("metallicity", "mixture", "abundances", "transition_region", "quadrature",
                    "accuracy", "threads", "simd")
