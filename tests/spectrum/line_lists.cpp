@@ -56,20 +56,24 @@ BOOST_AUTO_TEST_CASE(one_line_reads_the_same_in_every_format) {
       " -2.780 26.00   34121.603  0.0 y5D         -17927.382  1.0 a5P         8.31 -6.16 -7.69K    "
       "0 0 56-0.060 56-0.040                        0 2500";
   const std::vector<std::string> lists{
-      "# a request\n 1, 2, 3 Wavelength region\n   Damping parameters\nSpec Ion WL_vac(A) "
-      "Excit(eV) Vmic log gf* Rad. Stark Waals factor depth\n"
-      "'Fe 1', 6175.0425, 2.2227, 1.0, -2.880, 8.310,-6.160, -7.690, 2.500, 0.6, ' 1 wl:A "
-      "Fe'\n'model.krz',\n'H :  0.92','He: -1.11',\n  1. A reference\n",
-      "\xEF\xBB\xBF"
-      "Elm Ion WL_air(nm) log gf* E_low(cm^-1) J lo E_up(cm^-1) J up lower upper mean Rad. Stark "
-      "Waals\r\n"
-      "'Fe 1', 617.33344, -2.880, 17927.382, 1.0, 34121.603, 0.0, 2.500, 99.000, 2.500, "
-      "8.310,-6.160, -7.690\r\n'  LS  a5P'\r\n  LS  y5D\r\n'_ 1 wl:A Fe'\r\n",
-      "Elm Ion WL_vac(cm^-1) Excit(eV) log gf* Rad. Stark Waals factor\n'Fe 1', 16194.221, 2.2227, "
-      "-2.880, 8.310,-6.160, -7.690, 2.500,\n",
-      "species,wav_air,excit_pot,vmic,log_gf,rad,stark,waals,lande,depth\nFe "
-      "1,6173.3344,2.2227,1.0,-2.88,8.31,-6.16,-7.69,2.5,0.6",
-      "   617.3334" + kurucz,
+      R"(# a request
+ 1, 2, 3, 4, 5 Wavelength region
+   Damping parameters
+Spec Ion WL_vac(A) Excit(eV) Vmic log gf* Rad. Stark Waals factor depth
+'Fe 1', 6175.0425, 2.2227, 1.0, -2.880, 8.310,-6.160, -7.690, 2.500, 0.6, ' 1 wl:A Fe'
+'model.krz',
+'H :  0.92','He: -1.11',
+  1. A reference)",
+      R"(Elm Ion WL_air(nm) log gf* E_low(cm^-1) J lo E_up(cm^-1) J up lower upper mean Rad. Stark Waals
+'Fe 1', 617.33344, -2.880, 17927.382, 1.0, 34121.603, 0.0, 2.500, 99.000, 2.500, 8.310,-6.160, -7.690
+'  LS  a5P'
+  LS  y5D
+'_ 1 wl:A Fe')",
+      R"(Elm Ion WL_vac(cm^-1) Excit(eV) log gf* Rad. Stark Waals factor
+'Fe 1', 16194.221, 2.2227, -2.880, 8.310,-6.160, -7.690, 2.500,)",
+      R"(species,wav_air,excit_pot,vmic,log_gf,rad,stark,waals,lande,depth
+Fe 1,6173.3344,2.2227,1.0,-2.88,8.31,-6.16,-7.69,2.5,0.6)",
+      "\xEF\xBB\xBF   617.3334" + kurucz + "\r\n",
       "\n  617.5042" + kurucz + "\n\n"};
   for (const std::string& list : lists) {
     BOOST_TEST_CONTEXT(list) {

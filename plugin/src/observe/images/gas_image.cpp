@@ -12,7 +12,7 @@ void GasImage::solve(const Glow& glow, std::span<const LineGas::Field> fields, d
   // The gas is tilted a few samples at a time, and not at all once it is hidden.
   const Index steps = gas_.sample_count() - 1;
   const auto solve_tile = [&](const GasTile& tile) {
-    std::array<Seen, kLineTilePacks * kLineTileRows> seen{};
+    std::array<Gaze, kLineTilePacks * kLineTileRows> seen{};
     std::array<bool, seen.size()> is_open{};
     std::fill_n(is_open.begin(), tile.packs(), true);
     for (Index first = 0; std::ranges::count(is_open, true) > 0; first += kStepsTogether) {

@@ -4,7 +4,7 @@
 template <class Kind>
 class Look {
  public:
-  HWY_INLINE Look(const Glow& glow, const SampledRays& rays, float surface_tau, Seen& seen,
+  HWY_INLINE Look(const Glow& glow, const SampledRays& rays, float surface_tau, Gaze& seen,
                   Index lane)
       : glow_(glow),
         rays_(rays),
@@ -129,14 +129,14 @@ class Look {
   const Glow& glow_;
   const SampledRays& rays_;
   float surface_tau_;
-  Seen& seen_;
+  Gaze& seen_;
   Index lane_;
   Vec depth_, light_, height_;
 };
 
 template <class Kind>
 bool look_as(const Glow& glow, const SampledRays& rays, Range steps, float surface_tau,
-             Seen& seen) {
+             Gaze& seen) {
   bool is_open = false;
   for (Index lane = 0; lane < kPack; lane += kLanes) {
     is_open |= Look<Kind>(glow, rays, surface_tau, seen, lane).follow(steps);
@@ -144,7 +144,7 @@ bool look_as(const Glow& glow, const SampledRays& rays, Range steps, float surfa
   return is_open;
 }
 
-bool look(const Glow& glow, const SampledRays& rays, Range steps, float surface_tau, Seen& seen) {
+bool look(const Glow& glow, const SampledRays& rays, Range steps, float surface_tau, Gaze& seen) {
   constexpr std::array kByKind{look_as<ContinuumGlow>, look_as<FreeFreeGlow>, look_as<ThinGlow>};
   return kByKind[glow.kind](glow, rays, steps, surface_tau, seen);
 }

@@ -36,7 +36,7 @@ Synthesis::Synthesis(const Domain& domain, const ShearedGas& gas, const Needs& n
 std::array<Lanes, 2> Synthesis::continua(const LineTables& tables, const SampledRays& rays) const {
   std::array<Lanes, 2> light{};
   for (int end = 0; end < (tables.is_even() ? 1 : 2); ++end) {
-    Seen seen{};
+    Gaze seen{};
     const Range steps{0, std::ssize(rays.paths)};
     Index first = 0;
     while (domain_.kernels->lines().look(tables.ends[end], rays,

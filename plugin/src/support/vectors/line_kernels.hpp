@@ -96,7 +96,7 @@ struct Glow {
 constexpr Index kStepsTogether = 8;
 
 // What neighbouring rays have seen so far.
-struct Seen {
+struct Gaze {
   Lanes depth, light;
   Lanes height;  // where the depth passed that of the surface, or else the latest
 };
@@ -224,7 +224,7 @@ struct LineKernels {
   // Follows up to kStepsTogether steps, which read the samples up to the second after the last.
   // False once all the rays are closed or have ended.
   bool (*look)(const Glow& glow, const SampledRays& rays, Range steps, float surface_tau,
-               Seen& seen);
+               Gaze& seen);
   void (*find_changes)(const LineTables& tables, const SampledRays& rays, const Changes& changes);
   // Fills the optics of nodes that have their places and paths, and the reach of each line.
   void (*describe)(const LineTables& tables, const SampledRays& rays, const Sightlines& sight,
