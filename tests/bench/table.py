@@ -3,7 +3,8 @@
 
     PRETILT_TEST_DATA=... tests/bench/table.py NAME
 
-NAME is accuracy, diffusion, spectra, or scaling [TABLE [ROUNDS]]. Spectra need the Python package.
+NAME is accuracy, diffusion, spectra, line_list FILE SHORTEST_NM, or scaling [TABLE [ROUNDS]].
+Spectra and lists need the Python package.
 """
 
 import json
@@ -142,14 +143,39 @@ def spectra():
         solver = snapshot.solver(threads=1)
         for axis in "" if has_field else "XYZ":
             solver.bind(pretilt.Field[f"MAGNETIC_{axis}"], None)
-        times = []
-        for _ in range(7):
-            start = time.perf_counter()
-            solver.spectrum(line, half_width=40, samples=81, mu=mu)
-            times.append(time.perf_counter() - start)
-        print(f"| {line} | {mu} | {has_field} | {1e6 * np.median(times) / (64 * 64 * 81):.2f} |")
+        seconds = median_seconds(lambda: solver.spectrum(line, half_width=40, samples=81, mu=mu))
+        print(f"| {line} | {mu} | {has_field} | {1e6 * seconds / (64 * 64 * 81):.2f} |")
+
+
+def median_seconds(work, rounds=9):
+    times = []
+    for _ in range(rounds):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return np.median(times)
+
+
+def line_list(path, shortest):
+    """A list's time over one line's, on 128 columns and 2500 wavelengths over 5 nm."""
+    import pretilt
+    snapshot = pretilt.open(DATA / "corona_96km")
+    gas, flow, field = ([snapshot[name][:, :8, :16] for name in names] for names in (
+        ("temperature", "pressure", "density"),
+        *([f"{vector}_{axis}" for axis in "xyz"] for vector in ("velocity", "magnetic"))))
+    solver = pretilt.Solver(gas[0].shape, snapshot.spacing, transition_region=True, threads=1)
+    solver.set_gas(*gas)
+    solver.set_velocity(*flow)
+    solver.set_magnetic_field(*field)
+    grid = float(shortest) + np.linspace(0, 5, 2500)
+    solver.set_options(lines={"one": solver.lines()["fe-617.33"] | {"wavelength": grid.mean()}})
+    listed = solver.spectrum(wavelengths=grid, line_list=path)
+    ratio = (median_seconds(lambda: solver.spectrum(wavelengths=grid, line_list=path), 5)
+             / median_seconds(lambda: solver.spectrum("one", grid)))
+    print(f"| {solver.describe_line_list(path, grid[0], grid[-1])} | "
+          f"{1 - listed.stokes[0].mean() / listed.continua.mean():.0%} | {ratio:.1f} |")
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (accuracy, diffusion, scaling, spectra)}
+    tables = {table.__name__: table for table in (accuracy, diffusion, scaling, spectra, line_list)}
     tables[sys.argv[1]](*sys.argv[2:])

@@ -1,6 +1,7 @@
 // The part of a line list that lies around one wavelength. All wavelengths are in nm in air.
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 
 #include "physics/lines/list_formats.hpp"

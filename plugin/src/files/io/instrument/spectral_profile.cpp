@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/base/error.hpp"
+#include "support/base/index.hpp"
 #include "support/base/two_columns.hpp"
 
 namespace pretilt::io {
