@@ -79,7 +79,7 @@ HWY_INLINE StepWeights weights_of(Vec dtau) {
   const auto thin = dtau < all(0.25F);
   const Vec thin_near = series(-1.0F / 120, 1.0F / 24, -1.0F / 6, 0.5F);
   const Vec thin_far = series(1.0F / 163, -1.0F / 30, 1.0F / 8, -1.0F / 3, 0.5F);
-  const Vec passed = exp2(Min(dtau, all(80)) * all(-std::numbers::log2e_v<float>));
+  const Vec passed = attenuation(dtau);
   const Vec per_dtau = all(1) / dtau;
   const Vec mean = (all(1) - passed) * per_dtau;
   const Vec far = mean - passed;

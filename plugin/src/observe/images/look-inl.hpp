@@ -31,7 +31,7 @@ class Look {
   }
 
  private:
-  HWY_INLINE auto is_open() const { return depth_ < all(kOpaqueSight); }
+  HWY_INLINE auto is_open() const { return depth_ < all(kOpaqueDepth); }
   HWY_INLINE Vec sample(Index n, LineGas::Field field) const {
     return load(&rays_.gas[std::clamp<Index>(n, 0, std::ssize(rays_.paths))].fields[field][lane_]);
   }
@@ -45,8 +45,7 @@ class Look {
     };
   }
   HWY_INLINE void gather(Vec emission) {
-    const Vec passed = exp2(Min(depth_, all(80)) * all(-std::numbers::log2e_v<float>));
-    light_ += IfThenElseZero(is_open(), passed * emission);
+    light_ += IfThenElseZero(is_open(), attenuation(depth_) * emission);
   }
 
   // A piece's error goes with its light, and with the square of its changes or less. Thin light
@@ -60,7 +59,7 @@ class Look {
     if constexpr (Kind::kIsThin) {
       const Vec packing =
           AbsDiff(sample(n, LineGas::kLogDensityTimesT), sample(n + 1, LineGas::kLogDensityTimesT));
-      const Vec hiding = Min(denser * denser * all(rays_.paths[n]), all(kOpaqueSight));
+      const Vec hiding = Min(denser * denser * all(rays_.paths[n]), all(kOpaqueDepth));
       change =
           MulAdd(weight, all(2) * (change + hiding), MulAdd(all(40), warming, all(10) * packing));
     } else {

@@ -48,8 +48,8 @@ constexpr float kFluxResistance = 1e4F;
 // the first, and what lies behind a continuum as thick as the second.
 constexpr float kClearDepth = 1e-5F;
 constexpr float kHiddenDepth = 12;
-// An image of the gas leaves out what lies behind this.
-constexpr float kOpaqueSight = 16;
+// An image leaves out what lies behind this.
+constexpr float kOpaqueDepth = 16;
 
 // Lumping fades out while the greatest extinction in a cell grows by this.
 constexpr float kThinFade = 0.625F;

@@ -126,9 +126,6 @@ struct SightStep {
   float surface_tau;
 };
 
-// Past this optical depth a line of sight is closed.
-constexpr float kOpaqueDepth = 16;
-
 struct RayKernels {
   // The medium's logs, from five taps, as the coefficients of its quadratic B-spline.
   void (*fit_spline)(const Sampling& cells, float* log_extinction, float* log_source);

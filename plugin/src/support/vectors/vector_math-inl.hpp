@@ -59,6 +59,11 @@ HWY_INLINE Vec exp2(Vec x) {
   return times_exp2_of_floor(MulAdd(f, power, all(1)), x);
 }
 
+// The share of light that passes this optical depth.
+HWY_INLINE Vec attenuation(Vec depth) {
+  return exp2(Min(depth, all(80)) * all(-std::numbers::log2e_v<float>));
+}
+
 // 1 / x at the powers of two, and linear in between.
 HWY_INLINE Vec polygon_reciprocal(Vec x) {
   return BitCast(kFloats, hn::Set(kIntegers, 0x7F000000) - BitCast(kIntegers, x));

@@ -1,9 +1,5 @@
 // The formal solution, I = integral of S exp(-tau) dtau, from the observer inward.
 
-HWY_INLINE Vec attenuation(Vec depth) {
-  return exp2(Min(depth, all(80)) * all(-std::numbers::log2e_v<float>));
-}
-
 // One step of optical thickness dtau, with S linear in tau. Returns the open lines of sight.
 HWY_INLINE auto advance(const Sight& sight, const SightStep& step, Index i, Vec dtau, Vec near,
                         Vec far) {
