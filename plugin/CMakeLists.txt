@@ -45,6 +45,7 @@ add_library(pretilt_core OBJECT
   src/api/abi/psf_api.cpp
   src/api/abi/solver_api.cpp
   src/api/dispatch/dispatch.cpp
+  src/api/gas/gas_states.cpp
   src/api/inspect/inspection.cpp
   src/api/inspect/median_column.cpp
   src/api/inspect/periodicity.cpp
@@ -55,13 +56,20 @@ add_library(pretilt_core OBJECT
   src/api/inspect/stratification.cpp
   src/api/inspect/surface.cpp
   src/api/inspect/validity.cpp
+  src/api/model/envelope.cpp
+  src/api/model/equilibrium.cpp
+  src/api/model/mixing_length.cpp
+  src/api/model/model.cpp
+  src/api/model/warnings.cpp
   src/api/options/line_options.cpp
   src/api/options/options.cpp
   src/api/solver/bindings.cpp
   src/api/solver/block_fields.cpp
   src/api/solver/calls.cpp
+  src/api/solver/gas_calls.cpp
   src/api/solver/heating_request.cpp
   src/api/solver/inspect.cpp
+  src/api/solver/make_model.cpp
   src/api/solver/observing_calls.cpp
   src/api/solver/opacities.cpp
   src/api/solver/set_blocks.cpp
@@ -135,6 +143,7 @@ add_library(pretilt_core OBJECT
   src/parallel/domain/message.cpp
   src/parallel/domain/redistribution.cpp
   src/parallel/domain/tiling.cpp
+  src/physics/gas/gas_table.cpp
   src/physics/lines/absorber.cpp
   src/physics/lines/isotopes.cpp
   src/physics/lines/line_file.cpp
@@ -145,6 +154,7 @@ add_library(pretilt_core OBJECT
   src/scheme/plan/heating_plan.cpp
   src/scheme/plan/layer_rules.cpp
   src/scheme/relaxation/rules.cpp
+  src/support/base/least_squares.cpp
   src/support/grid/grid.cpp
   src/support/grid/host_array.cpp
   src/support/grid/layout.cpp

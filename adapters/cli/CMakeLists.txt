@@ -4,8 +4,8 @@ target_include_directories(pretilt_input PUBLIC .)
 target_link_libraries(pretilt_input PUBLIC pretilt_files pretilt::reader_static)
 
 add_executable(pretilt_command
-  bench.cpp findings.cpp frames.cpp gather.cpp heat.cpp image.cpp info.cpp job.cpp
-  launcher.cpp load.cpp main.cpp ranks.cpp report.cpp spectrum.cpp table.cpp
+  bench.cpp findings.cpp frames.cpp gas.cpp gather.cpp heat.cpp image.cpp info.cpp job.cpp
+  launcher.cpp load.cpp main.cpp model.cpp ranks.cpp report.cpp spectrum.cpp table.cpp
   blur/blur.cpp blur/compare.cpp blur/deconvolve.cpp blur/psf.cpp)
 set_target_properties(pretilt_command PROPERTIES OUTPUT_NAME pretilt)
 # It reaches the solver through the C ABI alone, and shares libpretilt_io's file helpers.

@@ -12,6 +12,8 @@ void heat(const Flags& flags, const Ranks& ranks);
 void image(const Flags& flags, const Ranks& ranks);
 void spectrum(const Flags& flags, const Ranks& ranks);
 void table(const Flags& flags, const Ranks& ranks);
+void gas(const Flags& flags, const Ranks& ranks);
+void model(const Flags& flags, const Ranks& ranks);
 void bench(const Flags& flags, const Ranks& ranks);
 void psf(const Flags& flags, const Ranks& ranks);
 void compare(const Flags& flags, const Ranks& ranks);

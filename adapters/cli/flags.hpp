@@ -59,6 +59,10 @@ struct Flags {
   // image
   std::vector<Index> iterations;
   Json output_options = Json::object();  // keys of the option "output"
+  // gas
+  Json gas_state = Json::object();
+  // model
+  pretilt_model model{};
   // bench
   int repeat = 5;
   std::vector<Index> cells;

@@ -67,9 +67,7 @@ CLI::Option* add_input(CLI::App& app, Flags& flags, const char* name = "INPUT") 
       ->required();
 }
 
-void add_solver(CLI::App& app, SolverFlags& solver) {
-  const OptionFlags options{app, solver.options};
-  app.option_defaults()->group("Solver");
+void add_opacity(CLI::App& app, SolverFlags& solver) {
   CLI::Option* opacity = app.add_option("--opacity", solver.opacity,
                                         "A table: MURaM's, ATLAS's .ros, or one on log T and log "
                                         "R. Two are joined. Default: built-in continuum")
@@ -83,6 +81,12 @@ void add_solver(CLI::App& app, SolverFlags& solver) {
       ->expected(2)
       ->allow_extra_args(false)
       ->needs(opacity);
+}
+
+void add_solver(CLI::App& app, SolverFlags& solver) {
+  const OptionFlags options{app, solver.options};
+  app.option_defaults()->group("Solver");
+  add_opacity(app, solver);
   options.add<Text>("--method", "pretilt, sc-linear, sc-cubic or pretilt-linear");
   options.add<Text>("--quadrature", "a4, a6, a8, gauss-NxM or radau-NxM");
   options.add<double>("--azimuth-offset", "Rotates the quadrature, in degrees");
@@ -305,6 +309,38 @@ void define_table(CLI::App& app, Flags& flags) {
   add_input(app, flags, "--model")->description("A 1D model, or a snapshot");
 }
 
+void add_composition(CLI::App& app, SolverFlags& solver) {
+  OptionFlags{app, solver.options}.add<double>("--metallicity", "In dex, relative to the Sun");
+  app.add_option("--options", solver.options_file, "A JSON options file; flags win over it");
+}
+
+void define_gas(CLI::App& app, Flags& flags) {
+  add_output(app, flags)->description("OUT.tab, for Athena++'s hydro/eos_file_name");
+  add_json(app, flags);
+  const OptionFlags state{app, flags.gas_state};
+  state.add<double>("--density", "In g/cm^3, with one of the next four");
+  state.add<double>("--energy", "Internal, in erg/cm^3");
+  state.add<double>("--pressure", "In dyn/cm^2; or with one of the next two");
+  state.add<double>("--temperature", "In K");
+  state.add<double>("--entropy", "In erg/g/K");
+  add_composition(app, flags.solver);
+}
+
+void define_model(CLI::App& app, Flags& flags) {
+  add_output(app, flags)->description("OUT.txt")->required();
+  add_json(app, flags);
+  app.add_option("--teff", flags.model.teff, "The effective temperature, in K")->required();
+  app.add_option("--log-g", flags.model.log_g, "log10 of the gravity in cm/s^2")->required();
+  app.add_option("--mixing-length", flags.model.mixing_length,
+                 "In pressure scale heights; default 1.8")
+      ->check(CLI::PositiveNumber);
+  app.add_option("--depth", flags.model.depth,
+                 "Pressure scale heights below the surface; default 6")
+      ->check(CLI::PositiveNumber);
+  add_opacity(app, flags.solver);
+  add_composition(app, flags.solver);
+}
+
 void define_bench(CLI::App& app, Flags& flags) {
   add_json(app, flags);
   app.add_option("--repeat", flags.repeat, "Timed calls")
@@ -365,12 +401,14 @@ struct Command {
   void (*run)(const Flags&, const Ranks&);
 };
 
-constexpr std::array<Command, 9> kCommands{{
+constexpr std::array<Command, 11> kCommands{{
     {"info", "Show how a snapshot is read, and check it", define_info, info},
     {"heat", "Compute a snapshot's radiative heating", define_heat, heat},
     {"image", "Make images of a snapshot", define_image, image},
     {"spectrum", "Make Stokes spectra and magnetograms of a snapshot", define_spectrum, spectrum},
     {"table", "Bin an opacity distribution function for a star", define_table, table},
+    {"gas", "Give a state of the built-in gas, or its table for Athena++", define_gas, gas},
+    {"model", "Make a 1D model of a star's atmosphere and envelope", define_model, model},
     {"bench", "Time the heating call", define_bench, bench},
     {"psf", "Predict the blur of short characteristics", define_psf, psf},
     {"compare", "Measure the blur of short characteristics", define_compare, compare},

@@ -24,6 +24,8 @@ module pretilt_c
     PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2, PRETILT_LN = 256, PRETILT_LOG10 = 512, &
     PRETILT_BAND_REFERENCE = -1, PRETILT_VIEW_AT_HEIGHT = 1, PRETILT_VIEW_GATHER = 2, &
     PRETILT_VIEW_SAME_GAS = 4, PRETILT_SPECTRUM_WIDE = 8, &
+    PRETILT_GAS_DENSITY = 1, PRETILT_GAS_ENERGY = 2, PRETILT_GAS_TEMPERATURE = 4, &
+    PRETILT_GAS_PRESSURE = 8, PRETILT_GAS_ENTROPY = 16, &
     PRETILT_PLANES_XY = 1, PRETILT_PLANES_YZ = 2, PRETILT_PLANES_XZ = 3
 
   ! Each struct_size starts out right.
@@ -86,6 +88,35 @@ module pretilt_c
     type(c_ptr) :: stokes_v = c_null_ptr, continuum = c_null_ptr, line_list = c_null_ptr
     real(c_double) :: centre = 0
     type(c_ptr) :: continua = c_null_ptr, surface_height = c_null_ptr
+  end type
+
+  type, bind(c) :: pretilt_gas_table
+    integer(c_int64_t) :: struct_size = 88
+    integer(c_int64_t) :: densities = 0, energies = 0
+    real(c_double) :: log_density(2) = 0, log_energy(2) = 0, energy_offset = 0
+    type(c_ptr) :: temperature = c_null_ptr, pressure = c_null_ptr, entropy = c_null_ptr
+  end type
+
+  type, bind(c) :: pretilt_gas
+    integer(c_int64_t) :: struct_size = 80
+    integer(c_int64_t) :: count = 0, given = 0
+    type(c_ptr) :: density = c_null_ptr, energy = c_null_ptr, temperature = c_null_ptr
+    type(c_ptr) :: pressure = c_null_ptr, entropy = c_null_ptr, heat_capacity = c_null_ptr
+    type(c_ptr) :: sound_speed = c_null_ptr
+  end type
+
+  type, bind(c) :: pretilt_model
+    integer(c_int64_t) :: struct_size = 200
+    real(c_double) :: teff = 0, log_g = 0, mixing_length = 0, depth = 0
+    type(c_ptr) :: path = c_null_ptr
+    integer(c_int64_t) :: layers = 0
+    type(c_ptr) :: z = c_null_ptr, temperature = c_null_ptr, pressure = c_null_ptr
+    type(c_ptr) :: density = c_null_ptr, energy = c_null_ptr, entropy = c_null_ptr
+    type(c_ptr) :: optical_depth = c_null_ptr, convective_flux = c_null_ptr
+    type(c_ptr) :: convective_velocity = c_null_ptr
+    real(c_double) :: base_entropy = 0, flux = 0, scale_height = 0
+    real(c_double) :: box_bottom = 0, box_top = 0, box_width = 0, dx = 0, dz = 0
+    type(c_ptr) :: warnings = c_null_ptr
   end type
 
   type, bind(c) :: pretilt_psf
@@ -220,6 +251,24 @@ module pretilt_c
       type(c_ptr), value :: solver
       type(c_funptr), value :: function
       type(c_ptr), value :: user
+    end function
+
+    integer(c_int32_t) function pretilt_set_gas_table(solver, table) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(pretilt_gas_table), intent(in), optional :: table
+    end function
+
+    integer(c_int32_t) function pretilt_evaluate_gas(solver, gas) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(pretilt_gas), intent(in) :: gas
+    end function
+
+    integer(c_int32_t) function pretilt_make_model(solver, model) bind(c)
+      import
+      type(c_ptr), value :: solver
+      type(pretilt_model), intent(inout) :: model
     end function
 
     integer(c_int32_t) function pretilt_compute_images(solver, views, count) bind(c)

@@ -1,6 +1,7 @@
 """Radiative heating, images and spectra. Arrays are indexed [z, y, x], in cgs, with z up."""
 
 from ._abi import Field, PretiltError, PretiltWarning, Status, version
+from ._gas import Gas, GasState, GasTable, Model, make_model
 from ._observe import Observed, observe
 from ._snapshot import Snapshot, iterations
 from ._snapshot import open as open  # noqa: F401
@@ -10,6 +11,7 @@ from ._views import Images, Spectrum, View, brightness_temperature
 from ._yt import from_yt
 
 # `open` is left out, since `from pretilt import *` would hide Python's own.
-__all__ = ["Field", "Finding", "Images", "Observed", "PretiltError", "PretiltWarning", "PsfShape",
-           "Snapshot", "Solver", "Spectrum", "Status", "View", "brightness_temperature",
-           "from_yt", "iterations", "make_table", "observe", "psf_widths", "version"]
+__all__ = ["Field", "Finding", "Gas", "GasState", "GasTable", "Images", "Model", "Observed",
+           "PretiltError", "PretiltWarning", "PsfShape", "Snapshot", "Solver", "Spectrum", "Status",
+           "View", "brightness_temperature", "from_yt", "iterations", "make_model", "make_table",
+           "observe", "psf_widths", "version"]

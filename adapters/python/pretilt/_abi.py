@@ -139,6 +139,30 @@ class Star(Sized):
                 ("density", c_void_p)]
 
 
+class GasTable(Sized):
+    _fields_ = [("densities", c_int64), ("energies", c_int64), ("log_density", c_double * 2),
+                ("log_energy", c_double * 2), ("energy_offset", c_double),
+                ("temperature", c_void_p), ("pressure", c_void_p), ("entropy", c_void_p)]
+
+
+class Gas(Sized):
+    _fields_ = [("count", c_int64), ("given", c_int64), ("density", c_void_p), ("energy", c_void_p),
+                ("temperature", c_void_p), ("pressure", c_void_p), ("entropy", c_void_p),
+                ("heat_capacity", c_void_p), ("sound_speed", c_void_p)]
+
+
+class Model(Sized):
+    _fields_ = [("teff", c_double), ("log_g", c_double), ("mixing_length", c_double),
+                ("depth", c_double), ("path", c_char_p), ("layers", c_int64),
+                *((name, POINTER(c_double)) for name in (
+                    "z", "temperature", "pressure", "density", "energy", "entropy", "optical_depth",
+                    "convective_flux", "convective_velocity")),
+                *((name, c_double) for name in (
+                    "base_entropy", "flux", "scale_height", "box_bottom", "box_top", "box_width",
+                    "dx", "dz")),
+                ("warnings", c_char_p)]
+
+
 Progress = ctypes.CFUNCTYPE(None, c_double, c_void_p)
 EquationOfState = ctypes.CFUNCTYPE(c_int32, c_int64, *[POINTER(c_double)] * 4, c_void_p)
 
@@ -157,6 +181,9 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "restore_memory": [c_void_p, c_char_p],
     "measure_stable_step": [c_void_p, POINTER(c_double)],
     "set_equation_of_state": [c_void_p, EquationOfState, c_void_p],
+    "set_gas_table": [c_void_p, POINTER(GasTable)],
+    "evaluate_gas": [c_void_p, POINTER(Gas)],
+    "make_model": [c_void_p, POINTER(Model)],
     "compute_images": [c_void_p, POINTER(View), c_int64],
     "compute_spectrum": [c_void_p, POINTER(Spectrum)],
     "describe_line_list": [c_void_p, c_char_p, c_double, c_double, c_double, POINTER(c_char_p)],

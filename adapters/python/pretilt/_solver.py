@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import _abi
 from ._abi import Field, PretiltWarning
 from ._arrays import Floats, borrow, in_our_order, split_bands
+from ._gas import GasTable, set_gas_table
 from ._output import warn_if_left_out, write_output
 from ._units import FIELD_UNITS, in_unit, split_unit
 from ._views import Images, PathLike, Spectrum, View
 
 _MAPS = (Field.BOTTOM_INTENSITY, Field.TOP_INTENSITY, Field.FLUX_MAP)
 _INSPECTED_OPTIONS = {"opacity_table", "transition_region", "check_units", "abundances",
-                      "metallicity", "lines", "output"}
+                      "metallicity", "real_gas", "lines", "output"}
 _FLOW = range(Field.VELOCITY_X, Field.MICROTURBULENCE + 1)
 
 
@@ -164,6 +165,17 @@ class Solver:
         self.bind(Field.TEMPERATURE, temperature)
         self.bind(Field.PRESSURE, pressure)
         self.bind(Field.DENSITY, density)
+
+    def set_real_gas(self, density: Floats, energy: Floats,
+                     table: Optional[GasTable] = None) -> None:
+        """The density and the internal energy per volume, from which the built-in gas or your own
+        `table` gives the rest."""
+        set_gas_table(self._handle, table)
+        self.set_options(real_gas=True)
+        for field in Field.TEMPERATURE, Field.PRESSURE, Field.HEAT_CAPACITY:
+            self.bind(field, None)
+        self.bind(Field.DENSITY, density)
+        self.bind(Field.ENERGY, energy)
 
     def set_velocity(self, x: Optional[Floats] = None, y: Optional[Floats] = None,
                      z: Optional[Floats] = None) -> None:

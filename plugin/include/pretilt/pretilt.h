@@ -247,6 +247,82 @@ PRETILT_API pretilt_status pretilt_set_equation_of_state(pretilt_solver* solver,
                                                          pretilt_equation_of_state function,
                                                          void* user);
 
+/* A host's equation of state as a table, which is interpolated bilinearly in the logarithms. */
+typedef struct pretilt_gas_table {
+  uint64_t struct_size;
+  int64_t densities, energies; /* nodes, evenly spaced in the logarithm */
+  double log_density[2];       /* log10 of the first and the last, g/cm^3 */
+  double log_energy[2];        /* the same for the internal energy per mass, erg/g */
+  double energy_offset;        /* erg/g; added to the host's energy per mass before a look-up */
+  const double* temperature;   /* [density][energy], K; copied */
+  const double* pressure;      /* dyn/cm^2 */
+  const double* entropy;       /* optional: erg/g/K */
+} pretilt_gas_table;
+
+/* Acts as the option "real_gas", with this gas in place of the built-in one. NULL takes it away.
+ * See docs/how_to/real_gas.md. */
+PRETILT_API pretilt_status pretilt_set_gas_table(pretilt_solver* solver,
+                                                 const pretilt_gas_table* table);
+
+enum {
+  PRETILT_GAS_DENSITY = 1,
+  PRETILT_GAS_ENERGY = 2,
+  PRETILT_GAS_TEMPERATURE = 4,
+  PRETILT_GAS_PRESSURE = 8,
+  PRETILT_GAS_ENTROPY = 16
+};
+
+/* States of a gas. The two given arrays are read, and each other one is filled unless it is NULL.
+ */
+typedef struct pretilt_gas {
+  uint64_t struct_size;
+  int64_t count;
+  /* A sum of two PRETILT_GAS_*: the density with any other, or the pressure with the temperature or
+   * the entropy. */
+  int64_t given;
+  double* density;       /* g/cm^3 */
+  double* energy;        /* internal, erg/cm^3 */
+  double* temperature;   /* K */
+  double* pressure;      /* dyn/cm^2 */
+  double* entropy;       /* erg/g/K */
+  double* heat_capacity; /* at constant density, erg/cm^3/K */
+  double* sound_speed;   /* adiabatic, cm/s */
+} pretilt_gas;
+
+/* Asks the host's gas table, or else the option "ideal_gas", or else the built-in gas. A state
+ * outside it is an error. It needs no grid, and sends no message. */
+PRETILT_API pretilt_status pretilt_evaluate_gas(pretilt_solver* solver, const pretilt_gas* gas);
+
+/* A 1D atmosphere and convective envelope. See docs/how_to/first_model.md. */
+typedef struct pretilt_model {
+  uint64_t struct_size;
+  double teff, log_g;   /* in: K, and log10 of cm/s^2 */
+  double mixing_length; /* in: in pressure scale heights; 0 means 1.8 */
+  double depth;         /* in: pressure scale heights from tau = 1 to the base; 0 means 6 */
+  const char* path;     /* in, optional: the text file to write */
+  /* The rest is filled in. The arrays run from the base up. They and the warnings belong to the
+   * solver, and are valid until its next model. */
+  int64_t layers;
+  const double* z; /* cm, unevenly spaced; 0 where tau = 1 */
+  const double* temperature;
+  const double* pressure;
+  const double* density;
+  const double* energy;
+  const double* entropy;
+  const double* optical_depth;       /* tau, by the Rosseland mean */
+  const double* convective_flux;     /* over the total flux */
+  const double* convective_velocity; /* cm/s */
+  double base_entropy;               /* erg/g/K */
+  double flux;         /* through the top by the solver's heating, over sigma Teff^4 */
+  double scale_height; /* of the pressure where tau = 1, cm */
+  double box_bottom, box_top, box_width, dx, dz; /* a suggested box and its cells, cm */
+  const char* warnings;                          /* a line for each */
+} pretilt_model;
+
+/* Makes a model with the solver's opacity, quadrature and gas. It needs no grid, sends no message,
+ * and leaves the solver as it was. */
+PRETILT_API pretilt_status pretilt_make_model(pretilt_solver* solver, pretilt_model* model);
+
 /* Fills the maps of `count` views. Collective under MPI. */
 PRETILT_API pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
                                                   int64_t count);

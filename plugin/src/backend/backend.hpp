@@ -212,6 +212,12 @@ class DerivedGasOps {
   // `other` is the internal energy density, or else the pressure.
   virtual IdealGasArrays of_ideal_gas(const IdealGas& law, const HostArray& density,
                                       const HostArray& other, bool is_energy) = 0;
+  struct RealGasArrays {
+    pretilt_array energy, temperature, pressure;
+  };
+  // The same for a table, in which every cell must lie that is not vacuum.
+  virtual RealGasArrays of_real_gas(const GasTable& table, const HostArray& density,
+                                    const HostArray& other, bool is_energy) = 0;
   // The pressure from the density, or the reverse. It is computed once in a call.
   virtual const HostArray& missing_field(const GasLaw& law, const HostArray& temperature,
                                          const HostArray& known) = 0;

@@ -7,6 +7,7 @@
 
 #include "backend/moments.hpp"
 #include "backend/settings.hpp"
+#include "physics/gas/gas_table.hpp"
 #include "physics/opacity/gas_law.hpp"
 #include "physics/opacity/table.hpp"
 #include "support/grid/host_array.hpp"
@@ -54,19 +55,16 @@ struct HostEquationOfState {
   void* user = nullptr;
 };
 
-// How the gas responds to a gain of energy at fixed density. The first of the three ways that is
+// How the gas responds to a gain of energy at fixed density. The first of the four ways that is
 // given counts.
 struct Thermodynamics {
   const HostArray* heat_capacity = nullptr;  // it is constant, and P follows T
   HostEquationOfState host;
+  const GasTable* table = nullptr;
   const GasLaw* built_in = nullptr;
 
-  const HostArray* energy = nullptr;  // for the host's equation of state
+  const HostArray* energy = nullptr;  // for the host's equation of state, or the table
   GasArrays gas{};                    // with a heat capacity, the temperature is enough
-};
-
-struct IdealGas {
-  double gamma, molecular_weight;
 };
 
 // All that the transfer needs to know for one call.

@@ -116,6 +116,24 @@ pretilt_status pretilt_set_equation_of_state(pretilt_solver* solver,
   return guarded(solver, [&](Solver& self) { self.set_equation_of_state({function, user}); });
 }
 
+pretilt_status pretilt_set_gas_table(pretilt_solver* solver, const pretilt_gas_table* table) {
+  return guarded(solver, [&](Solver& self) { self.set_gas_table(table); });
+}
+
+pretilt_status pretilt_evaluate_gas(pretilt_solver* solver, const pretilt_gas* gas) {
+  return guarded(solver, [&](Solver& self) {
+    self.evaluate_gas(pretilt::read_struct(gas, "pretilt_gas", offsetof(pretilt_gas, energy)));
+  });
+}
+
+pretilt_status pretilt_make_model(pretilt_solver* solver, pretilt_model* model) {
+  return guarded(solver, [&](Solver& self) {
+    constexpr std::size_t kLeast = offsetof(pretilt_model, mixing_length);
+    pretilt::write_struct(self.make_model(pretilt::read_struct(model, "pretilt_model", kLeast)),
+                          model, "pretilt_model", kLeast);
+  });
+}
+
 pretilt_status pretilt_compute_images(pretilt_solver* solver, const pretilt_view* views,
                                       int64_t count) {
   return guarded(solver, [&](Solver& self) { self.compute_images(views, count); });

@@ -28,7 +28,7 @@ struct Atmosphere {
   const GasLaw* gas_law = nullptr;  // if the pressure or the density is null
   const OpacityTable* table = nullptr;
   const TableBand* band = nullptr;
-  std::optional<TransitionRegion> cut;
+  std::optional<TransitionRegion> cut{};
   const HostArray* extinction = nullptr;
   const HostArray* source = nullptr;
   bool is_lit_from_below = false;

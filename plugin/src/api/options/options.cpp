@@ -25,6 +25,7 @@ void check_keys(const Setting& root) {
                    "opacity_table",
                    "opacity_law",
                    "ideal_gas",
+                   "real_gas",
                    "blocks",
                    "abundances",
                    "mixture",
@@ -131,6 +132,9 @@ void read_host_options(const Setting& root, Options& options) {
     options.ideal_gas = {given->at("gamma").number(1.0001, 10),
                          given->at("molecular_weight").number(0.01, 1000)};
   }
+  root.read("real_gas", options.real_gas, &Setting::boolean);
+  if (options.real_gas && options.ideal_gas)
+    fail(PRETILT_ERROR_OPTIONS, R"("real_gas" and "ideal_gas" are both set; drop one of them)");
   if (const auto given = root.find("blocks")) options.blocks = read_grid_choice(*given);
 }
 

@@ -19,6 +19,7 @@ struct Options : TransferSettings {
   bool names_table = false;  // in its latest change, so that the file is read again
   std::optional<OpacityLaw> opacity_law;
   std::optional<IdealGas> ideal_gas;
+  bool real_gas = false;
   GridChoice blocks;
   std::vector<Element> elements;
   LineList lines;                         // the user's own

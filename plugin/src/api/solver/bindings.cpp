@@ -133,6 +133,26 @@ Bindings Bindings::with_ideal_gas(const IdealGas& law, DerivedGasOps& derived) c
   return result;
 }
 
+Bindings Bindings::with_real_gas(const GasTable& table, DerivedGasOps& derived) const {
+  const HostArray& density = require(PRETILT_DENSITY);
+  const HostArray* const energy = find(PRETILT_ENERGY);
+  const HostArray* const other = energy != nullptr ? energy : find(PRETILT_PRESSURE);
+  if (other == nullptr || find(PRETILT_HEAT_CAPACITY) != nullptr) {
+    fail(PRETILT_ERROR_STATE,
+         "with \"real_gas\" or a gas table, bind the density and the energy or the pressure, and "
+         "no heat capacity");
+  }
+  const DerivedGasOps::RealGasArrays gas =
+      derived.of_real_gas(table, density, *other, energy != nullptr);
+  Bindings result = *this;
+  for (const auto& [field, array] : {std::pair{PRETILT_ENERGY, &gas.energy},
+                                     {PRETILT_TEMPERATURE, &gas.temperature},
+                                     {PRETILT_PRESSURE, &gas.pressure}}) {
+    if (find(field) == nullptr) result.bind(field, 0, array, density.cells());
+  }
+  return result;
+}
+
 const HostArray* Bindings::find(int field, int band) const {
   const auto found = arrays_.find({field, band});
   return found == arrays_.end() ? nullptr : &found->second;

@@ -18,6 +18,8 @@ class Bindings {
   Bindings as_solved_on(const Grid& grid) const;
   // With the temperature, the pressure and the heat capacity in place of the energy.
   Bindings with_ideal_gas(const IdealGas& law, DerivedGasOps& derived) const;
+  // With those of the energy, the temperature and the pressure that are not bound.
+  Bindings with_real_gas(const GasTable& table, DerivedGasOps& derived) const;
   void clear() { arrays_.clear(); }
 
   // Null if not bound.

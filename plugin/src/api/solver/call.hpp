@@ -11,9 +11,10 @@ namespace pretilt {
 struct Call {
   const Options& options;
   const Grid& grid;        // as it is solved, and so perhaps turned
-  Bindings host_bindings;  // the host's arrays, and those that its ideal gas gives
+  Bindings host_bindings;  // the host's arrays, and those that its ideal or real gas gives
   Bindings bindings;       // the same on the grid as it is solved
   HostEquationOfState equation_of_state;
+  const GasTable* real_gas;  // null unless the host has chosen one
   Progress progress;
   Index revision;  // see TransferRequest
 

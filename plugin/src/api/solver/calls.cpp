@@ -16,8 +16,9 @@ Solver::Agreement Solver::compare_ranks(const std::function<void(Fingerprint&)>&
     setup_.bindings.add_to(request);
     check(request);
   });
-  const std::array<std::pair<const char*, double>, 4> shared{
+  const std::array<std::pair<const char*, double>, 5> shared{
       {{"options", setup_.options.fingerprint},
+       {"gas tables", setup_.gas_table ? setup_.gas_table->fingerprint() : 0},
        {"opacity tables", opacities_.fingerprint()},
        {"grids", box.value()},
        {"fields, views or calls", request.value()}}};
@@ -40,19 +41,17 @@ Solver::Agreement Solver::compare_ranks(const std::function<void(Fingerprint&)>&
 
 Call Solver::make_call(Inputs inputs) {
   const Options& options = setup_.options;
-  derived_gas_.begin(threads(), options.kernels->host);
+  derived_gas_.begin(threads(), *options.kernels);
   opacities_.trim();
-  Bindings bindings = options.ideal_gas && inputs != Inputs::kNone
+  const GasTable* const table = inputs == Inputs::kNone ? nullptr : real_gas();
+  Bindings bindings = table != nullptr ? setup_.bindings.with_real_gas(*table, derived_gas_)
+                      : options.ideal_gas && inputs != Inputs::kNone
                           ? setup_.bindings.with_ideal_gas(*options.ideal_gas, derived_gas_)
                           : setup_.bindings;
   Bindings solved = bindings.as_solved_on(setup_.grid);
-  return {options,
-          setup_.grid,
-          std::move(bindings),
-          std::move(solved),
-          setup_.equation_of_state,
-          setup_.progress,
-          setup_.revision};
+  return {
+      options, setup_.grid,     std::move(bindings), std::move(solved), setup_.equation_of_state,
+      table,   setup_.progress, setup_.revision};
 }
 
 Call Solver::agree_on_call(Inputs inputs, const BuildRequest& build, bool needs_workspace) {

@@ -24,6 +24,10 @@ Thermodynamics thermodynamics(const Call& call, Opacities& opacities, const Band
     fail(PRETILT_ERROR_STATE,
          "a heat capacity is bound and an equation of state is set; drop one of them");
   }
+  if (call.real_gas != nullptr) {
+    result.table = call.real_gas;
+    result.energy = &bindings.require(PRETILT_ENERGY);
+  }
   if (band.table == nullptr) {
     result.gas = {bindings.find(PRETILT_TEMPERATURE), bindings.find(PRETILT_PRESSURE),
                   bindings.find(PRETILT_DENSITY)};
@@ -33,7 +37,8 @@ Thermodynamics thermodynamics(const Call& call, Opacities& opacities, const Band
            "use pretilt_advance or an opacity table, or keep the step below the number "
            "\"stable_step\", which a time step of 0 gives");
     }
-    if (result.heat_capacity == nullptr || result.gas.temperature == nullptr) {
+    if (result.table == nullptr &&
+        (result.heat_capacity == nullptr || result.gas.temperature == nullptr)) {
       fail(PRETILT_ERROR_STATE,
            "with the host's own extinction and source, relaxation rates need the temperature and "
            "the heat capacity bound");
@@ -45,7 +50,7 @@ Thermodynamics thermodynamics(const Call& call, Opacities& opacities, const Band
     result.host = call.equation_of_state;
     result.energy = &bindings.require(PRETILT_ENERGY);
     result.gas.density = &bindings.require(PRETILT_DENSITY);
-  } else if (result.heat_capacity == nullptr) {
+  } else if (result.heat_capacity == nullptr && result.table == nullptr) {
     result.built_in = &opacities.thermal_law();
   }
   return result;

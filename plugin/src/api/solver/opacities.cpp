@@ -48,7 +48,13 @@ void Opacities::update(const Options& options) {
     by_density_.reset();
     gas_law_.reset();
     thermal_law_.reset();
+    built_in_gas_.reset();
   }
+}
+
+const OpacityTable& Opacities::copy_table_of(const Opacities& other) {
+  file_ = other.file_;
+  return file_ ? file_->table : built_in(0, GasFields::kPressureAndDensity);
 }
 
 void Opacities::trim() {
@@ -85,6 +91,10 @@ GasArrays Opacities::gas_for(const OpacityTable& table, const Bindings& bindings
 const GasLaw& Opacities::thermal_law() {
   if (!thermal_law_) thermal_law_.emplace(elements_, GasFields::kDensity);
   return *thermal_law_;
+}
+
+const GasTable& Opacities::built_in_gas() {
+  return built_in_gas_ ? *built_in_gas_ : built_in_gas_.emplace(elements_);
 }
 
 GasArrays Opacities::whole_gas(const Bindings& bindings) {
@@ -126,6 +136,10 @@ const OpacityTable& Opacities::built_in(double wavelength, const Bindings& bindi
   const GasFields fields = gas.density == nullptr ? GasFields::kPressure
                            : by_pressure          ? GasFields::kPressureAndDensity
                                                   : GasFields::kDensity;
+  return built_in(wavelength, fields);
+}
+
+const OpacityTable& Opacities::built_in(double wavelength, GasFields fields) {
   if (!continuum_ || continuum_->fields() != fields) {
     built_in_.clear();
     absorbers_.reset();

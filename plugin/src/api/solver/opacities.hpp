@@ -30,6 +30,8 @@ class Opacities {
 
   // Reads the table that the options have just named. On an error nothing changes.
   void update(const Options& options);
+  // Takes the other's table, and returns what the heating uses if all three fields are bound.
+  const OpacityTable& copy_table_of(const Opacities& other);
   // Forgets the tables of single wavelengths once there are many. No request may point to them.
   void trim();
 
@@ -52,6 +54,8 @@ class Opacities {
   GasArrays whole_gas(const Bindings& bindings);
   // The built-in equation of state, over temperature and density.
   const GasLaw& thermal_law();
+  // The same gas over density and energy.
+  const GasTable& built_in_gas();
   // The temperature and the density, and the pressure if it is bound.
   GasArrays with_density(const Bindings& bindings);
   // In nm, or 0 for the grey table.
@@ -69,6 +73,7 @@ class Opacities {
  private:
   const OpacityTable& with_absorbing_part(double wavelength, const Bindings& bindings,
                                           const Options& options);
+  const OpacityTable& built_in(double wavelength, GasFields fields);
   GasArrays gas_for(const OpacityTable& table, const Bindings& bindings, const Options& options);
 
   std::optional<TableFiles> file_;
@@ -78,6 +83,7 @@ class Opacities {
   std::vector<LineFile> line_files_;         // the latest comes last
   std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
   std::optional<GasLaw> gas_law_, thermal_law_;
+  std::optional<GasTable> built_in_gas_;
   DerivedGasOps& derived_;
 };
 

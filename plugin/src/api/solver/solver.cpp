@@ -49,6 +49,7 @@ void Solver::set_options(std::string_view json, std::string_view name) {
   Options options = updated_options(setup_.options.json, json, name);
   ++setup_.revision;
   opacities_.update(options);
+  ideal_gas_.reset();
   setup_.options = std::move(options);
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "api/inspect/scales.hpp"
+#include "api/model/model.hpp"
 #include "api/solver/block_fields.hpp"
 #include "api/solver/heating_request.hpp"
 #include "api/solver/workspace.hpp"
@@ -22,6 +23,8 @@ class Solver {
   void set_transport(const pretilt_transport& transport);
   void set_progress(pretilt_progress report, void* user) { setup_.progress = {report, user}; }
   void set_equation_of_state(const HostEquationOfState& given) { setup_.equation_of_state = given; }
+  // Null takes it away.
+  void set_gas_table(const pretilt_gas_table* given);
   void bind(int field, int band, const pretilt_array* array);
   void set_blocks(const pretilt_block* given, Index count);
   void bind_blocks(int field, int band, const pretilt_array* arrays);
@@ -36,6 +39,10 @@ class Solver {
   void save_memory(const char* path);
   // A null path forgets the memory.
   void restore_memory(const char* path);
+
+  // These need no grid, and send no message.
+  void evaluate_gas(const pretilt_gas& arrays);
+  pretilt_model make_model(const pretilt_model& given);
 
   // As the host has given it, or as it was chosen for its blocks.
   const Grid& given_grid() const;
@@ -56,6 +63,7 @@ class Solver {
     Bindings bindings{};
     std::unique_ptr<BlockFields> blocks{};
     HostEquationOfState equation_of_state{};
+    std::optional<GasTable> gas_table{};
     Progress progress{};
     Index revision = 0;  // see TransferRequest
   };
@@ -67,6 +75,7 @@ class Solver {
     std::vector<double> image_wavelengths;  // nm, of the continuum and of millimetre waves
     std::string response_notes;
     std::string text;
+    std::unique_ptr<Model> model;
   };
 
   // Collective. Returns the call with the request that build(call, fingerprint) makes of it. That
@@ -91,6 +100,11 @@ class Solver {
   std::pair<Call, HeatingRequest> begin_heating(HeatingCall kind, double seconds);
   void begin_memory_call(bool saves, const char* path);
 
+  // The host's table, or the built-in one if "real_gas" is set, or else null.
+  const GasTable* real_gas();
+  // That one, or else the ideal gas if it is set, or else the built-in one.
+  const GasTable& any_gas();
+
   int threads() const;
   void adopt_grid(Grid grid);
   void drop_workspace();
@@ -103,6 +117,7 @@ class Solver {
   // These only save work: later calls would find the same without them.
   CpuDerivedGas derived_gas_;
   Opacities opacities_{derived_gas_};
+  std::optional<GasTable> ideal_gas_;
   std::unique_ptr<Workspace> workspace_;
 };
 

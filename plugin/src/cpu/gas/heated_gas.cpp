@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "cpu/medium/host_medium.hpp"
+#include "scheme/gas_lookup.hpp"
 
 namespace pretilt {
 namespace {
@@ -98,6 +99,17 @@ void HeatedGas::evaluate_equation_of_state(Index layer, std::span<const Index> c
     pressures_[i] = laws_.built_in->other(temperatures_[i], densities_[i]);
   }
   if (laws_.energy == nullptr || count == 0) return;
+  if (laws_.table != nullptr) {
+    const GasNodes table = laws_.table->nodes();
+    for (Index i = 0; i < count; ++i) {
+      const double least =
+          (kColdest - 1) * densities_[i] * table.energy_offset + kColdest * starts_[i];
+      const GasCell gas =
+          gas_from_energy(table, densities_[i], std::max(starts_[i] + additions_[i], least));
+      std::tie(temperatures_[i], pressures_[i]) = std::pair(gas.temperature, gas.pressure);
+    }
+    return;
+  }
   std::fill_n(temperatures_.begin(), count, NAN);
   std::fill_n(pressures_.begin(), count, NAN);
   if (const std::int32_t status =

@@ -8,8 +8,31 @@
 #include "support/base/parallel.hpp"
 
 namespace pretilt {
+namespace {
 
-void CpuDerivedGas::begin(int threads, const HostKernels& kernels) {
+// The look-up has left such a cell without a temperature.
+void refuse_cell_off_table(const GasTable& table, const HostArray& density, const HostArray& other,
+                           const Planes& temperature) {
+  density.check_values(limits::kLargestGasValue);
+  other.check_values(limits::kLargestGasValue, -limits::kLargestGasValue);
+  const Box& box = density.cells();
+  for (Index z = box.z.begin; z < box.z.end; ++z) {
+    for (Index y = box.y.begin; y < box.y.end; ++y) {
+      for (Index x = box.x.begin; x < box.x.end; ++x) {
+        if (*temperature.at(x, y, z) > 0 ||
+            (density.value(x, y, z) == 0 && other.value(x, y, z) == 0))
+          continue;
+        fail(PRETILT_ERROR_DATA, "no gas has the density ", density.value(x, y, z), " and the ",
+             other.name(), " ", other.value(x, y, z), " at ",
+             cell_name(/*is_turned=*/false, x, y, z), "; ", table.coverage());
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void CpuDerivedGas::begin(int threads, const Kernels& kernels) {
   threads_ = threads;
   kernels_ = &kernels;
   missing_array_.reset();
@@ -28,7 +51,7 @@ DerivedGasOps::IdealGasArrays CpuDerivedGas::of_ideal_gas(const IdealGas& law,
   std::atomic<bool> suspect = false;
   parallel_for(threads_, box.y, [&](Index y) {
     for (const auto& [array, to] : {std::pair{&density, &capacity_}, {&other, &pressure_}}) {
-      read_cells(*kernels_, *array, {box.x, {y, y + 1}, box.z},
+      read_cells(kernels_->host, *array, {box.x, {y, y + 1}, box.z},
                  {to->at(box.x.begin, y, box.z.begin), to->pitch(), to->plane_size()});
     }
     int invalid = 0;
@@ -52,6 +75,31 @@ DerivedGasOps::IdealGasArrays CpuDerivedGas::of_ideal_gas(const IdealGas& law,
   }
   return {array_of(temperature_, box.z.begin), array_of(pressure_, box.z.begin),
           array_of(capacity_, box.z.begin)};
+}
+
+DerivedGasOps::RealGasArrays CpuDerivedGas::of_real_gas(const GasTable& table,
+                                                        const HostArray& density,
+                                                        const HostArray& other, bool is_energy) {
+  const Box box = density.cells();
+  for (Planes* field : {&energy_, &temperature_, &pressure_}) field->allocate(box);
+  const GasNodes nodes = table.nodes();
+  std::atomic<bool> invalid = false;
+  parallel_for(threads_, box.y, [&](Index y) {
+    const Index x = box.x.begin;
+    for (const auto& [array, to] :
+         {std::pair{&density, &temperature_}, {&other, is_energy ? &energy_ : &pressure_}}) {
+      read_cells(kernels_->host, *array, {box.x, {y, y + 1}, box.z},
+                 {to->at(x, y, box.z.begin), to->pitch(), to->plane_size()});
+    }
+    for (Index k = box.z.begin; k < box.z.end; ++k) {
+      const RealGasRow row{energy_.at(x, y, k), temperature_.at(x, y, k), pressure_.at(x, y, k),
+                           box.x.size()};
+      if (!kernels_->table.look_up_gas(nodes, row, is_energy)) invalid = true;
+    }
+  });
+  if (invalid) refuse_cell_off_table(table, density, other, temperature_);
+  return {array_of(energy_, box.z.begin), array_of(temperature_, box.z.begin),
+          array_of(pressure_, box.z.begin)};
 }
 
 const HostArray& CpuDerivedGas::missing_field(const GasLaw& law, const HostArray& temperature,

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "physics/gas/gas_nodes.hpp"
 #include "physics/opacity/axis_map.hpp"
 #include "support/grid/host_array.hpp"
 
@@ -47,12 +48,20 @@ struct DerivativeSlices {
   float of_second;  // dln(the second variable) / dln T; the pressure is taken to rise as T
 };
 
+// Rows that are padded to whole packs. The temperature's comes with the density in it.
+struct RealGasRow {
+  float *energy, *temperature, *pressure;
+  Index width;
+};
+
 struct TableKernels {
   // Reads the gas as HostKernels::read does, and finds its place in the table.
   GasCounts (*locate)(const GasRules& rules, const HostGas& host, const GasSlices& gas);
   // The derivatives may be null.
   void (*look_up)(const BandTable& table, const GasSlices& gas, Slice log_extinction,
                   Slice log_source, const DerivativeSlices* derivatives);
+  // Returns false if a cell is neither vacuum nor in the table. Both get a temperature of 0.
+  bool (*look_up_gas)(const GasNodes& table, const RealGasRow& row, bool is_energy_given);
 };
 
 }  // namespace pretilt

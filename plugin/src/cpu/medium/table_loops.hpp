@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "cpu/medium/kernels.hpp"
+#include "cpu/medium/real_gas_loops.hpp"
 #include "scheme/table_lookup.hpp"
 #include "support/grid/host_loops.hpp"
 
@@ -137,6 +138,6 @@ inline void look_up(const BandTable& band, const GasSlices& slices, Slice log_ex
   }
 }
 
-inline constexpr TableKernels kTableKernels{locate, look_up};
+inline constexpr TableKernels kTableKernels{locate, look_up, look_up_gas};
 
 PRETILT_END_TARGET

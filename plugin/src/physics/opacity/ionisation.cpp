@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <optional>
 
 #include "support/base/angles.hpp"
@@ -11,6 +12,30 @@ namespace pretilt {
 namespace {
 
 constexpr double kDissociationEnergy = 4.478;  // of H2, eV
+
+struct Dissociation {
+  double constant;         // P_H^2 / P_H2
+  double internal_energy;  // of a molecule, over kT
+};
+
+// The fit of Vardya (1961). The energy follows from van 't Hoff's equation,
+//   dln(K) / dln(T) = D / kT + 5/2 - internal_energy,
+// so that the gas obeys the second law. Below 1008 K that fit fails, and H2 is a rigid rotor.
+Dissociation dissociation_of_h2(double temperature) {
+  const double fitted = std::max(temperature, 1008.0);
+  const double theta = 5040 / fitted;
+  const double constant = std::pow(
+      10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
+  const double binding = kDissociationEnergy * cgs::kElectronVolt / cgs::kBoltzmann;  // K
+  if (temperature < fitted) {
+    return {constant * std::pow(temperature / fitted, 1.5) *
+                std::exp(binding / fitted - binding / temperature),
+            1};
+  }
+  const double slope = std::numbers::ln10 * theta *
+                       (4.9251644 - theta * (2 * 0.056191273 - 3 * theta * 0.0032687661));
+  return {constant, binding / temperature + 2.5 - slope};
+}
 
 }  // namespace
 
@@ -45,7 +70,8 @@ std::vector<Element> solar_elements() {
 }
 
 Isotherm::Isotherm(const std::vector<Element>& elements, double temperature, Molecules molecules)
-    : has_molecules_(molecules == kAllMolecules && temperature <= kHottestMolecules),
+    : temperature_(temperature),
+      has_molecules_(molecules == kAllMolecules && temperature <= kHottestMolecules),
       per_electron_volt_(cgs::kElectronVolt / (cgs::kBoltzmann * temperature)),
       hydrogen_saha_(saha_factor(temperature, kHydrogenEnergy, 0.5)) {
   for (const Element& element : elements) {
@@ -53,7 +79,7 @@ Isotherm::Isotherm(const std::vector<Element>& elements, double temperature, Mol
     donors_.push_back({number,
                        saha_factor(temperature, element.ionisation, element.partition_ratio),
                        element.symbol == "He" ? saha_factor(temperature, kHeliumIonEnergy, 0.5) : 0,
-                       element.ionisation,
+                       element.ionisation, element.mass,
                        static_cast<Species>(std::ranges::find(kSpeciesSymbols, element.symbol) -
                                             kSpeciesSymbols.begin()),
                        partner_index(element.symbol),
@@ -62,9 +88,9 @@ Isotherm::Isotherm(const std::vector<Element>& elements, double temperature, Mol
   }
   density_per_nuclei_ =
       mass_per_hydrogen(elements) * cgs::kAtomicMass / (cgs::kBoltzmann * temperature);
-  const double theta = 5040 / temperature;  // the fit of Vardya (1961)
-  dissociation_ = std::pow(
-      10.0, 12.533505 + theta * (-4.9251644 + theta * (0.056191273 - theta * 0.0032687661)));
+  const Dissociation h2 = dissociation_of_h2(temperature);
+  dissociation_ = h2.constant;
+  molecule_energy_ = h2.internal_energy;
 }
 
 // For each hydrogen nucleus.
@@ -145,23 +171,47 @@ GasState Isotherm::solve(double max_electrons, const Atoms& atoms_given) const {
   return state;
 }
 
+// Their partial pressure.
+double Isotherm::neutral_atoms(const Donor& donor, const GasState& state) const {
+  const double once = donor.saha_factor / state.electron_pressure;
+  const double twice = once * donor.second_saha / state.electron_pressure;
+  return state.density / density_per_nuclei_ * donor.per_hydrogen /
+         (1 + once + twice + donor.bonds.bound_per_atom(state.partners));
+}
+
 // Adds the partial pressures of the other elements, and the internal energy:
-//   e = 3/2 P + P_H2 (rotation) + the energies of dissociation and ionisation.
+//   e = 3/2 P + the rotation and vibration of H2 + the energies of dissociation and ionisation.
 void Isotherm::add_other_elements(GasState& state) const {
   const double atoms = state.pressures[kHydrogen];
   const double ions = state.proton_pressure;
-  const double nuclei = state.density / density_per_nuclei_;
   double binding = (atoms + ions) * kDissociationEnergy / 2 + ions * kHydrogenEnergy;
   for (const Donor& donor : donors_) {
     const double once = donor.saha_factor / state.electron_pressure;
     const double twice = once * donor.second_saha / state.electron_pressure;
-    const double neutral = nuclei * donor.per_hydrogen /
-                           (1 + once + twice + donor.bonds.bound_per_atom(state.partners));
+    const double neutral = neutral_atoms(donor, state);
     binding += neutral * ((once + twice) * donor.ionisation + twice * kHeliumIonEnergy);
     if (donor.species != kSpecies) state.pressures[donor.species] = neutral;
     if (donor.species == kHelium) state.pressures[kHeliumIon] = neutral * once;
   }
-  state.energy = 1.5 * state.pressure + state.pressures[kMolecule] + binding * per_electron_volt_;
+  state.energy = 1.5 * state.pressure + molecule_energy_ * state.pressures[kMolecule] +
+                 binding * per_electron_volt_;
+}
+
+// rho T s = e + P - sum(n mu). In equilibrium each nucleus has the chemical potential of its
+// neutral atom, mu = E + kT ln(P_atom / (U kT (2 pi m kT / h^2)^(3/2))). U is 2 for hydrogen, and
+// is taken as 1 for the others, which only shifts the zero.
+double Isotherm::entropy(const GasState& state) const {
+  const double of_electron_mass = saha_factor(temperature_, 0, 0.5);
+  const auto potential = [&](double atoms, double mass) {
+    const double heavier = mass * cgs::kAtomicMass / cgs::kElectronMass;
+    return std::log(atoms / (of_electron_mass * heavier * std::sqrt(heavier)));
+  };
+  double potentials = potential(state.pressures[kHydrogen] / 2, 1.008) +
+                      kDissociationEnergy / 2 * per_electron_volt_;
+  for (const Donor& donor : donors_)
+    potentials += donor.per_hydrogen * potential(neutral_atoms(donor, state), donor.mass);
+  return ((state.energy + state.pressure) / state.density - potentials / density_per_nuclei_) /
+         temperature_;
 }
 
 // For a given P_e, the sum of all partial pressures is quadratic in that of atomic hydrogen.

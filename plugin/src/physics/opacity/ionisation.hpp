@@ -71,6 +71,8 @@ class Isotherm {
 
   GasState at_pressure(double pressure) const;
   GasState at_density(double density) const;
+  // Of a state on this isotherm, in erg/g/K.
+  double entropy(const GasState& state) const;
 
  private:
   struct Donor {
@@ -78,6 +80,7 @@ class Isotherm {
     double saha_factor;  // ions * electron pressure / atoms
     double second_saha;  // the same for the next stage
     double ionisation;   // eV
+    double mass;         // atomic mass units
     Species species;     // of its atom; kSpecies if that does not absorb
     int partner;         // kPartners if it is none
     Bonds bonds;
@@ -90,13 +93,16 @@ class Isotherm {
   void bind_partners(GasState& state) const;
   double charge_of_donors(double electrons, const ByPartner& partners) const;
   void add_other_elements(GasState& state) const;
+  double neutral_atoms(const Donor& donor, const GasState& state) const;
 
+  double temperature_;
   bool has_molecules_;
   double density_per_nuclei_;  // density / pressure of all hydrogen nuclei, as if free
   double per_electron_volt_;   // 1 eV / kT
   double hydrogen_saha_;
-  double dissociation_;  // atoms^2 / molecules
-  double others_ = 0;    // other nuclei per hydrogen nucleus
+  double dissociation_;     // atoms^2 / molecules
+  double molecule_energy_;  // of the rotation and vibration of H2, over kT
+  double others_ = 0;       // other nuclei per hydrogen nucleus
   std::vector<Donor> donors_;
 };
 

@@ -34,6 +34,12 @@ PRETILT_PURE Real clamp(Real x, Low low, High high) {
 PRETILT_PURE bool any(bool condition) { return condition; }
 PRETILT_PURE bool all(bool condition) { return condition; }
 
+// The index is a whole number.
+template <Scalar Real>
+PRETILT_PURE Real gather(const float* values, Real index) {
+  return values[static_cast<int>(index)];
+}
+
 using std::abs;
 using std::exp2;
 using std::floor;

@@ -75,6 +75,9 @@ PRETILT_INLINE Integers bits_of(Vec x) { return BitCast(kIntegers, x.raw); }
 PRETILT_INLINE Vec from_bits(Integers bits) { return BitCast(kFloats, bits); }
 // For whole numbers from 0 to 2^23. Highway's ConvertTo checks the range, and is slower.
 PRETILT_INLINE Integers as_integers(Vec x) { return bits_of(x + 0x1p23F) - bits_of(0x1p23F); }
+PRETILT_INLINE Vec gather(const float* values, Vec index) {
+  return GatherIndex(kFloats, values, as_integers(index));
+}
 
 // Makes the compiler form an address once. It would otherwise add the parts anew in every load
 // from there, and on x86 each such load takes two slots instead of one.
