@@ -8,12 +8,14 @@
 namespace pretilt {
 namespace {
 
+constexpr double kKnotsPerLn = 2 / std::numbers::ln10;
+
 // What is integrated.
 enum { kLnDepth, kLnPressure, kLnTemperature, kHeight };
 using Unknowns = std::valarray<double>;
 
 // The means over the table's bands, with the weights dB/dT and B.
-void add_mean_opacities(const OpacityTable& table, ModelLayer& layer) {
+void add_mean_opacities(const OpacityTable& table, double gravity, ModelLayer& layer) {
   constexpr double kStep = 0.02;  // in log10 T; it smooths the kinks at the table's nodes
   const std::vector<double>& nodes = table.temperature.log10_nodes();
   const double middle = std::max(nodes.front() + kStep,
@@ -33,10 +35,10 @@ void add_mean_opacities(const OpacityTable& table, ModelLayer& layer) {
     rises += rise;
     sources += source;
     transparency += rise / opacity;
-    emission += source * opacity;
+    emission += source * opacity / (1 + std::pow(opacity * cell.pressure / gravity, 2));
   }
   layer.rosseland = rises / transparency;
-  layer.planck = emission / sources;
+  layer.escaping = emission / sources;
 }
 
 // dln(tau) / dln(P), from dP / dtau = g / kappa.
@@ -55,7 +57,7 @@ ModelLayer layer_at(const Envelope& envelope, const HopfFunction& hopf, const Un
          envelope.gas.coverage(), at[kLnDepth] > 0 ? "; ask for less depth" : "");
   }
   ModelLayer layer{at[kHeight], std::exp(at[kLnDepth]), *gas, 0, 0, {}};
-  add_mean_opacities(envelope.opacity, layer);
+  add_mean_opacities(envelope.opacity, envelope.star.gravity, layer);
   const StarParameters& star = envelope.star;
   const double per_depth =
       3.0 / 16 * std::pow(star.teff / temperature, 4) * depth_slope(layer, star.gravity);
@@ -90,8 +92,11 @@ Unknowns top_of(const Envelope& envelope, const HopfFunction& hopf) {
 
 }  // namespace
 
+double HopfFunction::depth_of(std::size_t coefficient) {
+  return kTopOfModel * std::exp((static_cast<double>(coefficient) + 0.5) / kKnotsPerLn);
+}
+
 HopfFunction::Value HopfFunction::at(double optical_depth) const {
-  constexpr double kKnotsPerLn = 2 / std::numbers::ln10;
   const double place = std::max(kKnotsPerLn * std::log(optical_depth / kTopOfModel), 0.0);
   const double f = place - std::floor(place);
   const auto near = [&](int shift) {

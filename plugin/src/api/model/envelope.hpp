@@ -18,12 +18,15 @@ struct HopfFunction {
     double q, slope;  // dq / dln(tau)
   };
   Value at(double optical_depth) const;
+  // Where a coefficient has the most weight.
+  static double depth_of(std::size_t coefficient);
 };
 
 struct ModelLayer {
   double z, optical_depth;
   ThermalState gas;
-  double rosseland, planck;  // mean opacities, cm^2/g
+  double rosseland;  // cm^2/g
+  double escaping;   // the Planck mean, without the bands whose light is trapped
   Convection convection;
 };
 // From the base up, with z = 0 at an optical depth of 1.

@@ -18,6 +18,11 @@ using ModelTransfer = std::function<ModelRadiation(const ModelLayers&)>;
 std::vector<double> flux_errors(const StarParameters& star, const ModelLayers& layers,
                                 const ModelRadiation& radiation);
 
+// For each layer, the net heating over the emission that escapes, or about -4 dT / T. In
+// transparent layers the flux says nothing about the temperature, and this does.
+std::vector<double> heating_errors(const StarParameters& star, const ModelLayers& layers,
+                                   const ModelRadiation& radiation);
+
 HopfFunction hopf_function_in_equilibrium(const Envelope& envelope, const ModelTransfer& transfer);
 
 }  // namespace pretilt

@@ -56,7 +56,7 @@ Model::Model(const pretilt_model& request, const Envelope& envelope, const Model
   numbers_.base_entropy = layers_.front().gas.entropy;
   numbers_.flux = radiation.flux_top / envelope.star.flux();
   suggest_box(envelope.star);
-  warnings_ = model_warnings(envelope.star, layers_, radiation);
+  warnings_ = model_warnings(envelope, layers_, radiation);
 }
 
 // A granule is about ten pressure scale heights wide, and the box holds four side by side. Layers

@@ -14,7 +14,7 @@ class Model {
   Model(const pretilt_model& request, const Envelope& envelope, const ModelTransfer& transfer);
 
   const ModelLayers& layers() const { return layers_; }
-  void add_warnings(const std::string& lines) { warnings_ += lines; }
+  void add_warning(const std::string& line) { warnings_ += line + '\n'; }
   // It points into this object.
   pretilt_model described() const;
   // `options` are those that the model depends on.
@@ -30,7 +30,7 @@ class Model {
 };
 
 // Where the model is outside what the method describes, with a line for each reason.
-std::string model_warnings(const StarParameters& star, const ModelLayers& layers,
+std::string model_warnings(const Envelope& envelope, const ModelLayers& layers,
                            const ModelRadiation& radiation);
 
 }  // namespace pretilt

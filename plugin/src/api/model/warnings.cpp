@@ -1,11 +1,13 @@
 #include <iomanip>
 
+#include "api/inspect/sample.hpp"
 #include "api/model/model.hpp"
 
 namespace pretilt {
 
-std::string model_warnings(const StarParameters& star, const ModelLayers& layers,
+std::string model_warnings(const Envelope& envelope, const ModelLayers& layers,
                            const ModelRadiation& radiation) {
+  const StarParameters& star = envelope.star;
   std::string lines;
   const auto warn = [&](const auto&... parts) {
     lines += concat(std::setprecision(2), parts..., '\n');
@@ -23,6 +25,21 @@ std::string model_warnings(const StarParameters& star, const ModelLayers& layers
     warn("the model is not in equilibrium: its flux is off by ", percent(at_top),
          " at the top, and by up to ", percent(inside), " inside");
   }
+  const std::vector<double> imbalances = heating_errors(star, layers, radiation);
+  const auto unbalanced =
+      std::ranges::find_if(imbalances, [](double error) { return std::abs(error) > 0.5; });
+  if (unbalanced != imbalances.end()) {
+    warn("the layers above tau = ", layers[unbalanced - imbalances.begin()].optical_depth,
+         " are not all in radiative equilibrium, and will warm or cool");
+  }
+  // Where convection carries the flux, or nothing absorbs it, the opacity hardly matters.
+  const auto outside = std::ranges::count_if(layers, [&](const ModelLayer& at) {
+    const inspect::Atmosphere atmosphere{.table = &envelope.opacity};
+    return at.optical_depth > 1e-4 && at.convection.flux < 0.99 &&
+           !atmosphere.is_in_table({at.gas.temperature, at.gas.pressure, at.gas.density});
+  });
+  if (outside > 0)
+    warn(outside, " layers lie outside the opacity table, and took the values at its edge");
   const double lifted = largest([&](const ModelLayer& at) {
     return at.rosseland * star.flux() * (1 - at.convection.flux) / (cgs::kLight * star.gravity);
   });

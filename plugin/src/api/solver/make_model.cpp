@@ -15,6 +15,16 @@ Json options_of_model(const Options& options, std::initializer_list<const char*>
   return chosen;
 }
 
+// In one column, directions that differ only in azimuth see the same, so one stands for them all.
+Json without_azimuths(const Quadrature& quadrature) {
+  std::map<float, double> weights;
+  for (const RayPair& pair : quadrature) weights[static_cast<float>(pair.mu)] += pair.weight;
+  Json directions = Json::array();
+  for (const auto& [mu, weight] : weights)
+    directions.push_back({{"mu", mu}, {"phi", 0}, {"weight", std::min(weight, 1.0)}});
+  return directions;
+}
+
 // The arrays stay bound until the next model is set.
 class ModelColumnSolver {
  public:
@@ -23,9 +33,9 @@ class ModelColumnSolver {
   void set(const ModelLayers& layers) {
     const std::vector<double> z = column_of(layers, &ModelLayer::z);
     pretilt_grid grid{};
-    grid.nx = grid.ny = 1;
+    grid.nx = grid.ny = kWidth;
     grid.nz = std::ssize(z);
-    grid.dx = grid.dy = (z.back() - z.front()) / static_cast<double>(grid.nz - 1);
+    grid.dx = grid.dy = 100 * (z.back() - z.front());  // so that rays stay in their columns
     grid.z = z.data();
     solver_.set_grid(grid);
     bind(PRETILT_TEMPERATURE,
@@ -39,15 +49,29 @@ class ModelColumnSolver {
   ModelRadiation radiation_of(const ModelLayers& layers) {
     set(layers);
     solver_.compute_heating(HeatingCall::kHeating, 0);
-    return {fields_[PRETILT_FLUX_Z], fields_[PRETILT_HEATING], solver_.number("flux_top")};
+    const auto first_column = [&](int field) {
+      return std::vector(fields_[field].begin(), fields_[field].begin() + std::ssize(layers));
+    };
+    return {first_column(PRETILT_FLUX_Z), first_column(PRETILT_HEATING),
+            solver_.number("flux_top")};
   }
 
  private:
-  void bind(int field, std::vector<double> values) {
-    std::vector<double>& kept = fields_[field] = std::move(values);
-    constexpr Index kBytes = sizeof(double);
-    const pretilt_array array{
-        sizeof(pretilt_array), kept.data(), PRETILT_FLOAT64, kBytes, kBytes, kBytes, 1};
+  // Equal columns. A single one is slower, as the sweep then makes many periodic copies of it.
+  static constexpr Index kWidth = 4;
+
+  void bind(int field, const std::vector<double>& values) {
+    std::vector<double>& kept = fields_[field] = {};
+    for (Index i = 0; i < kWidth * kWidth; ++i)
+      kept.insert(kept.end(), values.begin(), values.end());
+    const Index column = std::ssize(values) * Index{sizeof(double)};
+    const pretilt_array array{sizeof(pretilt_array),
+                              kept.data(),
+                              PRETILT_FLOAT64,
+                              column,
+                              kWidth * column,
+                              sizeof(double),
+                              1};
     solver_.bind(field, 0, &array);
   }
 
@@ -60,9 +84,10 @@ class ModelColumnSolver {
 pretilt_model Solver::make_model(const pretilt_model& given) {
   const pretilt_model request = checked_model_request(given);
   if (request.path != nullptr) Draft(request.path).write("");  // fails before the work, if it must
-  Json options = options_of_model(setup_.options, {"metallicity", "mixture", "abundances",
-                                                   "quadrature", "accuracy", "scattering", "simd"});
+  Json options = options_of_model(
+      setup_.options, {"metallicity", "mixture", "abundances", "accuracy", "scattering", "simd"});
   options.update({{"threads", 1},
+                  {"quadrature", without_azimuths(setup_.options.quadrature)},
                   {"check_units", false},
                   {"scattering_tolerance", 1e-5},
                   {"most_sweeps", 1000}});
@@ -76,14 +101,22 @@ pretilt_model Solver::make_model(const pretilt_model& given) {
                                        std::bind_front(&ModelColumnSolver::radiation_of, &column));
 
   solver->inspect();
-  model->add_warnings(solver->text("findings"));
+  // The other findings are of a host's mistakes, which a model cannot have.
+  for (const Json& finding : Json::parse(solver->text("report"))) {
+    if (finding["kind"] == "table" || finding["kind"] == "scattering")
+      model->add_warning(finding["text"]);
+  }
   if (opacities_.table_bands() == 0) {
-    model->add_warnings(
-        "the built-in continuum has no lines, so the model suits only a run with that opacity\n");
+    constexpr double kCoolestKDwarf = 3900;
+    model->add_warning(
+        request.teff < kCoolestKDwarf
+            ? "the built-in continuum lacks the molecules that make an M star opaque; give a table"
+            : "the built-in continuum has no lines, so the model suits only a run with that "
+              "opacity");
   } else if (!options_of_model(setup_.options, {"metallicity", "mixture", "abundances"}).empty()) {
-    model->add_warnings(
+    model->add_warning(
         "the composition changes the gas, but not the opacity table, which must have been made for "
-        "it\n");
+        "it");
   }
   if (request.path != nullptr) {
     write_whole_file(request.path, model->as_text(options_of_model(

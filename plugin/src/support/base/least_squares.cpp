@@ -46,7 +46,7 @@ std::vector<Column> differences(const Residuals& residuals_of, const Column& par
 }  // namespace
 
 Column least_squares(const Residuals& residuals_of, Column parameters, double step) {
-  constexpr int kMaxRounds = 40;
+  constexpr int kMaxRounds = 20;
   constexpr double kMaxDamping = 1e3;
   Column residuals = residuals_of(parameters).value_or(Column());
   double damping = 1e-2;
@@ -64,7 +64,7 @@ Column least_squares(const Residuals& residuals_of, Column parameters, double st
       residuals = *found;
       break;
     }
-    if (dot_product(residuals, residuals) > 0.99 * before) break;
+    if (dot_product(residuals, residuals) > 0.95 * before) break;
   }
   return parameters;
 }
