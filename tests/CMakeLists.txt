@@ -48,6 +48,7 @@ add_suites(
   solver/opacity_law.cpp
   solver/options.cpp
   solver/random_calls.cpp
+  solver/real_gas.cpp
   solver/repeatability.cpp
   solver/shares.cpp
   solver/turned_planes.cpp
@@ -159,7 +160,7 @@ endif()
 add_subdirectory(cluster)
 
 if(PRETILT_FORTRAN)
-  foreach(name sections spectrum time_step)
+  foreach(name first_model sections spectrum time_step)
     add_executable(fortran_${name} fortran/${name}.f90)
     target_link_libraries(fortran_${name} PRIVATE pretilt::fortran pretilt::pretilt)
     add_test(NAME fortran_${name} COMMAND fortran_${name})

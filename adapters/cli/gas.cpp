@@ -18,11 +18,9 @@ struct LogNodes {
   }
 };
 
-// Athena++ has one axis for e / rho and for P / rho, each times a ratio. P / e is 0.4 in cold gas
-// and 2/3 in hot gas, so with this ratio both stay within the built-in gas.
+// The nodes of the built-in gas.
 constexpr LogNodes kDensities{-22, -2, 161};
 constexpr LogNodes kEnergies{10, 18, 1601};
-constexpr double kPressureRatio = 2;
 
 // Its three fields are log10 of P / e, e / P and rho c^2 / P, as [energy][density]. Beyond them it
 // extrapolates, which is right for hotter and for colder gas.
@@ -34,14 +32,17 @@ std::string athena_table(const io::SolverRef& solver) {
   std::vector<double> sound(count);
   pretilt_gas gas{sizeof(pretilt_gas), count,   0,       density.data(), energy.data(), nullptr,
                   pressure.data(),     nullptr, nullptr, sound.data()};
-  const auto evaluate = [&](int given, std::vector<double>& values, double ratio) {
+  const auto evaluate = [&](int given, std::vector<double>& values, double divisor) {
     for (Index i = 0; i < count; ++i) {
       density[i] = kDensities.at(i % kDensities.count);
-      values[i] = density[i] * kEnergies.at(i / kDensities.count) / ratio;
+      values[i] = density[i] * kEnergies.at(i / kDensities.count) / divisor;
     }
     gas.given = PRETILT_GAS_DENSITY + given;
     solver.call(pretilt_evaluate_gas, &gas);
   };
+  evaluate(PRETILT_GAS_ENERGY, energy, 1);
+  // Athena++ has one axis for e / rho and for P / rho times a ratio. This one aligns the cold ends.
+  const double ratio = energy[0] / pressure[0];
   std::ostringstream text;
   const auto write = [&](const char* name, const auto& field) {
     text << "# log10 " << name << '\n';
@@ -54,11 +55,10 @@ std::string athena_table(const io::SolverRef& solver) {
        << "3 " << kEnergies.count << ' ' << kDensities.count << "\n# log10 e/rho\n"
        << kEnergies.first << ' ' << kEnergies.last << "\n# log10 rho\n"
        << kDensities.first << ' ' << kDensities.last << "\n# ratios\n"
-       << "1 " << kPressureRatio << ' ' << kPressureRatio << '\n'
+       << std::setprecision(17) << "1 " << ratio << ' ' << ratio << '\n'
        << std::fixed << std::setprecision(7);
-  evaluate(PRETILT_GAS_ENERGY, energy, 1);
   write("P/e", [&](Index i) { return pressure[i] / energy[i]; });
-  evaluate(PRETILT_GAS_PRESSURE, pressure, kPressureRatio);
+  evaluate(PRETILT_GAS_PRESSURE, pressure, ratio);
   write("e/P", [&](Index i) { return energy[i] / pressure[i]; });
   write("rho c^2/P", [&](Index i) { return density[i] * sound[i] * sound[i] / pressure[i]; });
   return text.str();

@@ -20,6 +20,8 @@ nav:
       - how_to/athena.md
       - how_to/blocks.md
       - how_to/hosts.md
+      - how_to/real_gas.md
+      - how_to/first_model.md
       - how_to/opacity_tables.md
       - how_to/scattering.md
       - how_to/time_steps.md
@@ -65,6 +67,7 @@ nav:
       - validation/muram.md
       - validation/pencil.md
       - validation/scaling.md
+      - validation/gas.md
       - validation/opacity.md
       - validation/spectra.md
       - validation/blur.md

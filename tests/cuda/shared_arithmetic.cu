@@ -3,6 +3,7 @@
 #include "scheme/boundaries.hpp"
 #include "scheme/diffusion.hpp"
 #include "scheme/formal_solution.hpp"
+#include "scheme/gas_lookup.hpp"
 #include "scheme/heating_filter.hpp"
 #include "scheme/optical_depth.hpp"
 #include "scheme/scattering.hpp"
@@ -39,6 +40,13 @@ __global__ void look_up(AxisMap axis, const TableCell<float>* cells, const float
   const float node = floor(table_index(axis, log_temperatures[i]));
   logs[i] = cells[i].logs(0);
   derivatives[i] = cells[i].derivatives(cells_per_octave(axis, node), 0);
+}
+
+__global__ void look_up_gas(GasNodes table, const float* density, const float* given,
+                            bool is_energy, GasCell<float>* gas) {
+  const Index i = thread_number();
+  gas[i] = is_energy ? gas_from_energy(table, density[i], given[i])
+                     : gas_from_pressure(table, density[i], given[i]);
 }
 
 __global__ void prepare_cells(Medium medium, AxisWeights fit, AveragingRules rules,

@@ -49,12 +49,28 @@ void refuse_duplicates(const std::vector<FieldName>& headings, const std::string
   }
 }
 
+// The comments of pretilt model's own files give the composition.
+void read_own_comments(Lines lines, Stored& model) {
+  if (lines.empty() || !lines.front().text.starts_with("# A model by pretilt model")) return;
+  constexpr std::string_view kOptions = "# options = ";
+  for (const TextLine& line : lines) {
+    if (line.text.starts_with("# format_version") && words_of(line.text).back() != "1")
+      line.refuse("this release reads only version 1");
+    if (!line.text.starts_with(kOptions)) continue;
+    const Json options = parse_json(line.text.substr(kOptions.size()), line.place());
+    for (const char* key : {"metallicity", "mixture", "abundances"}) {
+      if (options.contains(key)) model.solver_options[key] = options[key];
+    }
+  }
+}
+
 }  // namespace
 
 Stored parse_table(Lines lines, const std::string& name, const ReadOptions& options) {
   auto [headings, first_row] = find_header(lines, name, options.columns);
   Stored model;
   model.format = "1D text model";
+  read_own_comments(lines.first(first_row), model);
   refuse_duplicates(headings, name);
   choose_among(headings, model);
   const std::size_t width =
