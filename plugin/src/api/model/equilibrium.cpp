@@ -28,8 +28,8 @@ std::vector<double> residuals_of(const StarParameters& star, const HopfFunction&
   return residuals;
 }
 
-// Lets the transparent layers warm or cool as their heating says. The fit alone could stop in a
-// false minimum, where they are far too hot and their light is trapped.
+// Lets the transparent layers warm or cool as their heating says. With several bands, the fit alone
+// could stop in a false minimum, where they are far too hot and the light of some bands is trapped.
 HopfFunction with_relaxed_top(const Envelope& envelope, const ModelTransfer& transfer) {
   constexpr int kRounds = 40;
   constexpr double kTransparent = 0.03;
@@ -95,7 +95,9 @@ HopfFunction hopf_function_in_equilibrium(const Envelope& envelope, const ModelT
       return std::nullopt;
     }
   };
-  return {least_squares(residuals, with_relaxed_top(envelope, transfer).coefficients, 0.01)};
+  const bool is_grey = envelope.opacity.bands.size() == 1;
+  const HopfFunction start = is_grey ? HopfFunction() : with_relaxed_top(envelope, transfer);
+  return {least_squares(residuals, start.coefficients, 0.01)};
 }
 
 }  // namespace pretilt
