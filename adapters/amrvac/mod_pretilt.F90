@@ -1,5 +1,6 @@
 ! pretilt's radiation for MPI-AMRVAC. mod_usr.t calls it from three hooks; see
-! docs/how_to/amrvac.md. Compile it with -DPRETILT_NDIM=1, 2 or 3.
+! docs/how_to/amrvac.md. Compile it with -DPRETILT_NDIM=1, 2 or 3, and from AMRVAC 4.0 on also with
+! -DPRETILT_HAS_MOD_EOS.
 ! SPDX-License-Identifier: Apache-2.0 OR GPL-3.0-or-later
 #if PRETILT_NDIM == 1
 #define WHOLE_AND_INNER ixGlo1, ixGhi1, ixMlo1, ixMhi1
@@ -13,6 +14,9 @@ module mod_pretilt
   use, intrinsic :: iso_c_binding
   use, intrinsic :: iso_fortran_env, only: error_unit
   use mod_comm_lib, only: mpistop
+#ifdef PRETILT_HAS_MOD_EOS
+  use mod_eos, only: eos
+#endif
   use mod_global_parameters
   use mod_physics
   use mod_usr_methods, only: usr_Rfactor
@@ -25,8 +29,10 @@ module mod_pretilt
   ! A block's fields, with its ghosts.
   type fields
     real(c_double), allocatable :: values(:, :, :, :)
+    real(c_double) :: heated_for = 0  ! of this step, by split sources
   end type
-  integer, parameter :: heating = 1, density = 2, pressure = 3, velocity = 4, magnetic = 7
+  integer, parameter :: heating = 1, density = 2, pressure = 3, temperature = 4, heat_capacity = 5, &
+                        velocity = 6, magnetic = 9
 
   type(c_ptr) :: solver = c_null_ptr, output = c_null_ptr
   type(fields), allocatable, target :: own(:)  ! by igrid
@@ -34,17 +40,21 @@ module mod_pretilt
   integer :: whole(3) = 1, ghosts(3) = 0  ! a block's cells, by AMRVAC's axes
   real(c_double) :: gas_constant, centimetres, density_unit, pressure_unit, gauss
   character(:), allocatable :: options_file
-  logical :: has_begun = .false.
+  integer :: stored_temperature = 0  ! its place in w, if the gas ionises
+  logical, allocatable :: is_inner(:, :, :)  ! and no ghost
+  logical :: has_begun = .false., is_ideal
 
 contains
 
   ! At the end of usr_init. `rfactor` is p / (rho T) in AMRVAC's units: the physics module's RR.
+  ! Only an ideal gas needs it, and only before AMRVAC 4.0.
   subroutine pretilt_activate(rfactor, vertical, options)
-    double precision, intent(in) :: rfactor
+    double precision, intent(in), optional :: rfactor
     integer, intent(in), optional :: vertical
     character(*), intent(in), optional :: options
     integer :: up
-    gas_constant = rfactor
+    gas_constant = 0
+    if (present(rfactor)) gas_constant = rfactor
     options_file = 'pretilt.json'
     if (present(options)) options_file = options
     up = ndim
@@ -81,8 +91,15 @@ contains
   subroutine pretilt_add_heating(qdt, w)
     double precision, intent(in) :: qdt
     double precision, intent(inout) :: w(whole(1), whole(2), whole(3), nw)
+    double precision :: duration
     call refuse_if(.not. has_begun, 'a source without pretilt_find_heating in usr_process_global')
-    w(:, :, :, iw_e) = w(:, :, :, iw_e) + qdt*own(block%igrid)%values(:, :, :, heating)
+    associate (ours => own(block%igrid))
+      duration = qdt
+      ! The splittings ssf and ssfss call a source for 1.5 steps in all.
+      if (source_split_usr) duration = min(qdt, dt - ours%heated_for)
+      ours%heated_for = ours%heated_for + duration
+      w(:, :, :, iw_e) = w(:, :, :, iw_e) + duration*ours%values(:, :, :, heating)
+    end associate
   end subroutine
 
   ! In usr_modify_output. What the library remembers is saved as it was before this step.
@@ -141,14 +158,10 @@ contains
   end subroutine
 
   subroutine begin
-    real(c_double), parameter :: per_mole = 8.314462618d7  ! erg/K
-    character(len=200) :: json
     call refuse_if(.not. allocated(options_file), 'a run without pretilt_activate')
     call refuse_if(physics_type /= 'hd' .and. physics_type /= 'mhd', &
                    'the physics '//trim(physics_type))
     call refuse_if(.not. phys_energy, 'a gas without an energy equation')
-    call refuse_if(phys_partial_ionization, 'partial ionization')
-    call refuse_if(associated(usr_Rfactor), 'usr_Rfactor')
     call refuse_if(iw_equi_rho > 0 .or. iw_equi_p > 0, 'a split equilibrium')
     call refuse_if(.not. slab, 'other coordinates than Cartesian')
     call refuse_if(local_timestep, 'local_timestep')
@@ -159,19 +172,69 @@ contains
     whole(:ndim) = shape_of_cells()
     ghosts(:ndim) = nghostcells
     allocate (own(max_blocks))
+    allocate (is_inner(whole(1), whole(2), whole(3)), source=.false.)
+    is_inner(1 + ghosts(1):whole(1) - ghosts(1), 1 + ghosts(2):whole(2) - ghosts(2), &
+             1 + ghosts(3):whole(3) - ghosts(3)) = .true.
 
     call check(pretilt_create(solver))
     call check(pretilt_mpi_attach_fortran(solver, int(icomm, c_int64_t)))
-    write (json, '(2(a,es23.16),a)') '{"threads": 1, "ideal_gas": {"gamma": ', phys_gamma, &
-      ', "molecular_weight": ', &
-      per_mole*density_unit*unit_temperature/(gas_constant*pressure_unit), '}}'
-    call agree(pretilt_set_options(solver, trim(json)))
+    call agree(pretilt_set_options(solver, '{"threads": 1, "sides": {"x": '//side(1)// &
+                                   ', "y": '//side(2)//'}}'))
+    call choose_gas
     call agree(pretilt_set_options_file(solver, options_file))
+    call refuse_if(text_named('options/real_gas') == 'true', '"real_gas", as the gas is AMRVAC''s')
     call set_grid
+    if (mype == 0) write (error_unit, '(a)') 'pretilt: sides: '//text_named('sides')
     if (pretilt_number('has_output') == 0) return
     call check(pretilt_output_create(solver, output))
     if (mype == 0) write (error_unit, '(a)', advance='no') pretilt_text(pretilt_output_notes(output))
   end subroutine
+
+  ! Every other kind of side continues the gas at the edge, and a mirror does the same for light.
+  function side(ours)
+    integer, intent(in) :: ours
+    character(:), allocatable :: side
+    side = '"periodic"'
+    if (axes(ours) > ndim) return
+    if (.not. (periodB(axes(ours)) .or. aperiodB(axes(ours)))) side = '"mirror"'
+  end function
+
+  function text_named(name) result(text)
+    character(*), intent(in) :: name
+    character(:), allocatable :: text
+    call check(pretilt_get_text(solver, name, text))
+  end function
+
+  subroutine choose_gas
+    real(c_double), parameter :: per_mole = 8.314462618d7  ! erg/K
+    character(len=200) :: json
+    ! AMRVAC has an index for it only from 4.0 on. A user's own output is among the extra variables.
+    stored_temperature = findloc(cons_wnames(:nw - nwextra) == 'Te', .true., 1)
+    is_ideal = stored_temperature == 0 .and. .not. associated(usr_Rfactor)
+#ifdef PRETILT_HAS_MOD_EOS
+    is_ideal = .false.
+#endif
+    if (.not. is_ideal) return
+    call refuse_if(.not. gas_constant > 0, 'an ideal gas without its RR in pretilt_activate')
+    write (json, '(2(a,es23.16),a)') '{"ideal_gas": {"gamma": ', present_gamma(), &
+      ', "molecular_weight": ', &
+      per_mole*density_unit*unit_temperature/(gas_constant*pressure_unit), '}}'
+    call agree(pretilt_set_options(solver, trim(json)))
+  end subroutine
+
+  ! From the pressure of gas at rest, as phys_gamma misses what a set-up changes after activation.
+  double precision function present_gamma()
+    double precision, parameter :: energy = 2d0**60  ! above any floor
+    double precision :: w(whole(1), whole(2), whole(3), nw), found(whole(1), whole(2), whole(3))
+    w = 0
+    w(:, :, :, iw_rho) = 1
+    w(:, :, :, iw_e) = energy
+    block => ps(igrids(1))
+    call phys_get_pthermal(w, block%x, &
+                           WHOLE_AND_INNER, &
+                           found)
+    present_gamma = 1 + found(1 + ghosts(1), 1 + ghosts(2), 1 + ghosts(3))/energy
+  end function
 
   function shape_of_cells() result(cells)
     integer :: cells(ndim), with_variables(ndim + 1)
@@ -236,7 +299,6 @@ contains
     spacing = heights(1) - heights(0)
     do ours = 1, 2
       if (axes(ours) > ndim) cycle
-      call refuse_if(.not. periodB(axes(ours)), 'sides that are not periodic')
       call refuse_if(stretched_dim(axes(ours)), 'a stretched axis that is not the vertical')
       call find_root_faces(ours, faces)
       cells(ours) = ubound(faces, 1)
@@ -247,17 +309,67 @@ contains
     call agree(pretilt_set_grid(solver, grid))
   end subroutine
 
-  ! Fills `values` from the conserved variables.
-  subroutine read_state(w, values)
-    double precision, intent(in) :: w(whole(1), whole(2), whole(3), nw)
+  ! Of the block's inner cells.
+  subroutine find_pressure_and_temperature(w, p, t)
+    double precision, intent(inout) :: w(whole(1), whole(2), whole(3), nw)
+    double precision, dimension(whole(1), whole(2), whole(3)), intent(out) :: p, t
+    double precision :: rfactor(whole(1), whole(2), whole(3))
+    t = 0
+#ifdef PRETILT_HAS_MOD_EOS
+    call eos%update_eos(WHOLE_AND_INNER, &
+                        w, block%x)
+    call eos%get_Te(w, block%x, &
+                    WHOLE_AND_INNER, &
+                    t)
+#endif
+    call phys_get_pthermal(w, block%x, &
+                           WHOLE_AND_INNER, &
+                           p)
+#ifndef PRETILT_HAS_MOD_EOS
+    if (stored_temperature > 0) then
+      t = w(:, :, :, stored_temperature)
+    else if (.not. is_ideal) then
+      call usr_Rfactor(w, block%x, &
+                       WHOLE_AND_INNER, &
+                       rfactor)
+      where (is_inner) t = p/(w(:, :, :, iw_rho)*rfactor)
+    end if
+#endif
+  end subroutine
+
+  ! The heat capacity follows from AMRVAC's answer to a little more energy.
+  subroutine read_gas(state, values)
+    double precision, intent(in) :: state(whole(1), whole(2), whole(3), nw)
     real(c_double), intent(inout) :: values(:, :, :, :)
-    integer :: axis
+    double precision, parameter :: added = 1d-3  ! over the pressure
+    double precision :: w(whole(1), whole(2), whole(3), nw)
+    double precision, dimension(whole(1), whole(2), whole(3)) :: p, t, warmer_p, warmer_t, rise
+    w = state
+    call find_pressure_and_temperature(w, p, t)
     values(:, :, :, density) = w(:, :, :, iw_rho)
-    if (size(values, 4) < velocity) return
-    do axis = 1, ndir
-      values(:, :, :, velocity + axis - 1) = w(:, :, :, iw_mom(axis))/w(:, :, :, iw_rho)
-      if (physics_type == 'mhd') values(:, :, :, magnetic + axis - 1) = w(:, :, :, iw_mag(axis))
-    end do
+    values(:, :, :, pressure) = p
+    values(:, :, :, temperature) = t
+    if (is_ideal) return
+    call refuse_if(any(is_inner .and. .not. t > 0), 'a temperature that is not positive; is Te set?')
+    where (is_inner) w(:, :, :, iw_e) = w(:, :, :, iw_e) + added*p
+    call find_pressure_and_temperature(w, warmer_p, warmer_t)
+    ! A stored temperature follows the pressure later. On a floor, the gas counts as monatomic.
+    where (is_inner)
+      rise = merge(warmer_t/t, warmer_p/p, warmer_t > t) - 1
+      values(:, :, :, heat_capacity) = added*p/(merge(rise, added/1.5d0, rise > 0)*t)
+    end where
+  end subroutine
+
+  ! The velocity is not m / rho in semirelativistic MHD.
+  subroutine read_flow(state, values)
+    double precision, intent(in) :: state(whole(1), whole(2), whole(3), nw)
+    real(c_double), intent(inout) :: values(:, :, :, :)
+    double precision :: w(whole(1), whole(2), whole(3), nw)
+    w = state
+    call phys_to_primitive(WHOLE_AND_INNER, &
+                           w, block%x)
+    values(:, :, :, velocity:velocity + ndir - 1) = w(:, :, :, iw_mom)
+    if (physics_type == 'mhd') values(:, :, :, magnetic:magnetic + ndir - 1) = w(:, :, :, iw_mag)
     if (B0field) values(:, :, :, magnetic:magnetic + ndir - 1) = &
       values(:, :, :, magnetic:magnetic + ndir - 1) + reshape(block%B0, [whole, ndir])
   end subroutine
@@ -287,16 +399,18 @@ contains
       igrid = igrids(n)
       block => ps(igrid)
       allocate (own(igrid)%values(whole(1), whole(2), whole(3), &
-                                  merge(magnetic + 2, pressure, with_flow)), source=0d0)
-      call phys_get_pthermal(block%w, block%x, &
-                             WHOLE_AND_INNER, &
-                             own(igrid)%values(:, :, :, pressure))
-      call read_state(block%w, own(igrid)%values)
+                                  merge(magnetic + 2, heat_capacity, with_flow)), source=0d0)
+      call read_gas(block%w, own(igrid)%values)
+      if (with_flow) call read_flow(block%w, own(igrid)%values)
     end do
     call agree(pretilt_set_blocks(solver, [(describe(igrids(n)), n=1, igridstail)], &
                                   int(igridstail, c_int64_t)))
     call bind(PRETILT_DENSITY, density, density_unit)
     call bind(PRETILT_PRESSURE, pressure, pressure_unit)
+    if (.not. is_ideal) then
+      call bind(PRETILT_TEMPERATURE, temperature, unit_temperature)
+      call bind(PRETILT_HEAT_CAPACITY, heat_capacity, pressure_unit/unit_temperature)
+    end if
     call bind(PRETILT_HEATING, heating, pressure_unit/unit_time)
     do ours = 1, merge(3, 0, with_flow)
       direction = merge(sign_of_y, 1, ours == 2)

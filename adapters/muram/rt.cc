@@ -151,7 +151,7 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
   check(pretilt_create(&solver_));
   check(pretilt_mpi_attach(solver_, cart_comm));
   set_grid(grid);
-  set_options(run, physics);
+  set_options(grid, run, physics);
   check(pretilt_set_equation_of_state(solver_, equation_of_state, nullptr));
   // A run's last backup is followed by nothing but MPI_Finalize, which starts by calling this.
   const auto at_end = [](MPI_Comm, int, void* module, void*) {
@@ -166,6 +166,9 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
   const char* options = "";
   check(pretilt_get_text(solver_, "options", &options));
   if (is_first_rank_) std::printf("pretilt %s: %s\n", pretilt_version(), options);
+  const char* sides = "";
+  check(pretilt_get_text(solver_, "sides", &sides));
+  if (is_first_rank_) std::printf("pretilt: sides: %s\n", sides);
   if (run.RT_HAVG != 0) warn("RT_HAVG is set, but its averages are not written");
   if (number("has_output") == 0) return;
 #ifdef PRETILT_WITHOUT_IO
@@ -218,8 +221,6 @@ void RTS::set_grid(const GridData& grid) {
   box.dz = grid.dx[0];
   box.dx = grid.NDIM > 1 ? grid.dx[1] : box.dz;
   box.dy = grid.NDIM > 2 ? grid.dx[2] : box.dx;
-  box.open_x = box.nx > 1 && grid.periods[1] == 0 ? 1 : 0;
-  box.open_y = box.ny > 1 && grid.periods[2] == 0 ? 1 : 0;
   std::vector<double> faces(box.nz + 1);
   for (int i = 0; i <= grid.gsize[0]; ++i) faces[i] = grid.gxmin[0] + i * box.dz;
   box.z_faces = faces.data();
@@ -232,10 +233,14 @@ void RTS::set_grid(const GridData& grid) {
   check(pretilt_agree(solver_, status, pretilt_message(solver_)));
 }
 
-void RTS::set_options(const RunData& run, const PhysicsData& physics) {
+void RTS::set_options(const GridData& grid, const RunData& run, const PhysicsData& physics) {
   std::ostringstream json;
   json.precision(17);
-  json << "{\"opacity_table\": " << json_string(run.kap_name)
+  const auto side = [&](int axis) {
+    return grid.gsize[axis] > 1 && grid.periods[axis] == 0 ? "\"mirror\"" : "\"periodic\"";
+  };
+  json << "{\"opacity_table\": " << json_string(run.kap_name) << ", \"sides\": {\"x\": " << side(1)
+       << ", \"y\": " << side(2) << "}"
        << ", \"transition_region\": {\"temperature\": " << physics.rt[i_rt_tr_tem]
        << ", \"pressure\": " << physics.rt[i_rt_tr_pre]
        << "}"
@@ -249,7 +254,7 @@ void RTS::set_options(const RunData& run, const PhysicsData& physics) {
   pretilt_status status = set_under_file(json.str());
   if (status == PRETILT_OK && physics.rt[i_rt_type] == 1) {
     json.str("");
-    if (number("knows_what_scatters") != 0 || physics.rt[i_rt_epsilon] == 0) {
+    if (physics.rt[i_rt_epsilon] <= 0) {
       json << "{\"scattering\": true}";
     } else {
       json << "{\"scattering\": " << 1 - physics.rt[i_rt_epsilon] << '}';

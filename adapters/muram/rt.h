@@ -36,7 +36,7 @@ class RTS {
   void check(int status) const;
   double number(const char* name) const;
   void set_grid(const GridData& grid);
-  void set_options(const RunData& run, const PhysicsData& physics);
+  void set_options(const GridData& grid, const RunData& run, const PhysicsData& physics);
   template <class Real>
   void bind(int field, const GridData& grid, Real* values, int values_per_cell = 1,
             double unit = 1);

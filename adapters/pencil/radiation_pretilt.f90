@@ -422,11 +422,24 @@ contains
     call refuse_if(lperi(3), 'lperi(3)', 'the box needs a top and a bottom')
     do axis = 1, 2
       if (merge(nxgrid, nygrid, axis == 1) == 1) cycle
-      call refuse_if(.not. lperi(axis), 'lperi', 'x and y must be periodic')
       call refuse_if(.not. lequidist(axis), 'grid_func', 'only z may be stretched')
-      call refuse_if(lower(axis) /= 'p' .or. upper(axis) /= 'p', 'bc_rad='//trim(bc_rad(axis)), &
-                     'x and y must be p:p')
+      call refuse_if(lperi(axis) .and. (lower(axis) /= 'p' .or. upper(axis) /= 'p'), &
+                     'bc_rad='//trim(bc_rad(axis)), 'a periodic x or y must be p:p')
     end do
+  end subroutine
+
+  ! Every other kind of side continues the gas at the edge, and a mirror does the same for light.
+  function side(axis)
+    integer, intent(in) :: axis
+    character(len=10) :: side
+    side = merge('"periodic"', '"mirror"  ', lperi(axis) .or. merge(nxgrid, nygrid, axis == 1) == 1)
+  end function
+
+  subroutine print_sides
+    type(c_ptr) :: sides
+    call check(pretilt_get_text(solver, 'sides'//c_null_char, sides))
+    if (lroot) print '(3a)', ' radiation_pretilt: the sides ', text_at(sides), &
+      ' take the place of bc_rad in x and y'
   end subroutine
 
   subroutine check_settings
@@ -599,10 +612,12 @@ contains
     if (ncpus > 1) call check(pretilt_mpi_attach_fortran(solver, int(MPI_COMM_PENCIL, c_int64_t)))
     call set_grid
     ! Pencil usually has a rank on every core.
-    status = pretilt_set_options(solver, '{"threads": 1}'//c_null_char)
+    status = pretilt_set_options(solver, '{"threads": 1, "sides": {"x": '//side(1)// &
+                                 ', "y": '//side(2)//'}}'//c_null_char)
     inquire (file=options_file, exist=has_options)
     if (has_options) status = pretilt_set_options_file(solver, options_file//c_null_char)
     call check_on_all_ranks(status)
+    call print_sides
     call lend_inputs
     call set_boundaries
     if (number_named('has_output') > 0) call prepare_images

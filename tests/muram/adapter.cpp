@@ -379,6 +379,34 @@ BOOST_AUTO_TEST_CASE(rt_type_1_scatters_all_but_rt_epsilon) {
   BOOST_TEST(!module());
 }
 
+BOOST_AUTO_TEST_CASE(rt_epsilon_wins_over_a_table_that_scatters) {
+  folder.write("scatters.dat", TableFile{.scatters = true}.bytes());
+  MPI_Barrier(cart_comm);
+  std::strcpy(run.kap_name, "scatters.dat");
+  physics.rt[i_rt_type] = 1;
+  for (const auto& [epsilon, albedo] : {std::pair{0.0, 0.5}, {0.1, 0.9}}) {
+    physics.rt[i_rt_epsilon] = epsilon;
+    module()->wrapper(1, grid, run, physics);
+    whole.set(concat(R"({"scattering": )", albedo, "}"));
+    BOOST_TEST(split.error(interior(grid.Qtot), whole.compute()) < 5e-3);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(an_axis_that_is_not_periodic_is_a_mirror_unless_the_options_differ) {
+  grid.periods[2] = 0;
+  const Field periodic = whole.compute();
+  const int printed =
+      count_lines(stdout, "pretilt: sides: ", [&] { module()->wrapper(1, grid, run, physics); });
+  BOOST_TEST(printed == (split.rank == 0 ? 1 : 0));
+  BOOST_TEST(split.error(interior(grid.Qtot), whole.set(R"({"sides": "mirror-y"})").compute()) <
+             1e-5);
+  BOOST_TEST(split.error(interior(grid.Qtot), periodic) > 1e-3);
+  folder.write("pretilt.json", R"({"sides": "periodic"})");
+  MPI_Barrier(cart_comm);
+  module()->wrapper(1, grid, run, physics);
+  BOOST_TEST(split.error(interior(grid.Qtot), periodic) < 1e-5);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace pretilt::test

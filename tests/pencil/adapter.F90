@@ -44,6 +44,7 @@ program adapter
   call advancing_passes_the_explicit_limit
   call gas_that_scatters_cools_less
   call an_overlying_layer_shines_in
+  call sides_follow_lperi_or_the_options
   call a_given_flux_diffuses_and_pushes
   call a_table_gives_the_same_in_si_and_writes_images
   call spectra_see_the_flow_and_the_field
@@ -185,6 +186,25 @@ contains
     call substep("kappa_cst(1)=1e-5")
     call expect(f(l2, m1, n2, iQrad), -pi*1e-5*black, 1e-3, 'Qrad with an albedo')
     call write_options('{"quadrature": "gauss-3x4", "scattering": false}')
+  end subroutine
+
+  ! A periodic side shows the first cell the hot gas at the far end, and a mirror does not.
+  subroutine sides_follow_lperi_or_the_options
+    real :: periodic, mirrored
+    f(l1:l2, m1:m2, n1:n2, ilnTT) = log(warm)
+    if (ipx == parts - 1) f(l2, m1:m2, n1:n2, ilnTT) = log(2*warm)
+    call substep("opacity_type='kapparho_cst', kapparho_cst=40, bc_rad(3)='S:S'")
+    periodic = f(l1, m1, n1 + 5, iQrad)
+    lperi(1) = .false.
+    call substep("bc_rad(1)='0:0'")
+    mirrored = f(l1, m1, n1 + 5, iQrad)
+    if (ipx == 0 .and. .not. abs(mirrored) < 0.05*periodic) error stop 'no mirror'
+    call write_options('{"quadrature": "gauss-3x4", "sides": "periodic"}')
+    call substep('')
+    call expect(f(l1, m1, n1 + 5, iQrad), periodic, 1e-6, 'the sides of the options')
+    lperi(1) = .true.
+    call write_options('{"quadrature": "gauss-3x4"}')
+    call set("bc_rad(1)='p:p'")
   end subroutine
 
   subroutine an_overlying_layer_shines_in

@@ -16,6 +16,7 @@ struct TableFile {
   int kind_flag = 0;  // which of the header's entries 4 to 6 to set, if any
   bool swapped = false;
   bool doubles = false;
+  bool scatters = false;  // half of each band
 
   // The reference band is -1.
   static double opacity(double temperature, double pressure, int band) {
@@ -41,6 +42,7 @@ struct TableFile {
     };
     std::array<int, 8> header{reference ? 1 : 0, 31, 13, bands};
     if (kind_flag != 0) header[kind_flag] = 1;
+    if (scatters) header[6] = 1;
     for (const int entry : header) put(entry);
     for (const double node : log_t) put(node);
     for (const double node : log_p) put(node);
@@ -56,6 +58,10 @@ struct TableFile {
     };
     if (reference) put_bands(-1, 0);
     put_bands(0, bands);
+    if (!scatters) return result;
+    for (int i = 0; i < 2 * bands * 31 * 13; ++i) put_log(1);
+    put(0.0);  // a profile of one depth
+    for (int i = 0; i < 3 * bands; ++i) put_log(1);
     return result;
   }
 };
