@@ -39,6 +39,7 @@ add_suites(
   physics/quadrature.cpp
   physics/robustness.cpp
   physics/scattering.cpp
+  physics/sides.cpp
   physics/thin_gas.cpp
   solver/bad_input.cpp
   solver/block_levels.cpp
@@ -56,6 +57,7 @@ add_suites(
   spectrum/gas_images.cpp
   spectrum/line_lists.cpp
   spectrum/polarised.cpp
+  spectrum/sides_seen.cpp
   spectrum/spectrum_calls.cpp
   spectrum/symmetries.cpp
   stepping/advancing.cpp
@@ -140,7 +142,7 @@ if(PRETILT_MPI)
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/blocks.cpp mpi/failure.cpp
-                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp
+                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp physics/split_sides.cpp
                  spectrum/split_spectra.cpp stepping/split_steps.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   if(PRETILT_IO)

@@ -39,7 +39,9 @@ std::string remedy_for(const Finding& finding, const Snapshot& snapshot,
   if (kind == "optical-depth") return "See --unit";
   if (kind == "corona") return "--transition-region sets it";
   if (kind.starts_with("ghosts-in-")) return "--ghosts NX NY NZ trims that many from each end";
-  if (finding.is_seam()) return "With --sides open, images mark those pixels as NaN";
+  if (finding.is_seam())
+    return "With --sides open, images mark those pixels as NaN; --sides mirror suits most hosts' "
+           "walls";
   if (finding.cause == "negative") {
     return "For a stored logarithm, give --log NAME=ln or NAME=log10";
   }

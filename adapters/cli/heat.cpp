@@ -48,6 +48,7 @@ void write_skeleton(const Path& path, const io::SolverRef& solver, const Snapsho
   const auto add_fluxes = [&](hid_t object) {
     io::set_attribute(object, "flux_top", solver.number("flux_top"));
     io::set_attribute(object, "flux_bottom", solver.number("flux_bottom"));
+    io::set_attribute(object, "flux_sides", solver.number("flux_sides"));
     io::set_attribute(object, "flux_units", "erg s-1 cm-2");
   };
   add_fluxes(file);
@@ -147,6 +148,8 @@ void heat(const Flags& flags, const Ranks& ranks) {
   std::cout << flags.output << ": flux " << job.solver().number("flux_top")
             << " through the top and " << job.solver().number("flux_bottom")
             << " through the bottom, erg/s/cm^2\n";
+  if (const double lost = job.solver().number("flux_sides"); lost != 0)
+    std::cout << "through the sides: " << lost << " erg/s for each cm^2 of the top\n";
   if (!flags.time_step) return;
   std::cout << "inner steps: " << job.solver().number("inner_steps") << "; one is enough up to "
             << job.solver().number("stable_step") << " s\n";

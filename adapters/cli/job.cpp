@@ -63,6 +63,11 @@ void Job::apply_flags() const {
   if (!chosen.options_file.empty())
     solver_.call(pretilt_set_options_file, chosen.options_file.c_str());
   Json options = chosen.options;
+  if (const std::string& sides = flags_.input.sides; sides.starts_with("open")) {
+    options["sides"] = nullptr;
+  } else if (!sides.empty()) {
+    options["sides"] = sides;
+  }
   if (!chosen.opacity.empty()) options["opacity_table"] = table_json(chosen);
   set_options(options);
 }

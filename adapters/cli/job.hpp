@@ -12,7 +12,7 @@
 namespace pretilt::cli {
 
 // The use that a snapshot is loaded for, which decides which findings matter.
-enum class Purpose { kPeriodicBox, kSlantedImages, kVerticalImages, kTable, kReport };
+enum class Purpose { kHeating, kSlantedImages, kVerticalImages, kTable, kReport };
 
 inline constexpr const char* kBuiltInOpacity =
     "the built-in continuum; it has no lines, so the flux is about a fifth too high";
@@ -32,7 +32,7 @@ class Job {
   // Not collective. `arrays` has one array for each of this rank's blocks.
   void bind(int field, int band, const std::vector<pretilt_array>& arrays) const;
   // Opens a snapshot, reads and binds this rank's blocks, and acts on the findings.
-  const Snapshot& load(std::optional<Index> iteration, Purpose purpose = Purpose::kPeriodicBox);
+  const Snapshot& load(std::optional<Index> iteration, Purpose purpose = Purpose::kHeating);
   // Has `load` bind these fields too, by the reader's names, if the snapshot has them.
   void also_bind(std::map<std::string, int> fields) { further_fields_.merge(fields); }
   const Snapshot& snapshot() const { return *snapshot_; }

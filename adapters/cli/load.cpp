@@ -88,9 +88,11 @@ std::string Job::repair(const Finding& finding, InputFlags& input, Purpose purpo
 
 // A spacing that the file does not give matters only if the box varies along that axis.
 void Job::check_sides(Purpose purpose) const {
-  if (purpose == Purpose::kPeriodicBox && (snapshot_->open_x || snapshot_->open_y)) {
-    fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", snapshot_->open_x ? "x" : "y",
-         ", so it can only be imaged; --sides periodic treats it as if it were");
+  const Json sides = Json::parse(solver_.text("sides"));
+  if (purpose == Purpose::kHeating && (sides["x"] == "open" || sides["y"] == "open")) {
+    fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", sides["x"] == "open" ? "x" : "y",
+         ", so it can only be imaged; --sides periodic treats it as if it were, and --sides mirror "
+         "or vacuum says what lies beyond it");
   }
   if (flags_.as_is || purpose == Purpose::kVerticalImages || purpose == Purpose::kReport) return;
   for (const char axis : snapshot_->description.at("unknown_spacings").get<std::string>()) {
@@ -136,8 +138,7 @@ const Snapshot& Job::load(std::optional<Index> iteration, Purpose purpose) {
     if (finding.kind == "gas-law" && flags_.as_is) set_options({{"check_units", false}});
     // The images and spectra that will be made are not known yet.
     if (finding.wavelength != 0) continue;
-    if (finding.kind == "chromosphere" && purpose != Purpose::kPeriodicBox)
-      said_.insert(finding.kind);
+    if (finding.kind == "chromosphere" && purpose != Purpose::kHeating) said_.insert(finding.kind);
     if (finding.kind == "composition" && purpose == Purpose::kTable) continue;
     if (finding.is_seam() && (purpose == Purpose::kVerticalImages || purpose == Purpose::kTable ||
                               input.sides == "periodic")) {

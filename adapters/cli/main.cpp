@@ -54,7 +54,9 @@ CLI::Option* add_input(CLI::App& app, Flags& flags, const char* name = "INPUT") 
   app.add_option("--ghosts", input.ghosts, "N or NX NY NZ: cells to trim from each end")
       ->expected(1, 3)
       ->check(CLI::NonNegativeNumber);
-  app.add_option("--sides", input.sides, "periodic, open, open-x or open-y");
+  app.add_option(
+      "--sides", input.sides,
+      "periodic, mirror, vacuum, or open for a cut-out. The last three may end in -x or -y");
   reader.add<Texts>("--columns", "A text model's columns in order, such as z[km],T,-,P")
       ->delimiter(',')
       ->allow_extra_args(false);

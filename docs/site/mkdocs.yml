@@ -21,6 +21,7 @@ nav:
       - how_to/blocks.md
       - how_to/hosts.md
       - how_to/opacity_tables.md
+      - how_to/sides.md
       - how_to/scattering.md
       - how_to/time_steps.md
       - how_to/mpi.md

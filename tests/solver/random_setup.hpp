@@ -145,6 +145,8 @@ class Choices {
     perhaps(4, "damp_thin_gas", {true});
     perhaps(6, "optical_depth_band", {0});
     perhaps(6, "abundances", {Json{{"Fe", 7.3}}});
+    perhaps(2, "sides",
+            {"mirror", "vacuum", "mirror-x", "vacuum-x", Json{{"x", "vacuum"}, {"y", "mirror"}}});
     options_["threads"] = draws_.among({1, 1, 2});
   }
 

@@ -1,7 +1,8 @@
 /* pretilt: radiative heating and synthetic images for MHD codes. C99. See docs/reference/api.md.
  *
  * Create a solver, give it a grid and options, bind arrays, and compute every step.
- * Units are cgs, z points up, values sit at cell centres, and x and y are periodic.
+ * Units are cgs, z points up, values sit at cell centres, and x and y are periodic unless the
+ * option "sides" says otherwise.
  *
  * Every struct starts with its own size and only ever grows: zero it, set struct_size to its
  * sizeof, and fill in the members you need. */
@@ -95,7 +96,7 @@ typedef struct pretilt_grid {
   double dx, dy, dz;      /* cm; dz is not used when z or z_faces is given */
   const double* z;        /* optional: nz rising cell centres, cm; copied */
   const double* z_faces;  /* optional: nz + 1 rising cell faces, cm; copied */
-  int32_t open_x, open_y; /* nonzero: these sides are not periodic, so only images can be made */
+  int32_t open_x, open_y; /* nonzero: a cut-out; without the option "sides", only for images */
   int64_t block_start[3]; /* under MPI: this rank's first cell in x, y, z, counted from 0 */
   int64_t block_size[3];  /* under MPI: this rank's cells in x, y, z; zeros mean the whole box */
 } pretilt_grid;

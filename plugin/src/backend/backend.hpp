@@ -84,9 +84,9 @@ class TransferOps {
   virtual Field& heating() = 0;
   virtual Field& top_flux() = 0;
   struct Sums {
-    double flux_top, flux_bottom;  // over this rank's columns
-    Index clamped_cells;           // that lie outside the opacity table
-    Index discontinuous_layers;    // of the whole box, in the band that has the most
+    double flux_top, flux_bottom, flux_sides;  // over this rank's columns
+    Index clamped_cells;                       // that lie outside the opacity table
+    Index discontinuous_layers;                // of the whole box, in the band that has the most
     bool is_finite;
   };
   virtual Sums sums() = 0;

@@ -8,6 +8,7 @@
 
 #include "support/base/angles.hpp"
 #include "support/base/constants.hpp"
+#include "support/grid/sides.hpp"
 
 namespace pretilt {
 
@@ -24,6 +25,13 @@ struct Moment {
   double factor(const Direction& direction) const {
     const std::array along{direction.x, direction.y, direction.mu};
     return along[axis] * (kind == kSecond ? along[second_axis] : 1);
+  }
+  // The axes along which it changes its sign in a mirror.
+  Reversed odd() const {
+    const auto along = [this](int i) {
+      return (axis == i) != (kind == kSecond && second_axis == i);
+    };
+    return {along(0), along(1)};
   }
   // From the solver's units of intensity and length, both in cgs, to this moment's.
   double unit(double intensity, double length) const {

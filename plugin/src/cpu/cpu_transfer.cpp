@@ -10,6 +10,11 @@ namespace pretilt {
 TransferOperator& CpuTransfer::operator_for(MethodKind method, AccuracyLevel accuracy) {
   if (method != MethodKind::kPretilt && domain_.comm.size() > 1)
     fail(PRETILT_ERROR_UNSUPPORTED, "only the method \"pretilt\" runs on more than one rank");
+  if (method != MethodKind::kPretilt && method != MethodKind::kPlain &&
+      domain_.grid.sides != Sides{}) {
+    fail(PRETILT_ERROR_UNSUPPORTED, "the method \"", kMethodNames[static_cast<int>(method)],
+         "\" needs periodic sides");
+  }
   if (std::exchange(accuracy_, accuracy) != accuracy) operators_.clear();
   std::unique_ptr<TransferOperator>& made = operators_[method];
   if (made) return *made;
@@ -106,8 +111,11 @@ void CpuTransfer::find_optical_depth(const BandSource& band) {
 // The halo's columns count too, so that their values need not go to their owners first.
 TransferOps::Sums CpuTransfer::sums() {
   return {sum_of_plane(totals.top_flux, domain_.grid.nz - 1),
-          sum_of_plane(totals.bottom_flux, 0) + totals.extra_bottom_flux, gas.clamped_cells(),
-          totals.discontinuous_layers, totals.finite};
+          sum_of_plane(totals.bottom_flux, 0) + totals.extra_bottom_flux,
+          totals.side_flux,
+          gas.clamped_cells(),
+          totals.discontinuous_layers,
+          totals.finite};
 }
 
 // A second moment becomes the Eddington tensor. Without radiation, that is isotropic.

@@ -13,7 +13,7 @@ void Totals::allocate(const Domain& domain, const SweepOutputs& of) {
 void Totals::clear(SweepOutputs of) {
   outputs = std::move(of);
   for (const Planes* map : {&top_flux, &bottom_flux}) map->fill(map->box().z.begin, 0);
-  extra_bottom_flux = 0;
+  extra_bottom_flux = side_flux = 0;
   bands = discontinuous_layers = 0;
   finite = true;
 }

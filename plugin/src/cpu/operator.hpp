@@ -24,6 +24,7 @@ struct Totals {
   // These maps include the halo, whose values have not been added to their owners yet.
   CpuField top_flux, bottom_flux;
   double extra_bottom_flux = 0;    // summed over the columns, beyond what the map holds
+  double side_flux = 0;            // net, outward, summed likewise
   Index bands = 0;                 // that have been added
   Index discontinuous_layers = 0;  // the most in any of them
   bool finite = true;

@@ -72,11 +72,11 @@ Convergence solve_bands(const Backend& backend, const HeatingRequest& request, S
 
 Figures sum_figures(const Backend& backend, bool with_fluxes) {
   const TransferOps::Sums own = backend.transfer.sums();
-  std::array sums{own.flux_top, own.flux_bottom, static_cast<double>(own.clamped_cells),
-                  own.is_finite ? 0.0 : 1.0};
+  std::array sums{own.flux_top, own.flux_bottom, own.flux_sides,
+                  static_cast<double>(own.clamped_cells), own.is_finite ? 0.0 : 1.0};
   backend.domain.comm.sum(sums);
-  const auto [top, bottom, clamped, failures] = sums;
-  if (failures != 0 || !std::isfinite(top + bottom)) {
+  const auto [top, bottom, sides, clamped, failures] = sums;
+  if (failures != 0 || !std::isfinite(top + bottom + sides)) {
     fail(PRETILT_ERROR_DATA, "the heating or the flux is beyond float32's range; check the units");
   }
   Figures figures;
@@ -85,6 +85,7 @@ Figures sum_figures(const Backend& backend, bool with_fluxes) {
   figures.discontinuous_layers = own.discontinuous_layers;
   figures.flux_top = top / backend.domain.grid.columns();
   figures.flux_bottom = bottom / backend.domain.grid.columns();
+  figures.flux_sides = sides / backend.domain.grid.columns();
   return figures;
 }
 

@@ -46,8 +46,8 @@ struct Convergence {
 
 // The numbers of pretilt_get_number that a computation finds. Counts are for the whole box.
 struct Figures {
-  std::optional<double> flux_top, flux_bottom;      // erg/s/cm^2
-  std::optional<double> stable_step, longest_step;  // s
+  std::optional<double> flux_top, flux_bottom, flux_sides;  // erg/s/cm^2
+  std::optional<double> stable_step, longest_step;          // s
   Index inner_steps = 1;
   double clamped_cells = 0;
   Index discontinuous_layers = 0;

@@ -79,6 +79,7 @@ void TimeIntegrator::take_inner_steps(Figures& figures,
   });
   InnerStepFields::Integral<double> top;
   InnerStepFields::Integral<double> bottom;
+  InnerStepFields::Integral<double> sides;
   for (Figures now = figures;; solve_()) {
     const InnerStep step = (this->*next_step)(now);
     for (const auto& [integral, slope] : integrals) {
@@ -88,6 +89,7 @@ void TimeIntegrator::take_inner_steps(Figures& figures,
     }
     for (const auto& [integral, slope] : {std::pair{&top, now.flux_top.value_or(0)},
                                           {&bottom, now.flux_bottom.value_or(0)},
+                                          {&sides, now.flux_sides.value_or(0)},
                                           {&time_, 1.0}}) {
       integral->increment = step.carried * integral->increment + step.weight * slope;
       integral->total += integral->increment;
@@ -99,6 +101,7 @@ void TimeIntegrator::take_inner_steps(Figures& figures,
     ops.assign(*mean, {{1 / time_.total, *integral->total}});
   figures.flux_top = top.total / time_.total;
   figures.flux_bottom = bottom.total / time_.total;
+  figures.flux_sides = sides.total / time_.total;
   figures.inner_steps = steps_taken_;
 }
 

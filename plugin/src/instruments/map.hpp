@@ -4,16 +4,17 @@
 #include <functional>
 #include <vector>
 
-#include "support/base/index.hpp"
+#include "support/grid/sides.hpp"
 
 namespace pretilt::io {
 
-// A periodic or cut-out map, with x fastest and row 0 at the lowest y.
+// A map with x fastest and row 0 at the lowest y.
 struct Map {
   Index nx = 0, ny = 0;
   double dx = 0, dy = 0;                // cm
   std::vector<float> values;            // NaN where the radiation would have come from outside
   bool open_x = false, open_y = false;  // beyond these sides nothing is known
+  Sides sides{};                        // or else this lies beyond them
 
   // The mean of the values that are not NaN.
   double mean(double if_none = 0) const { return mean_of(std::identity(), if_none); }

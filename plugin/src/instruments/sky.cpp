@@ -21,10 +21,16 @@ struct AzimuthalScaling {
   }
 };
 
-float value_at(const Map& map, Index i, Index j) {
-  const bool is_outside = (map.open_x && !Range{0, map.nx}.contains(i)) ||
-                          (map.open_y && !Range{0, map.ny}.contains(j));
-  return is_outside ? NAN : map.values[wrap(j, map.ny) * map.nx + wrap(i, map.nx)];
+// Beyond a mirror, the map is taken to go on as its mirror image. That is exact unless the view is
+// inclined toward the mirror.
+float value_at(const Map& map, Index i, Index j, float in_vacuum = NAN) {
+  const bool beyond_x = !Range{0, map.nx}.contains(i);
+  const bool beyond_y = !Range{0, map.ny}.contains(j);
+  if ((beyond_x && map.sides.x == Side::kVacuum) || (beyond_y && map.sides.y == Side::kVacuum))
+    return in_vacuum;
+  if ((beyond_x && map.open_x) || (beyond_y && map.open_y)) return NAN;
+  return map.values[RepeatedAxis{map.ny, map.sides.y}.cell_seen_at(j) * map.nx +
+                    RepeatedAxis{map.nx, map.sides.x}.cell_seen_at(i)];
 }
 
 // The mean of a map, constant within its cells, over a rectangle given in cells.
@@ -66,14 +72,17 @@ Map periodic_through_telescope(const Map& map, const ViewSpec& view) {
 // In a cut-out, the mean replaces unknown intensities. A pixel that gets more than 5 % of its
 // signal from those is NaN.
 Map through_telescope(const Map& map, const ViewSpec& view) {
-  if (!map.open_x && !map.open_y) return periodic_through_telescope(map, view);
+  const Index copies_x = map.open_x || map.sides.x != Side::kPeriodic ? 2 : 1;
+  const Index copies_y = map.open_y || map.sides.y != Side::kPeriodic ? 2 : 1;
+  if (copies_x * copies_y == 1) return periodic_through_telescope(map, view);
   constexpr float kMaxUnknownFraction = 0.05F;
   const auto mean = static_cast<float>(map.mean());
-  // Padding to twice the size keeps the convolution from wrapping round an open side.
-  Map intensity{(map.open_x ? 2 : 1) * map.nx, (map.open_y ? 2 : 1) * map.ny, map.dx, map.dy, {}};
+  // Padding to twice the size keeps the convolution from wrapping round a side that is not
+  // periodic.
+  Map intensity{copies_x * map.nx, copies_y * map.ny, map.dx, map.dy, {}};
   Map unknown = intensity;
   for (Index at = 0; at < intensity.nx * intensity.ny; ++at) {
-    const float value = value_at(map, at % intensity.nx, at / intensity.nx);
+    const float value = value_at(map, at % intensity.nx, at / intensity.nx, /*in_vacuum=*/0);
     intensity.values.push_back(std::isnan(value) ? mean : value);
     unknown.values.push_back(std::isnan(value) ? 1 : 0);
   }

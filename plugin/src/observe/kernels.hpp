@@ -32,6 +32,10 @@ struct GasSample {
     kLogElectronsTimesT,
     kFields
   };
+  // Whether the field is a projection of the velocity or of the magnetic field.
+  static constexpr bool is_of_vector(Field field) {
+    return field == kRedshift || (field >= kFieldQ && field <= kFieldToObserver);
+  }
   // By how much a cubic may leave the range of its two nearest values. Vectors have no limit,
   // since one would depend on their direction.
   static constexpr float overshoot(Field field) {

@@ -72,7 +72,8 @@ PRETILT_PURE BottomInflow<Real> bottom_inflow(const At& at, const LowestFaces& f
 // kIntensity, and otherwise BottomInflow::gradient.
 //
 //     kThickGas       u = S.
-//     kFlux           v = mu gradient, which a large slope enforces.
+//     kFlux           v = mu gradient, which a large slope enforces. Beside the box, where the
+//                     weight is 0, nothing enters.
 //     kIntensity      u + v = I on the face.
 //     kExtrapolated   I = S under a thin column, and u - S = slope (mu gradient - v) under a thick
 //                     one. Thin slabs cannot give a safe gradient, so for them that tends to u = S.
@@ -82,7 +83,9 @@ PRETILT_PURE LinearInV<Real> lower_boundary(LowerBoundary kind, float mu, Slab<R
   // So large a slope fixes v whatever the gas does. A larger one would cost float32's digits.
   constexpr float kFixedFlux = 1e4F;
   if (kind == LowerBoundary::kThickGas) return {slab.source, 0};
-  if (kind == LowerBoundary::kFlux) return {kFixedFlux * mu * entering + slab.source, kFixedFlux};
+  if (kind == LowerBoundary::kFlux) {
+    return {kFixedFlux * mu * entering + slab.source, select(inflow_weight > 0, kFixedFlux, 1)};
+  }
   const OpenFace<Real> face(slab.sqrt_tau);
   const Real if_source_enters = face.fraction * (face_source - slab.source);
   if (kind == LowerBoundary::kIntensity)

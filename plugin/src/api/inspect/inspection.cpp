@@ -51,8 +51,8 @@ class Inspector {
       check_corona(temperatures);
     }
     if (atmosphere_.is_gas() && gas_is_sound) check_validity();
-    check_sides(kAlongX, grid_.dx, grid_.open_x);
-    check_sides(kAlongY, grid_.dy, grid_.open_y);
+    check_sides(kAlongX, grid_.dx, !grid_.open_x && grid_.sides.x == Side::kPeriodic);
+    check_sides(kAlongY, grid_.dy, !grid_.open_y && grid_.sides.y == Side::kPeriodic);
   }
 
   bool has_found(std::initializer_list<std::string_view> kinds) const {
@@ -268,7 +268,7 @@ class Inspector {
         .repair = Finding::kCutCorona;
   }
 
-  void check_sides(Axis axis, double spacing, bool is_open) {
+  void check_sides(Axis axis, double spacing, bool is_periodic) {
     const char name = "xy"[axis];
     const CellRows& rows = sample_.along[axis];
     double thinnest = HUGE_VAL;
@@ -279,14 +279,15 @@ class Inspector {
                  thinnest / 1e5,
                  " km; it seems to be a placeholder, or in another unit than the heights");
     }
-    if (is_open || !has_boundary_mismatch(rows)) return;
+    if (!is_periodic || !has_boundary_mismatch(rows)) return;
     if (const Index ghosts = ghost_cells(rows); ghosts > 0) {
       note_grave(concat("ghosts-in-", name), "the last ", 2 * ghosts, " cells along ", name,
                  " repeat the first, so the box is not periodic as it stands; it seems to have ",
                  ghosts, " ghost cells at each end");
     } else {
       note(concat("seam-in-", name), "the two sides in ", name,
-           " do not join up, so the box is not periodic; radiation that crosses them is wrong");
+           " do not join up, so the box is not periodic; radiation that crosses them is wrong, "
+           "unless the option \"sides\" says what lies beyond them");
     }
   }
 

@@ -26,6 +26,7 @@ void check_keys(const Setting& root) {
                    "opacity_law",
                    "ideal_gas",
                    "blocks",
+                   "sides",
                    "abundances",
                    "mixture",
                    "metallicity",
@@ -108,6 +109,27 @@ Beam read_beam(const Setting& setting) {
   return beam;
 }
 
+Sides read_sides(const Setting& setting) {
+  if (setting.json().is_object()) {
+    setting.allow_keys({"x", "y"});
+    const auto along = [&](const char* axis) {
+      const auto given = setting.find(axis);
+      return static_cast<Side>(given ? given->choice({kSideNames.begin(), kSideNames.end()}) : 0);
+    };
+    return {along("x"), along("y")};
+  }
+  using enum Side;
+  constexpr std::array<Sides, 7> kByWord{{{kPeriodic, kPeriodic},
+                                          {kMirror, kMirror},
+                                          {kMirror, kPeriodic},
+                                          {kPeriodic, kMirror},
+                                          {kVacuum, kVacuum},
+                                          {kVacuum, kPeriodic},
+                                          {kPeriodic, kVacuum}}};
+  return kByWord[setting.choice(
+      {"periodic", "mirror", "mirror-x", "mirror-y", "vacuum", "vacuum-x", "vacuum-y"})];
+}
+
 GridChoice read_grid_choice(const Setting& setting) {
   setting.allow_keys({"level", "lowest", "highest"});
   GridChoice choice;
@@ -173,6 +195,7 @@ Options read_options(const Setting& root) {
   } else if (given) {
     options.diffusive_bottom = given->choice({"auto", "source"}) == 0;
   }
+  if (const auto given = root.find("sides")) options.sides = read_sides(*given);
   if (const auto given = root.find("beam")) options.beam = read_beam(*given);
   if (const auto given = root.find("diffusion_shortcut")) {
     options.diffusion_shortcut = given->boolean();

@@ -20,6 +20,7 @@ struct Options : TransferSettings {
   std::optional<OpacityLaw> opacity_law;
   std::optional<IdealGas> ideal_gas;
   GridChoice blocks;
+  Sides sides;
   std::vector<Element> elements;
   LineList lines;                         // the user's own
   bool transition_region_is_set = false;  // also if it is set to false

@@ -20,16 +20,17 @@ struct Call {
   TransferSettings transfer_settings() const {
     TransferSettings settings = static_cast<const TransferSettings&>(options);
     for (RayPair& pair : settings.quadrature) pair.phi = azimuth_in(grid, pair.phi);
+    settings.quadrature = with_mirror_images(std::move(settings.quadrature), grid.sides);
     settings.beam.from.phi = azimuth_in(grid, settings.beam.from.phi);
     return settings;
   }
 };
 
-// Throws unless the grid's sides are periodic. `what` needs them.
-inline void require_periodic_sides(const Grid& grid, const char* what) {
+// Throws if the grid is a cut-out. `what` needs to know what lies beyond its sides.
+inline void require_known_sides(const Grid& grid, const char* what) {
   if (!grid.open_x && !grid.open_y) return;
   fail(PRETILT_ERROR_UNSUPPORTED, "the box is not periodic in ", as_given(grid).open_x ? "x" : "y",
-       "; ", what, " needs periodic sides");
+       "; ", what, R"( needs periodic sides, or the option "sides" to say what lies beyond them)");
 }
 
 }  // namespace pretilt

@@ -67,7 +67,8 @@ Call Solver::agree_on_call(Inputs inputs, const BuildRequest& build, bool needs_
   std::optional<Call> call;
   const auto check = [&](Fingerprint& of) { build(call.emplace(make_call(inputs)), of); };
   const int max_threads = compare_ranks(std::cref(check)).max_threads;
-  if (needs_workspace && !workspace_) {
+  // The memory of time steps outlasts a change of the sides.
+  if (needs_workspace && (!workspace_ || workspace_->sides != setup_.grid.sides)) {
     auto domain = std::make_unique<CpuDomain>(setup_.grid, comm_);
     std::unique_ptr<Workspace> made;
     comm_.share_errors([&] { made = std::make_unique<Workspace>(std::move(domain)); });
@@ -112,7 +113,7 @@ void Solver::begin_memory_call(bool saves, const char* path) {
     if (saves) required(path, "path");
     fingerprint.add(saves ? "save" : "restore")
         .add({path == nullptr ? 0.0 : 1.0, memory_.seconds_taken()});
-    require_periodic_sides(call.grid, "the heating");
+    require_known_sides(call.grid, "the heating");
   };
   agree_on_call(Inputs::kNone, std::cref(check), /*needs_workspace=*/true);
 }

@@ -99,7 +99,7 @@ HeatingRequest heating_request(const Call& call, Opacities& opacities, HeatingCa
     transfer.thermodynamics =
         thermodynamics(call, opacities, transfer.bands.front(), must_heat_gas);
   }
-  require_periodic_sides(call.grid, "the heating");
+  require_known_sides(call.grid, "the heating");
   return request;
 }
 

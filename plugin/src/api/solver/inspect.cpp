@@ -66,7 +66,8 @@ void Solver::inspect() {
     return atmosphere;
   };
   const auto [call, atmosphere] = begin(Inputs::kAlsoFlow, build, /*needs_workspace=*/false);
-  results_.inspection = inspect::inspect_atmosphere(atmosphere, given_grid(), call.options, comm_);
+  results_.inspection =
+      inspect::inspect_atmosphere(atmosphere, as_given(setup_.grid), call.options, comm_);
   std::vector<inspect::Finding>& findings = results_.inspection->findings;
   inspect::check_composition(setup_.options, findings);
   std::vector<double> images = inspect::image_wavelengths_of_output(setup_.options);

@@ -37,7 +37,7 @@ void Solver::set_grid(const pretilt_grid& given) {
 
 void Solver::adopt_grid(Grid grid) {
   if (setup_.given_grid == grid) return;
-  Grid solved = as_solved(grid);
+  Grid solved = as_solved(grid, setup_.options.sides);
   if (setup_.given_grid && setup_.given_grid->subdomain != grid.subdomain) setup_.bindings.clear();
   drop_workspace();
   setup_.given_grid = std::move(grid);
@@ -48,8 +48,10 @@ void Solver::set_options(std::string_view json, std::string_view name) {
   comm_.require_free_memory();
   Options options = updated_options(setup_.options.json, json, name);
   ++setup_.revision;
+  Grid solved = setup_.given_grid ? as_solved(*setup_.given_grid, options.sides) : Grid{};
   opacities_.update(options);
   setup_.options = std::move(options);
+  setup_.grid = std::move(solved);
 }
 
 void Solver::set_transport(const pretilt_transport& transport) {
@@ -74,6 +76,7 @@ double Solver::number(std::string_view name) const {
   const std::vector<std::pair<std::string_view, std::optional<double>>> numbers{
       {"flux_top", results_.figures.flux_top},
       {"flux_bottom", results_.figures.flux_bottom},
+      {"flux_sides", results_.figures.flux_sides},
       {"stable_step", results_.figures.stable_step},
       {"longest_step", results_.figures.longest_step},
       {"usual_step", memory_.usual_step()},
@@ -91,7 +94,8 @@ double Solver::number(std::string_view name) const {
       {"has_velocity", has_vector(PRETILT_VELOCITY_X)},
       {"has_magnetic_field", has_vector(PRETILT_MAGNETIC_X)},
       {"has_output", setup_.options.has_output ? 1 : 0},
-      {"directions", 2 * count(std::ssize(setup_.options.quadrature))},
+      {"directions", 2 * count(std::ssize(with_mirror_images(setup_.options.quadrature,
+                                                             as_given(setup_.grid).sides)))},
       {"threads", threads()},
       {"rank", count(comm_.rank())},
       {"ranks", count(comm_.size())},
@@ -130,11 +134,21 @@ const std::string& Solver::text(std::string_view name) {
   if (name.starts_with("options/"))
     return results_.text = option_at(setup_.options, name.substr(name.find('/')));
   if (name == "response_notes") return results_.text = results_.response_notes;
+  if (name == "sides") {
+    given_grid();
+    const Grid grid = as_given(setup_.grid);
+    const auto word = [](Side side, bool is_open) {
+      return is_open ? "open" : kSideNames[static_cast<int>(side)];
+    };
+    return results_.text = concat(R"({"x": ")", word(grid.sides.x, grid.open_x), R"(", "y": ")",
+                                  word(grid.sides.y, grid.open_y), R"("})");
+  }
   if (name == "lines")
     return results_.text = describe_lines(with_built_in_lines(setup_.options.lines));
   if (name != "options" && name != "simd") {
     fail(PRETILT_ERROR_ARGUMENT, "no text is called \"", excerpt(name), "\"",
-         suggestion(name, {"options", "simd", "findings", "report", "lines", "response_notes"}));
+         suggestion(name,
+                    {"options", "simd", "findings", "report", "lines", "sides", "response_notes"}));
   }
   results_.text = name == "simd" ? setup_.options.kernels->name : setup_.options.json;
   return results_.text;

@@ -117,7 +117,7 @@ EmissionModel built_in_emission(double wavelength, const Call& call, Opacities& 
 
 ObservedBand observed_band(BandChoice choice, const Call& call, Opacities& opacities) {
   const BandSource source = opacities.scattering_source_of(choice, call.bindings, call.options);
-  if (source.may_scatter()) require_periodic_sides(call.grid, "scattering");
+  if (source.may_scatter()) require_known_sides(call.grid, "scattering");
   if (choice.wavelength == 0) return {choice.name(), source, choice.band};
   return {choice.name(), source, -1,
           GasInputs{source.gas, source.table->fields, call.options.transition_region},

@@ -13,9 +13,14 @@ namespace pretilt {
 struct Workspace {
   // Not collective, unlike the making of the domain.
   explicit Workspace(std::unique_ptr<CpuDomain> made)
-      : domain(std::move(made)), cpu(*domain), heating(cpu.operations()), images(cpu) {}
+      : domain(std::move(made)),
+        sides(domain->grid.sides),
+        cpu(*domain),
+        heating(cpu.operations()),
+        images(cpu) {}
 
   const std::unique_ptr<CpuDomain> domain;
+  const Sides sides;  // that the domain was made for
   CpuBackend cpu;
   HeatingDriver heating;
   ImageDriver images;

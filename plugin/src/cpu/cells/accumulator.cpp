@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace pretilt {
 namespace {
@@ -92,11 +93,11 @@ void Accumulator::add_diffusion(const SecondMoments& moments, const BottomBounda
   totals_.finite = totals_.finite && std::isfinite(heating.total());
 }
 
-void Accumulator::add_deposits(const Deposits& deposits,
-                               const std::vector<Range>& layers_by_z_group) const {
+void Accumulator::add_deposits(const Deposits& deposits, const RankBoxes& footprint) const {
   const Box& box = domain_.grid.subdomain;
   StripSum sum(box);
-  const auto add_up = [&](const Planes& deposit, double unit, const Planes& total) {
+  const auto add_up = [&](const Planes& deposit, double unit, const Planes& total,
+                          Reversed odd = {}) {
     const auto add_strip = [&](const Strip& strip) {
       const auto& [rows, k, number] = strip;
       if (k >= plan_.ray_layers().end && totals_.bands == 0) total.fill(rows, k, 0);
@@ -106,18 +107,34 @@ void Accumulator::add_deposits(const Deposits& deposits,
                          medium_.patch(rows, k), found,
                          sum_in(total, strip, unit, plan_.ray_weight(k) < 1)));
     };
-    domain_.halo.add_to_owners(domain_.ray_footprint(layers_by_z_group), {&deposit},
-                               domain_.threads, deposits.slots,
-                               [&](Range layers) { domain_.for_each_strip(layers, add_strip); });
+    domain_.halo.add_to_owners(
+        footprint, {&deposit}, domain_.threads, deposits.slots,
+        [&](Range layers) { domain_.for_each_strip(layers, add_strip); }, odd);
   };
   add_up(deposits.heating, heating_unit(), totals_.heating);
   if (totals_.outputs.mean_intensity) {
     add_up(deposits.mean_intensity, medium_.source_unit, totals_.mean_intensity);
   }
   for (const std::size_t i : totals_.outputs.moments) {
-    add_up(deposits.moments[i], unit_of(kMoments[i]), totals_.moments[i]);
+    add_up(deposits.moments[i], unit_of(kMoments[i]), totals_.moments[i], kMoments[i].odd());
   }
   totals_.finite = totals_.finite && std::isfinite(sum.total());
+}
+
+void Accumulator::add_side_flux(const Deposits& deposits) const {
+  for (Index k = deposits.slots.kept.begin; k < deposits.slots.kept.end; ++k)
+    totals_.side_flux +=
+        static_cast<float>(4 * kPi * medium_.source_unit * sum_of_plane(deposits.side_flux, k));
+  for (const auto& [map, outward] :
+       {std::pair{&totals_.top_flux, 1.0}, {&totals_.bottom_flux, -1.0}}) {
+    const RankBoxes boxes = domain_.ray_footprint(domain_.in_every_z_group(map->box().z.begin));
+    for (const auto& [columns, rows, layer] : domain_.halo.in_vacuum(boxes)) {
+      for (Index y = rows.begin; y < rows.end; ++y) {
+        for (Index x = columns.begin; x < columns.end; ++x)
+          totals_.side_flux += outward * std::exchange(*map->at(x, y, layer.begin), 0);
+      }
+    }
+  }
 }
 
 }  // namespace pretilt

@@ -11,6 +11,7 @@ struct Deposits {
   Planes heating;  // over 4 pi
   Planes mean_intensity;
   MomentPlanes moments;
+  Planes side_flux;  // over 4 pi, wherever its rays happened to be; only its sum counts
   LayerSlots slots;
 };
 
@@ -24,7 +25,10 @@ class Accumulator {
   void add_diffusion(const SecondMoments& moments, const BottomBoundary& bottom) const;
   // Collective. The rays' part, which each z group first sends to the cells' owners. This does not
   // read the medium's logs.
-  void add_deposits(const Deposits& deposits, const std::vector<Range>& layers_by_z_group) const;
+  void add_deposits(const Deposits& deposits, const RankBoxes& footprint) const;
+  // Adds what the rays have carried out through the sides. That includes the fluxes through the top
+  // and the bottom that fell beside the box, which leave their maps.
+  void add_side_flux(const Deposits& deposits) const;
 
  private:
   Sum sum_in(const Planes& total, const Strip& strip, double scale, bool begun) const;

@@ -21,10 +21,11 @@ void BottomBoundary::find(const Medium& medium, const HeatingPlan& plan,
                           const SecondMoments& moments) {
   kind = plan.lower_boundary(medium.given.bottom.has_value());
   entering = kind == LowerBoundary::kIntensity ? &medium.bottom_intensity : &gradient;
+  const RankBoxes footprint = domain_.ray_footprint(domain_.in_every_z_group(0));
   if (const auto flux = medium.given.bottom) {
     weight.fill(0, 1);
     gradient.fill(0, static_cast<float>(*flux / (4 * kPi * moments.zz * medium.source_unit)));
-    return;
+    return domain_.halo.fill_vacuum(footprint, {&weight, &gradient});
   }
   if (!plan.has_diffusive_bottom()) {
     weight.fill(0, 0);
@@ -39,10 +40,7 @@ void BottomBoundary::find(const Medium& medium, const HeatingPlan& plan,
                                               weight.at(box.x.begin, box.y.begin, 0),
                                               gradient.at(box.x.begin, box.y.begin, 0));
   }
-  if (plan.ray_weight(0) > 0) {
-    domain_.halo.fetch(domain_.ray_footprint(domain_.in_every_z_group(0)), {&weight, &gradient},
-                       domain_.threads);
-  }
+  if (plan.ray_weight(0) > 0) domain_.halo.fetch(footprint, {&weight, &gradient}, domain_.threads);
 }
 
 }  // namespace pretilt

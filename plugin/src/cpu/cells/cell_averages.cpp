@@ -7,12 +7,11 @@ void CellAverages::reserve() {
     domain_.reserve_solved_layers(*field, domain_.max_threads);
 }
 
-void CellAverages::find(const Medium& medium, const HeatingPlan& plan,
-                        const std::vector<Range>& layers_by_z_group) {
+void CellAverages::find(const Medium& medium, const HeatingPlan& plan, const RankBoxes& footprint) {
   const Range layers = plan.layers_with(&SlabKinds::averaged);
   if (layers.empty()) return;
   const Grid& grid = domain_.grid;
-  const RankBoxes boxes = domain_.ray_footprint(each_within(layers_by_z_group, layers));
+  const RankBoxes boxes = footprint.in_layers(each_within(footprint.z, layers));
   const LayerSlots slots = domain_.slots_for(boxes.z[domain_.split.z.mine], domain_.max_threads);
   for (Planes* field : {&extinction, &source}) field->allocate(domain_.with_halo(slots));
   domain_.halo.fetch(boxes, {&extinction, &source}, domain_.threads, slots, [&](Range own_layers) {

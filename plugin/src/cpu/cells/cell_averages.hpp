@@ -13,8 +13,7 @@ class CellAverages {
   // Not collective. Takes the memory for any layers that this z group may solve.
   void reserve();
   // Collective. Brings each z group those of its layers that have averaged slabs.
-  void find(const Medium& medium, const HeatingPlan& plan,
-            const std::vector<Range>& layers_by_z_group);
+  void find(const Medium& medium, const HeatingPlan& plan, const RankBoxes& footprint);
 
   Planes extinction, source;
 

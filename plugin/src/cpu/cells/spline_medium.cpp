@@ -42,10 +42,10 @@ void SplineMedium::fit_strip(const Medium& medium, const Strip& strip, Index slo
 }
 
 void SplineMedium::fit(const Medium& medium, const HeatingPlan& plan, Range layers,
-                       const std::vector<Range>& layers_by_z_group) {
+                       const RankBoxes& footprint) {
   const Range needed = domain_.layers_around(layers, kSlabTaps / 2);
-  const RankBoxes boxes = domain_.ray_footprint(
-      domain_.layers_around(each_within(layers_by_z_group, layers), kSlabTaps / 2));
+  const RankBoxes boxes =
+      footprint.in_layers(domain_.layers_around(each_within(footprint.z, layers), kSlabTaps / 2));
   const LayerSlots slots = domain_.slots_for(boxes.z[domain_.split.z.mine], domain_.max_threads);
   for (Planes* field : {&log_extinction, &log_source, &sqrt_ordinary})
     field->allocate(domain_.with_halo(slots));
@@ -64,9 +64,9 @@ void SplineMedium::fit(const Medium& medium, const HeatingPlan& plan, Range laye
     });
   };
   if (mixed.empty()) {
-    domain_.halo.fetch(boxes, {&log_extinction, &log_source}, domain_.threads, slots, make);
+    domain_.halo.fetch(boxes, {extinction_field(), source_field()}, domain_.threads, slots, make);
   } else {
-    domain_.halo.fetch(boxes, {&log_extinction, &log_source, &sqrt_ordinary}, domain_.threads,
+    domain_.halo.fetch(boxes, {extinction_field(), source_field(), &sqrt_ordinary}, domain_.threads,
                        slots, make);
   }
   fill_ghost_layers(boxes);

@@ -14,8 +14,7 @@ class SplineMedium : public LogPlanes {
   // Not collective. Takes the memory for any layers that this z group may solve.
   void reserve();
   // Collective. Brings each z group what its rays need to cross its part of `layers`.
-  void fit(const Medium& medium, const HeatingPlan& plan, Range layers,
-           const std::vector<Range>& layers_by_z_group);
+  void fit(const Medium& medium, const HeatingPlan& plan, Range layers, const RankBoxes& footprint);
 
   Planes sqrt_ordinary;  // the cells' sqrt_ordinary_fraction, wherever thin gas needs it
 

@@ -36,7 +36,7 @@ std::array<Index, kMaxTaps> LogPlanes::planes_of(const AxisWeights& along_z) con
 }
 
 void LogPlanes::fetch(const RankBoxes& boxes) const {
-  domain_.halo.fetch(boxes, {&log_extinction, &log_source}, domain_.threads);
+  domain_.halo.fetch(boxes, {extinction_field(), source_field()}, domain_.threads);
   fill_ghost_layers(boxes);
 }
 
@@ -59,7 +59,9 @@ void LogPlanes::note_extremes(const Strip& strip, Index slot) {
 void LogPlanes::reduce_extremes() {
   const Box& box = domain_.grid.subdomain;
   std::vector<LayerExtremes>& layers = extremes_.layers;
-  std::ranges::fill(layers, LayerExtremes{});
+  const LayerExtremes of_vacuum{kLogTransparent, kLogTransparent, -kLogSourceRange,
+                                -kLogSourceRange};
+  std::ranges::fill(layers, domain_.grid.sides.any(Side::kVacuum) ? of_vacuum : LayerExtremes{});
   for (Index i = 0; i < std::ssize(own_strips_); ++i) {
     LayerExtremes& layer = layers[box.z.begin + i / Strip::count_in(box.y)];
     layer = layer.joined(std::exchange(own_strips_[i], {}));

@@ -18,6 +18,7 @@ class LogPlanes {
   // Notes the extremes of the subdomain's own cells in a strip, whose layer is held in `slot`.
   void note_extremes(const Strip& strip, Index slot);
   // Collective. Makes those of the whole box from the strips that were noted since the last time.
+  // Vacuum beyond the sides counts as a part of every layer.
   void reduce_extremes();
   const Extremes& extremes() const { return extremes_; }
 
@@ -30,6 +31,8 @@ class LogPlanes {
   Planes log_extinction, log_source;
 
  protected:
+  Halo::Field extinction_field() const { return {&log_extinction, kLogTransparent}; }
+  Halo::Field source_field() const { return {&log_source, -kLogSourceRange}; }
   void fill_ghost_layers(const RankBoxes& boxes) const;
 
   CpuDomain& domain_;

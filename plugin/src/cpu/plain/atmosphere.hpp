@@ -6,14 +6,18 @@
 
 namespace pretilt::plain {
 
-// Periodic in x and y, with a ghost layer at each end.
+// It goes on beyond the sides, and has a ghost layer at each end. The last value of each layer
+// stands for all of the vacuum beside it.
 template <class T>
 struct Cube {
-  explicit Cube(const Grid& grid) : grid(grid), values(grid.nx * grid.ny * (grid.nz + 2)) {}
+  explicit Cube(const Grid& grid, T value = {})
+      : grid(grid), values((grid.nx * grid.ny + 1) * (grid.nz + 2), value) {}
   Index index(Index i, Index j, Index k) const {
-    return ((std::clamp<Index>(k, -1, grid.nz) + 1) * grid.ny + wrap(j, grid.ny)) * grid.nx +
-           wrap(i, grid.nx);
+    const Index seen = grid.along_y().cell_seen_at(j) * grid.nx + grid.along_x().cell_seen_at(i);
+    return (std::clamp<Index>(k, -1, grid.nz) + 1) * (grid.nx * grid.ny + 1) +
+           (grid.is_in_vacuum(i, j) ? grid.nx * grid.ny : seen);
   }
+  T in_vacuum(Index k) const { return values[(k + 2) * (grid.nx * grid.ny + 1) - 1]; }
   T& operator()(Index i, Index j, Index k) { return values[index(i, j, k)]; }
   T operator()(Index i, Index j, Index k) const { return values[index(i, j, k)]; }
   // A cell's surroundings, as the functions of scheme/ take them.
@@ -38,7 +42,7 @@ void for_cells(const Grid& grid, Range layers, const Visit& visit) {
 // Makes each cell from logs_of(i, j, k), and then the ghost layers.
 template <class LogsOf>
 LogCube make_logs(const Grid& grid, const LogsOf& logs_of) {
-  LogCube cube(grid);
+  LogCube cube(grid, {kLogTransparent, -kLogSourceRange});
   for_cells(grid, grid.layers(),
             [&](Index i, Index j, Index k) { cube(i, j, k) = logs_of(i, j, k); });
   for (const Index ghost : {Index{-1}, grid.nz}) {

@@ -35,9 +35,10 @@ class PlainOperator::Sweep {
       const plain::Crossings at =
           rays.cut([&](Index k) { return accuracy.slabs(grid_, direction, k); },
                    of_.plan_->ray_layers().begin);
-      plain::for_cells(grid_, {0, 1}, [&](Index i, Index j, Index) {
-        add_ray(rays, at, i, j, pair.weight / accuracy.rays, is_beam);
-      });
+      const std::set<Index> columns = columns_with_rays(grid_.along_x(), at, &plain::Crossing::x);
+      for (const Index j : columns_with_rays(grid_.along_y(), at, &plain::Crossing::y)) {
+        for (const Index i : columns) add_ray(rays, at, i, j, pair.weight / accuracy.rays, is_beam);
+      }
     }
   }
 
@@ -70,6 +71,8 @@ class PlainOperator::Sweep {
       totals.finite = totals.finite && std::isfinite(*total);
     };
     const bool begun = totals.bands++ > 0;
+    totals.side_flux += static_cast<float>(4 * kPi * medium_.source_unit *
+                                           (heating_.in_vacuum(grid_.nz) - heating_.in_vacuum(-1)));
     plain::for_cells(grid_, grid_.layers(), [&](Index i, Index j, Index k) {
       add(totals.heating.at(i, j, k), 4 * kPi * heating_(i, j, k) / grid_.unit(), begun);
       if (totals.outputs.mean_intensity)
@@ -125,7 +128,7 @@ class PlainOperator::Sweep {
                                kind == LowerBoundary::kThickGas);
     }
     BottomInflow<double> below{0, 0};
-    for_corners(grid_, at.front(), i, j, [&](Index x, Index y, double weight) {
+    for_corners(at.front(), i, j, [&](Index x, Index y, double weight) {
       below.weight += weight * inflows_(x, y, 0).weight;
       below.gradient += weight * inflows_(x, y, 0).gradient;
     });
@@ -158,19 +161,21 @@ class PlainOperator::Sweep {
       heating_(x, y, k) += weight * slab.gain;
       mean_intensity_(x, y, k) += weight * length * slab.u;
       const std::array by_kind{length * slab.v, slab.force, length * slab.u};
+      const Reversed image{grid_.along_x().is_mirrored(x), grid_.along_y().is_mirrored(y)};
       for (auto& [index, sum] : moments_)
-        sum(x, y, k) +=
-            weight * kMoments[index].factor(rays.direction) * by_kind[kMoments[index].kind];
+        sum(x, y, k) += kMoments[index].odd().sign_in(image) * weight *
+                        kMoments[index].factor(rays.direction) * by_kind[kMoments[index].kind];
       // What the rays take over from the diffusion limit is lost by the layer below.
       const double taken = (ray_weight(at[n + 1].layer) - ray_weight(k)) * (slab.v - slab.gain / 2);
       if (taken == 0) continue;
-      for_corners(grid_, rays.at(grid_.faces[k + 1], k), i, j,
-                  [&](Index column, Index row, double part) {
-                    heating_(column, row, k) -= part * per_volume * taken;
-                  });
+      for_corners(rays.at(grid_.faces[k + 1], k), i, j, [&](Index column, Index row, double part) {
+        heating_(column, row, k) -= part * per_volume * taken;
+      });
     }
-    heating_(i, j, -1) += ray_weight(0) * w * mu * ray.bottom_v;
-    for_corners(grid_, at.back(), i, j, [&](Index x, Index y, double part) {
+    for_corners(at.front(), i, j, [&](Index x, Index y, double part) {
+      heating_(x, y, -1) += part * ray_weight(0) * w * mu * ray.bottom_v;
+    });
+    for_corners(at.back(), i, j, [&](Index x, Index y, double part) {
       heating_(x, y, grid_.nz) += part * w * mu * ray.top_v;
     });
   }
@@ -195,7 +200,9 @@ void PlainOperator::sweep(const Medium& medium, Totals& totals, const SweepCallb
     sweep.add_direction(pair, /*is_beam=*/false);
     callbacks.progress(done += pair.weight);
   }
-  if (medium.given.beam > 0) sweep.add_direction(settings_.beam.from, /*is_beam=*/true);
+  for (const RayPair& from : with_mirror_images({settings_.beam.from}, grid_.sides)) {
+    if (medium.given.beam > 0) sweep.add_direction(from, /*is_beam=*/true);
+  }
   sweep.add_to(totals);
 }
 

@@ -1,6 +1,8 @@
 // Where straight rays meet the cells.
 #pragma once
 
+#include <set>
+
 #include "cpu/plain/atmosphere.hpp"
 #include "scheme/plan/accuracy.hpp"
 
@@ -67,12 +69,25 @@ struct Rays {
   }
 };
 
+// The columns along an axis whose rays are solved. Toward vacuum they include those beside the box
+// whose rays pass through it.
+inline std::set<Index> columns_with_rays(RepeatedAxis axis, const Crossings& crossings,
+                                         Index Crossing::*cell) {
+  std::set<Index> columns;
+  for (const Crossing& at : crossings) {
+    const Range own{0, axis.cells};
+    const Range passing = axis.side == Side::kVacuum ? own.widened(1).moved(-(at.*cell)) : own;
+    for (Index i = passing.begin; i < passing.end; ++i) columns.insert(i);
+  }
+  return columns;
+}
+
 // Calls visit(column, row, weight) for linear interpolation on a face between layers.
 template <class Visit>
-void for_corners(const Grid& grid, const Crossing& at, Index i, Index j, const Visit& visit) {
+void for_corners(const Crossing& at, Index i, Index j, const Visit& visit) {
   for (const Index y : {round_down(at.shift.y), round_down(at.shift.y) + 1}) {
     for (const Index x : {round_down(at.shift.x), round_down(at.shift.x) + 1}) {
-      visit(wrap(i + x, grid.nx), wrap(j + y, grid.ny),
+      visit(i + x, j + y,
             (1 - std::abs(at.shift.x - static_cast<double>(x))) *
                 (1 - std::abs(at.shift.y - static_cast<double>(y))));
     }
@@ -81,8 +96,10 @@ void for_corners(const Grid& grid, const Crossing& at, Index i, Index j, const V
 
 inline double read_map(const Grid& grid, const Planes& map, const Crossing& at, Index i, Index j) {
   double sum = 0;
-  for_corners(grid, at, i, j, [&](Index x, Index y, double weight) {
-    sum += weight * *map.at(x, y, map.box().z.begin);
+  for_corners(at, i, j, [&](Index x, Index y, double weight) {
+    if (grid.is_in_vacuum(x, y)) return;
+    sum += weight * *map.at(grid.along_x().cell_seen_at(x), grid.along_y().cell_seen_at(y),
+                            map.box().z.begin);
   });
   return sum;
 }

@@ -5,14 +5,41 @@
 namespace pretilt {
 namespace {
 
-Shift shift_at(const Grid& grid, const RayFamily& family, double z) {
+Shift whole_shift_at(const Grid& grid, const RayFamily& family, double z) {
   const double run = (z - family.height) / family.direction.mu;
+  return {snapped(family.shift.x + run * family.direction.x / grid.dx),
+          snapped(family.shift.y + run * family.direction.y / grid.dy)};
+}
+
+// Without whole periods.
+Shift shift_at(const Grid& grid, const RayFamily& family, double z) {
   const auto along = [](double shift, Index period) {
     const auto cells = static_cast<double>(period);
-    return std::abs(shift) < cells - 1 ? snapped(shift) : std::fmod(snapped(shift), cells);
+    return std::abs(shift) < cells - 1 ? shift : std::fmod(shift, cells);
   };
-  return {along(family.shift.x + run * family.direction.x / grid.dx, grid.nx),
-          along(family.shift.y + run * family.direction.y / grid.dy, grid.ny)};
+  const Shift whole = whole_shift_at(grid, family, z);
+  return {along(whole.x, grid.along_x().period()), along(whole.y, grid.along_y().period())};
+}
+
+// The side that comes before a plane, if any ray has passed one since the height `from`.
+std::optional<PathPlane> side_before(const Grid& grid, const RayFamily& family, PathPlane plane,
+                                     double from) {
+  const auto steps = [&](RepeatedAxis axis, double Shift::*along, double lean,
+                         Index cell) -> Index {
+    if (axis.side != Side::kVacuum) return 0;
+    const double moved =
+        whole_shift_at(grid, family, plane.z).*along - whole_shift_at(grid, family, from).*along;
+    // After a whole period, every ray has.
+    if (std::abs(moved) >= static_cast<double>(axis.period())) return axis.period();
+    const Index before = cell_at(shift_at(grid, family, from).*along, lean);
+    const auto nearly = static_cast<Index>(std::round(moved));
+    const Index half = axis.period() / 2;
+    return nearly + wrap(cell - before - nearly + half, axis.period()) - half;
+  };
+  plane.kind = SamplePlane::kSide;
+  plane.steps_x = steps(grid.along_x(), &Shift::x, family.direction.x, plane.x);
+  plane.steps_y = steps(grid.along_y(), &Shift::y, family.direction.y, plane.y);
+  return plane.steps_x != 0 || plane.steps_y != 0 ? std::optional(plane) : std::nullopt;
 }
 
 Stencil stencil_at(const Grid& grid, const RayPath& path, const PathPlane& plane) {
@@ -59,7 +86,12 @@ RayPath::RayPath(const Grid& grid, const LogPlanes& medium, const RayFamily& fam
     add_layer(layer, planned);
     return planned;
   };
-  if (mine.begin > all.begin) below = shift_at(grid, family, planes_in(mine.begin - 1).back().z);
+  std::optional<double> last_height;
+  if (mine.begin > all.begin) {
+    last_height = planes_in(mine.begin - 1).back().z;
+    below = shift_at(grid, family, *last_height);
+  }
+  const bool has_sides = grid.sides.any(Side::kVacuum);
   if (mine.end < all.end) above = shift_at(grid, family, planes_in(mine.end).front().z);
 
   planes.reserve(4 * mine.size());
@@ -68,15 +100,22 @@ RayPath::RayPath(const Grid& grid, const LogPlanes& medium, const RayFamily& fam
     const bool may_be_discontinuous = medium.extremes().may_be_discontinuous(k, kSlabTaps);
     const auto per_length = static_cast<float>(direction.mu * grid.unit() / grid.thickness(k));
     for (Index number = 0; const SamplePlane& given : planes_in(k)) {
-      PathPlane& plane = planes.emplace_back(PathPlane{given, shift_at(grid, family, given.z)});
+      PathPlane plane{given, shift_at(grid, family, given.z)};
       plane.x = cell_at(plane.shift.x, direction.x);
       plane.y = cell_at(plane.shift.y, direction.y);
       plane.per_length = per_length;
       plane.may_be_discontinuous = may_be_discontinuous;
       plan_prefetch(*this, per_layer, number, plane);
-      if (!plane.samples_medium()) continue;
-      ++number;
-      plane.stencil = stencil_at(grid, *this, plane);
+      if (has_sides && last_height) {
+        if (const auto side = side_before(grid, family, plane, *last_height))
+          planes.push_back(*side);
+      }
+      last_height = plane.z;
+      if (plane.samples_medium()) {
+        ++number;
+        plane.stencil = stencil_at(grid, *this, plane);
+      }
+      planes.push_back(plane);
       if (plane.kind == SamplePlane::kFirstSlab)
         bottom = on_face(grid, family, plane, grid.faces[k]);
       if (plane.kind == SamplePlane::kLastSlab)

@@ -28,7 +28,8 @@ struct PathPlane : SamplePlane {
   float per_length = 0;  // mu / the layer's thickness, in 1 / Grid::unit()
   bool may_be_discontinuous = false;
   bool fetches_source = false;
-  Stencil stencil{};  // only where the medium is sampled
+  Index steps_x = 0, steps_y = 0;  // for a side: the cells that the rays have moved toward vacuum
+  Stencil stencil{};               // only where the medium is sampled
 };
 
 // The planes in the layers that one z group solves, from the bottom up.

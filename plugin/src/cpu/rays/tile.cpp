@@ -1,6 +1,15 @@
 #include "cpu/rays/tile.hpp"
 
 namespace pretilt {
+namespace {
+
+// Whether any ray in these cells has passed the middle of a gap in its last steps.
+bool has_left(RepeatedAxis axis, Range cells, Index steps) {
+  return steps != 0 && axis.copy_with(cells.begin - std::max<Index>(steps, 0)) !=
+                           axis.copy_with(cells.end - 1 - std::min<Index>(steps, 0));
+}
+
+}  // namespace
 
 void Tile::reserve(Index kept_arrays) {
   travelling.contents.reserve(floats(*domain_, kStateArrays));
@@ -39,7 +48,8 @@ void Tile::start(std::shared_ptr<const RayPath> path, Index number) {
       }
     }
     places_.push_back({&planes[i], moved_x, moved_y, tiling.x.rays(tile_x_, moved_x),
-                       tiling.y.rays(tile_y_, moved_y)});
+                       tiling.y.rays(tile_y_, moved_y), tiling.x.image_offset(tile_x_, moved_x),
+                       tiling.y.image_offset(tile_y_, moved_y)});
   }
 }
 
@@ -59,15 +69,40 @@ Index Tile::rays(const PathPlane& plane) const {
 Footprint Tile::footprint(const PathPlane& plane, Index x, Index y, int taps) const {
   const Tiling& tiling = domain_->tiling;
   const Place& place = place_of(plane);
-  const Index column = tiling.x.offset_of(place.columns.begin + x);
+  const Index column = tiling.x.offset_of(place.columns.begin + place.image_x + x);
   const Index lead = column % kPack;
-  return {.rows = place.rows.size(),
-          .width = tiling.x.padded_size(),
-          .rays_per_row = place.columns.size(),
-          .lead = lead,
-          .packs = divide_up(lead + tiling.x.padded_size() + taps - 1, kPack),
-          .column_start = tiling.x.offsets_from(column - lead),
-          .row_start = tiling.y.offsets_from(tiling.y.offset_of(place.rows.begin + y))};
+  return {
+      .rows = place.rows.size(),
+      .width = tiling.x.padded_size(),
+      .rays_per_row = place.columns.size(),
+      .lead = lead,
+      .packs = divide_up(lead + tiling.x.padded_size() + taps - 1, kPack),
+      .column_start = tiling.x.offsets_from(column - lead),
+      .row_start = tiling.y.offsets_from(tiling.y.offset_of(place.rows.begin + place.image_y + y))};
+}
+
+bool Tile::passes(const PathPlane& side) const {
+  const Place& place = place_of(side);
+  return has_left(domain_->grid.along_x(), place.columns.moved(side.x), side.steps_x) ||
+         has_left(domain_->grid.along_y(), place.rows.moved(side.y), side.steps_y);
+}
+
+void Tile::for_each_leaving(const PathPlane& side, const std::function<void(Index)>& visit) const {
+  const Place& place = place_of(side);
+  const Index rows = place.rows.size();
+  const auto has_ray_left = [](RepeatedAxis axis, Index cell, Index steps) {
+    return has_left(axis, {cell, cell + 1}, steps);
+  };
+  std::array<bool, kMaxTileRows> in_y{};
+  for (Index j = 0; j < rows; ++j)
+    in_y[j] = has_ray_left(domain_->grid.along_y(), place.rows.begin + side.y + j, side.steps_y);
+  for (Index i = 0; i < place.columns.size(); ++i) {
+    const bool in_x =
+        has_ray_left(domain_->grid.along_x(), place.columns.begin + side.x + i, side.steps_x);
+    for (Index j = 0; j < rows; ++j) {
+      if (in_x || in_y[j]) visit((i / kPack * rows + j) * kPack + i % kPack);
+    }
+  }
 }
 
 Sampling Tile::sampling(const PathPlane& plane) const {

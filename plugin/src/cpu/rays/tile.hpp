@@ -37,6 +37,10 @@ class Tile {
   void deposit_on_face(const PathPlane& plane, double weight, const float* rays,
                        float* values) const;
 
+  // Calls visit(index in the tile's arrays) once for each ray that passes this side.
+  void for_each_leaving(const PathPlane& side, const std::function<void(Index)>& visit) const;
+  bool passes(const PathPlane& side) const;
+
   // What travels with the tile, and what stays on this rank.
   float* state(Index array) const { return travelling.contents.data() + array * array_size(); }
   float* kept(Index array) const { return kept_.data() + array * array_size(); }
@@ -55,6 +59,7 @@ class Tile {
     const PathPlane* from;
     Index moved_x, moved_y;  // ranks
     Range columns, rows;
+    Index image_x, image_y;  // see AxisTiling::image_offset
   };
   const Place& place_of(const PathPlane& plane) const;
   // Of so many taps, the first of which is x and y cells from where each ray started.

@@ -1,5 +1,7 @@
 #include "cpu/rays/tile_solver.hpp"
 
+#include <utility>
+
 namespace pretilt {
 namespace {
 
@@ -89,14 +91,65 @@ void TileSolver::eliminate(const Tile& tile, Index index) const {
   }
 }
 
+float TileSolver::entering_beam() const {
+  return static_cast<float>(medium_.given.beam / (4 * kPi * medium_.source_unit));
+}
+
+// A ray that leaves ends as it would at the top, and its lane goes on as a ray that enters from the
+// vacuum on the other side. For that lane the side is a row whose gain is the fixed v below it less
+// the v above it, and so is the net flux that leaves the box.
+void TileSolver::eliminate_side(const Tile& tile, Index index) const {
+  const PathPlane& plane = tile.path().planes[index];
+  if (!tile.passes(plane)) return;
+  const Elimination state = state_of(tile, plane);
+  const LinearArrays gain = gain_of(tile, index);
+  const SamplePlane::Kind next = tile.path().planes[index + 1].kind;
+  const auto leave = [&](Index i) {
+    gain.slope[i] = 1;
+    gain.offset[i] = -entering_beam();
+    if (tile.path().is_beam) return;
+    LinearInV<float> u{std::exchange(state.u.offset[i], 0), std::exchange(state.u.slope[i], 1)};
+    const float sqrt_tau = std::exchange(state.sqrt_tau[i], 0);
+    const float source_rise = std::exchange(state.source[i], 0);
+    if (wants_flux_) flux_of(tile, index).force[i] = sqrt_tau;
+    if (next == SamplePlane::kFirstSlab) {
+      u = lower_boundary<float>(bottom_.kind, static_cast<float>(tile.path().direction.mu), {0, 0},
+                                0, u.offset, u.slope);
+      state.u.slope[i] = 0;
+    } else if (next != SamplePlane::kTop) {
+      u.slope += approximate_open_dtau(sqrt_tau);
+    }
+    gain.offset[i] = next == SamplePlane::kTop ? upper_boundary(u, sqrt_tau, source_rise, 0.0F)
+                                               : upper_boundary(u, 0.0F, 0.0F, 0.0F);
+  };
+  for (float* const array : {gain.offset, gain.slope}) std::fill_n(array, state.rays, 0.0F);
+  tile.for_each_leaving(plane, std::cref(leave));
+}
+
+RayCells TileSolver::side_cells(const Tile& tile, const PathPlane& plane) const {
+  return tile.cells(plane, tile.path().weight * tile.path().direction.mu,
+                    deposits_.side_flux.plane(plane.layer));
+}
+
+void TileSolver::pass_side_down(const Tile& tile, Index index, const WaitForTurn& turn) const {
+  const PathPlane& plane = tile.path().planes[index];
+  if (!tile.passes(plane)) return;
+  const LinearArrays gain = gain_of(tile, index);
+  const auto find_force = [&](Index i) {
+    tile.state(1)[i] =
+        force_around_face(flux_of(tile, index).force[i], 0.0F, 1.0F, gain.offset[i]).below;
+  };
+  if (wants_flux_ && !tile.path().is_beam) tile.for_each_leaving(plane, std::cref(find_force));
+  if (turn) turn(plane.target());
+  const RayCells cells = side_cells(tile, plane);
+  kernels_.back_substitute(gain, tile.rays(plane), v_of(tile), turn ? &cells : nullptr);
+}
+
 // This takes the place of the elimination, so that a beam comes down as any other ray does.
 void TileSolver::attenuate_beam(const Tile& tile, Index index) const {
   const PathPlane& plane = tile.path().planes[index];
   const Index rays = tile.rays(plane);
-  if (plane.kind == SamplePlane::kTop) {
-    const double entering = medium_.given.beam / (4 * kPi * medium_.source_unit);
-    std::fill_n(v_of(tile), rays, static_cast<float>(-entering));
-  }
+  if (plane.kind == SamplePlane::kTop) std::fill_n(v_of(tile), rays, -entering_beam());
   if (!plane.is_slab()) return;
   TileValues sqrt_tau;
   TileValues mean;
@@ -117,7 +170,11 @@ void TileSolver::attenuate_beam(const Tile& tile, Index index) const {
 void TileSolver::go_up(const Tile& tile, Range planes, const WaitForTurn& turn) const {
   for (Index i = planes.begin; i < planes.end; ++i) {
     tile.path().prefetch_plane(i + 2, /*with_stencil=*/true);
-    tile.path().is_beam ? attenuate_beam(tile, i) : eliminate(tile, i);
+    if (tile.path().planes[i].kind == SamplePlane::kSide) {
+      eliminate_side(tile, i);
+    } else {
+      tile.path().is_beam ? attenuate_beam(tile, i) : eliminate(tile, i);
+    }
   }
   if (tile.path().reaches_top(planes)) back_substitute(tile, planes, turn);
 }
@@ -134,6 +191,10 @@ void TileSolver::back_substitute(const Tile& tile, Range planes, const WaitForTu
     if (plane.weight == 0) continue;  // as are those of all planes below it
     if (plane.kind == SamplePlane::kOpenFace) {
       if (wants_flux_) find_flux(tile, i);
+      continue;
+    }
+    if (plane.kind == SamplePlane::kSide) {
+      pass_side_down(tile, i, turn);
       continue;
     }
     const Index rays = tile.rays(plane);
@@ -197,6 +258,10 @@ void TileSolver::find_moments(const Tile& tile, Index index) const {
 void TileSolver::deposit_kept(const Tile& tile, Index index) const {
   const PathPlane& plane = tile.path().planes[index];
   if (plane.weight == 0 || plane.kind == SamplePlane::kOpenFace) return;
+  if (plane.kind == SamplePlane::kSide) {
+    if (tile.passes(plane)) kernels_.deposit(side_cells(tile, plane), gain_of(tile, index).offset);
+    return;
+  }
   if (!plane.is_slab()) return deposit_flux(tile, plane, gain_of(tile, index).offset);
   kernels_.deposit(heated_cells(tile, plane), gain_of(tile, index).offset);
   deposit_moments(tile, index);

@@ -46,6 +46,10 @@ class TileSolver {
   FluxArrays flux_of(const Tile& tile, Index index) const;
   void eliminate(const Tile& tile, Index index) const;
   void eliminate_ordinary(const Tile& tile, Index index) const;
+  void eliminate_side(const Tile& tile, Index index) const;
+  void pass_side_down(const Tile& tile, Index index, const WaitForTurn& turn) const;
+  RayCells side_cells(const Tile& tile, const PathPlane& plane) const;
+  float entering_beam() const;
   void attenuate_beam(const Tile& tile, Index index) const;
   void back_substitute(const Tile& tile, Range planes, const WaitForTurn& turn) const;
   void find_flux(const Tile& tile, Index index) const;

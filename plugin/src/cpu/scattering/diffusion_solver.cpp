@@ -21,6 +21,12 @@ FaceRule face_rule(double area, double gap, double min_resistance) {
   return {static_cast<float>(area / (3 * gap)), static_cast<float>(area / min_resistance)};
 }
 
+// Of a cell's face toward vacuum. The cell has this size across the face.
+float open_conductance(float size, float sqrt_path) {
+  return 1 /
+         std::min(kVacuumResistance + 1.5F * size / sqrt_path / sqrt_path, kBlackBodyResistance);
+}
+
 }  // namespace
 
 void DiffusionSolver::allocate() {
@@ -43,14 +49,29 @@ void DiffusionSolver::find_upward_faces(Range layers) const {
     if (is_below || row.layer == layers.end - 1) {
       const float area = is_below && medium_.given.bottom ? 0 : 1;
       for (Index i = 0; i < row.width; ++i)
-        result[i] = area / std::min(kVacuumResistance + 1.5F * rules.height / own[i] / own[i],
-                                    kBlackBodyResistance);
+        result[i] = area * open_conductance(rules.height, own[i]);
       return;
     }
     std::transform(own, own + row.width, above, result, [rule = rules.upward](float a, float b) {
       return face_conductance(rule, a, b);
     });
   });
+}
+
+void DiffusionSolver::add_side_losses(const ScatteringRow& row) const {
+  const Grid& grid = domain_.grid;
+  const auto add = [&](Index i, double spacing) {
+    const auto size = static_cast<float>(spacing / grid.unit());
+    row.of(row.grid.absorption)[i] +=
+        row.rules.height / size * open_conductance(size, row.of(cells_.sqrt_path)[i]);
+  };
+  if (grid.sides.x == Side::kVacuum) {
+    if (row.x == 0) add(0, grid.dx);
+    if (row.x + row.width == grid.nx) add(row.width - 1, grid.dx);
+  }
+  if (grid.sides.y == Side::kVacuum && (row.y == 0 || row.y == grid.ny - 1)) {
+    for (Index i = 0; i < row.width; ++i) add(i, grid.dy);
+  }
 }
 
 void DiffusionSolver::set_medium() {

@@ -24,6 +24,10 @@ class DiffusionSolver {
     return {row, rules_[row.layer], cells_, grid(), medium_};
   }
 
+  // The solution's halo mirrors it at any side that is not periodic, so nothing flows through
+  // those. This adds what a row loses toward vacuum to its absorption.
+  void add_side_losses(const ScatteringRow& row) const;
+
   // Collective, once all coefficients are set.
   void factorise() { multigrid_.factorise(); }
   // Collective. It uses up the right side, and fills the solution and its halo. Errors count

@@ -3,6 +3,41 @@
 #include "cpu/scattering/kernels.hpp"
 
 namespace pretilt {
+namespace {
+
+// Along one axis: some of this rank's cells, and the part of the split that they go to or come
+// from.
+struct Link {
+  Index part;
+  Range cells;
+};
+
+// A direction of 0 takes all of the range.
+Range end_of(Range range, Index direction) {
+  return direction == 0  ? range
+         : direction > 0 ? Range{range.end - 1, range.end}
+                         : Range{range.begin, range.begin + 1};
+}
+
+bool has_neighbour(const AxisSplit& axis, Index direction) {
+  return axis.side == Side::kPeriodic || Range{0, axis.count()}.contains(axis.mine + direction);
+}
+
+Link halo_link(const AxisSplit& axis, Range own, Index direction) {
+  return {axis.mine + (has_neighbour(axis, direction) ? direction : 0),
+          end_of(own.widened(std::abs(direction)), direction)};
+}
+
+// The edges that fill any rank's halo in this direction.
+std::vector<Link> edge_links(const AxisSplit& axis, Range own, Index direction) {
+  std::vector<Link> links;
+  if (has_neighbour(axis, -direction))
+    links.push_back({axis.mine - direction, end_of(own, -direction)});
+  if (!has_neighbour(axis, direction)) links.push_back({axis.mine, end_of(own, direction)});
+  return links;
+}
+
+}  // namespace
 
 void ColumnGrid::allocate(const Box& box) {
   cells = box;
@@ -27,7 +62,7 @@ void Multigrid::allocate() {
     box = {{0, divide_up(box.x.size(), 2)}, {0, divide_up(box.y.size(), 2)}, box.z};
   }
   const Planes& field = finest().solution;
-  messages_.reserve(std::max(8 * (widest + 1) * box.z.size(), 2 * field.plane_size()));
+  messages_.reserve(std::max((8 * widest + 16) * box.z.size(), 2 * field.plane_size()));
 }
 
 void Multigrid::set_layers(Range of_the_box) {
@@ -158,29 +193,25 @@ void Multigrid::factorise() {
   }
 }
 
-// The edge of the grid in each of the eight horizontal directions goes to the opposite halo of the
-// neighbour in that direction.
+// The halo in each of the eight horizontal directions comes from the opposite edge of the neighbour
+// in that direction. At a side that is not periodic, it repeats the edge beside it.
 void Multigrid::fetch_halo(const ColumnGrid& grid) {
   const Planes& field = grid.solution;
   const Box& own = grid.cells;
   if (own.z.empty()) return;
-  const auto end_of = [](Range range, Index side) {
-    return side == 0  ? range
-           : side > 0 ? Range{range.end - 1, range.end}
-                      : Range{range.begin, range.begin + 1};
-  };
-  const auto piece = [&, &split = domain_.split](Index x, Index y, Index margin) {
-    return Piece{split.rank_at(split.x.mine + x, split.y.mine + y, split.z.mine),
-                 {end_of(own.x.widened(margin * std::abs(x)), x),
-                  end_of(own.y.widened(margin * std::abs(y)), y), own.z}};
+  const Decomposition& split = domain_.split;
+  const auto add = [&](std::vector<Piece>& pieces, const Link& x, const Link& y) {
+    pieces.push_back({split.rank_at(x.part, y.part, split.z.mine), {x.cells, y.cells, own.z}});
   };
   std::vector<Piece> sent;
   std::vector<Piece> received;
-  for (const Index y : {-1, 0, 1}) {
-    for (const Index x : {-1, 0, 1}) {
+  for (const Index y : {1, 0, -1}) {
+    for (const Index x : {1, 0, -1}) {
       if (x == 0 && y == 0) continue;
-      sent.push_back(piece(x, y, 0));
-      received.push_back(piece(-x, -y, 1));
+      add(received, halo_link(split.x, own.x, x), halo_link(split.y, own.y, y));
+      for (const Link& rows : edge_links(split.y, own.y, y)) {
+        for (const Link& columns : edge_links(split.x, own.x, x)) add(sent, columns, rows);
+      }
     }
   }
   exchange(field, sent, received);

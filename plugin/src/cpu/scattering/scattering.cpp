@@ -76,6 +76,7 @@ void Scattering::begin(const Field* ambient) {
     float *extinction = row.of(cells_.extinction), *source = row.of(cells_.planck_excess);
     find_thin_gas(row, extinction, source, row.of(cells_.correction));
     kernels.set_up(row, {extinction, source, row.of(cells_.correction)});
+    diffusion_.add_side_losses(row);
   });
   diffusion_.factorise();
 
@@ -218,6 +219,7 @@ void Scattering::add_band(Field* ambient) {
   if (totals.outputs.mean_intensity) add(band.mean_intensity, totals.mean_intensity);
   for (const std::size_t i : totals.outputs.moments) add(band.moments[i], totals.moments[i]);
   totals.extra_bottom_flux += band.extra_bottom_flux - sum_of_plane(from_below_, 0);
+  totals.side_flux += band.side_flux;
   totals.finite = totals.finite && band.finite;
   totals.discontinuous_layers = std::max(totals.discontinuous_layers, band.discontinuous_layers);
   ++totals.bands;

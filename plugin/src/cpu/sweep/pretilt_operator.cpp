@@ -9,10 +9,13 @@ namespace pretilt {
 namespace {
 
 // In an order in which paths that meet the same rows follow each other.
-std::vector<RayDirection> directions_of(const TransferSettings& settings, const Medium& medium) {
+std::vector<RayDirection> directions_of(const TransferSettings& settings, const Medium& medium,
+                                        Sides sides) {
   std::vector<RayDirection> directions;
   for (const RayPair& pair : settings.quadrature) directions.push_back({pair});
-  if (medium.given.beam > 0) directions.push_back({settings.beam.from, /*is_beam=*/true});
+  for (const RayPair& from : with_mirror_images({settings.beam.from}, sides)) {
+    if (medium.given.beam > 0) directions.push_back({from, /*is_beam=*/true});
+  }
   std::stable_sort(directions.begin(), directions.end(),
                    [](const RayDirection& a, const RayDirection& b) {
                      return a.direction().y / a.mu < b.direction().y / b.mu;
@@ -32,7 +35,7 @@ PretiltOperator::PretiltOperator(CpuDomain& domain, AccuracyLevel level)
 
 void PretiltOperator::set_extinction(const Medium& medium, const SweepOutputs& outputs) {
   TransferOperator::set_extinction(medium, outputs);
-  directions_ = directions_of(settings_, medium);
+  directions_ = directions_of(settings_, medium, grid_.sides);
   balance_.emplace(domain_.split.z.parts, domain_.heating_migration(), plan_->ray_layers(),
                    plan_->costs(directions_));
 }
@@ -42,13 +45,15 @@ void PretiltOperator::sweep(const Medium& medium, Totals& totals, const SweepCal
   const Range ordinary =
       medium.given.beam > 0 ? plan_->ray_layers() : plan_->layers_with(&SlabKinds::ordinary);
   const Accumulator accumulator(domain_, medium, *plan_, totals);
+  const RankBoxes reached = footprint();
   bottom_.find(medium, *plan_, moments_);
   accumulator.add_diffusion(moments_, bottom_);
-  spline_.fit(medium, *plan_, ordinary, balance_->by_z_group());
-  averages_.find(medium, *plan_, balance_->by_z_group());
+  spline_.fit(medium, *plan_, ordinary, reached);
+  averages_.find(medium, *plan_, reached);
   clear_deposits(totals.outputs);
   solve_all_tiles({domain_, medium, bottom_, deposits_, totals}, callbacks);
-  accumulator.add_deposits(deposits_, balance_->by_z_group());
+  accumulator.add_deposits(deposits_, reached);
+  if (grid_.sides.any(Side::kVacuum)) accumulator.add_side_flux(deposits_);
 
   Index discontinuous = 0;
   for (Index k = ordinary.begin; k < ordinary.end; ++k)
@@ -61,7 +66,27 @@ std::vector<Planes*> PretiltOperator::deposits_for(const SweepOutputs& outputs) 
   std::vector<Planes*> needed{&deposits_.heating};
   if (outputs.mean_intensity) needed.push_back(&deposits_.mean_intensity);
   for (const std::size_t i : outputs.moments) needed.push_back(&deposits_.moments[i]);
+  if (grid_.sides.any(Side::kVacuum)) needed.push_back(&deposits_.side_flux);
   return needed;
+}
+
+// The rays of all directions are in their own columns at this height, to within a cell.
+double PretiltOperator::middle_height() const {
+  const Range layers = plan_->ray_layers();
+  return grid_.centre(layers.begin + layers.size() / 2);
+}
+
+// The cells that each rank's slabs read and heat.
+RankBoxes PretiltOperator::footprint() const {
+  const Range layers = plan_->ray_layers();
+  const double rise = std::max(middle_height() - grid_.faces[layers.begin],
+                               grid_.faces[layers.end] - middle_height());
+  Shift drift;
+  for (const RayDirection& ray : directions_) {
+    drift = {std::max(drift.x, rise * std::abs(ray.direction().x) / ray.mu / grid_.dx),
+             std::max(drift.y, rise * std::abs(ray.direction().y) / ray.mu / grid_.dy)};
+  }
+  return domain_.ray_footprint(balance_->by_z_group(), drift.x + 1, drift.y + 1);
 }
 
 void PretiltOperator::clear_deposits(const SweepOutputs& outputs) {
@@ -85,9 +110,12 @@ void PretiltOperator::reserve(const SweepOutputs& outputs) {
   for (Index k = 0; k < grid.nz; ++k) planes[k] = accuracy_.slabs(grid, longest, k) + 2;
   std::ranges::sort(planes, std::greater());
   planes.resize(std::min(grid.nz, domain_.heating_migration().max_layers + 2));
-  const Index with_bottom = std::accumulate(planes.begin(), planes.end(), Index{1});
+  // A side may come before any other plane.
+  const Index with_bottom = std::accumulate(planes.begin(), planes.end(), Index{1}) *
+                            (grid.sides.any(Side::kVacuum) ? 2 : 1);
   exchange_.reserve(with_bottom * TileSolver::arrays_per_plane(outputs));
-  const Index paths = (std::ssize(settings_.quadrature) + 1) * accuracy_.rays;
+  // A beam has up to four images.
+  const Index paths = (std::ssize(settings_.quadrature) + 4) * accuracy_.rays;
   domain_.comm.keep_free_bytes(std::min(paths, TileOrder::kPathsTogether + exchange_.tiles()) *
                                RayPath::max_bytes(with_bottom));
   spline_.reserve();
@@ -105,12 +133,12 @@ std::shared_ptr<RayPath> PretiltOperator::heating_path(Index index) const {
                    accuracy_.start(ray.direction(), static_cast<int>(index % accuracy_.rays))};
   // A shift by whole columns only renumbers the rays. This one makes the tiles of all directions
   // meet halfway up, so that they find more of the medium in cache, and pass between ranks less
-  // often.
-  const Range layers = plan_->ray_layers();
-  const double run = (family.height - grid.centre(layers.begin + layers.size() / 2)) / ray.mu;
-  family.shift.x += std::round(run * family.direction.x / grid.dx);
-  family.shift.y += std::round(run * family.direction.y / grid.dy);
-  auto path = std::make_shared<RayPath>(grid, spline_, family, layers,
+  // often. Between mirrors, mirrored directions must get opposite shifts, whatever their rounding.
+  const double run = (family.height - middle_height()) / ray.mu;
+  const auto whole = [](double cells) { return std::round(snapped(2 * cells) / 2); };
+  family.shift.x += whole(run * family.direction.x / grid.dx);
+  family.shift.y += whole(run * family.direction.y / grid.dy);
+  auto path = std::make_shared<RayPath>(grid, spline_, family, plan_->ray_layers(),
                                         balance_->layers(domain_.split.z.mine, direction),
                                         [&](Index layer, std::vector<SamplePlane>& planes) {
                                           plan_->add_planes(ray, layer, planes);

@@ -18,6 +18,8 @@ class PretiltOperator final : public TransferOperator {
  private:
   void reserve(const SweepOutputs& outputs) override;
   std::vector<Planes*> deposits_for(const SweepOutputs& outputs);
+  RankBoxes footprint() const;
+  double middle_height() const;
   void clear_deposits(const SweepOutputs& outputs);
   std::shared_ptr<RayPath> heating_path(Index index) const;
   void solve_all_tiles(const TileSolver& solver, const SweepCallbacks& callbacks);

@@ -15,9 +15,9 @@ constexpr Index kMaxZones = 8;
 Zones::Zones(const CpuDomain& domain)
     : strips_{0, domain.tiling.y.tiles_per_rank()},
       count_(strips_.size() < 4 ? 1 : std::min(kMaxZones, strips_.size() / 2 * 2)),
-      period_(static_cast<double>(domain.grid.ny)),
+      period_(static_cast<double>(domain.grid.along_y().rays())),
       drifts_(domain.grid.nz + 2) {
-  const Index fewest_rows = strips_.size() / count_ * domain.grid.ny / strips_.size();
+  const Index fewest_rows = strips_.size() / count_ * domain.grid.along_y().rays() / strips_.size();
   max_drift_ = static_cast<double>(fewest_rows - 2);  // a ray may deposit on the row either side
 }
 

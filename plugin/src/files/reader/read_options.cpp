@@ -49,8 +49,13 @@ void read_geometry(const Setting& root, ReadOptions& options) {
     options.ghosts.fill(entry->integer(0, limits::kGhosts));
   }
   if (const auto entry = root.find("sides")) {
-    const int choice = entry->choice({"periodic", "open-x", "open-y", "open"});
-    options.open_sides = {choice % 2 == 1, choice >= 2};
+    const int choice = entry->choice({"periodic", "open-x", "open-y", "open", "mirror", "mirror-x",
+                                      "mirror-y", "vacuum", "vacuum-x", "vacuum-y"});
+    if (choice < 4) {
+      options.open_sides = {choice % 2 == 1, choice >= 2};
+    } else {
+      options.solver_sides = entry->text();
+    }
   }
   if (const auto entry = root.find("flip")) {
     const std::vector<std::string_view> names{"x",          "y",          "velocity_x",

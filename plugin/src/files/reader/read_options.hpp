@@ -22,6 +22,7 @@ struct ReadOptions {
   std::array<std::optional<double>, 3> spacing;  // cm
   std::array<Index, 3> ghosts{};
   std::optional<std::array<bool, 2>> open_sides;
+  std::string solver_sides;  // a mirror or vacuum, which only the solver needs to know
   std::vector<std::string> columns;
   std::map<std::string, std::string> datasets;
   std::map<std::string, double> units;

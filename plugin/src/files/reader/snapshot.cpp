@@ -55,6 +55,7 @@ Snapshot::Snapshot(const std::string& path, const ReadOptions& options)
   resolve_electron_pressure(stored_);
   geometry_ = find_geometry(stored_, options, path);
   description_ = describe(iteration);
+  if (!options.solver_sides.empty()) stored_.solver_options["sides"] = options.solver_sides;
   solver_options_ = stored_.solver_options.dump(-1, ' ', false, Json::error_handler_t::replace);
   for (const std::string& name : flipped_) {
     if (name.size() > 1) field(name, 0);  // which must exist

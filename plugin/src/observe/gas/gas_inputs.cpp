@@ -9,8 +9,6 @@
 namespace pretilt {
 namespace {
 
-constexpr float kLogRange = 120;
-
 // One part of the subdomain at a time, in rows on the stack.
 class Rows {
  public:
@@ -21,7 +19,7 @@ class Rows {
   }
   void read_logs(const HostArray& array, double factor) {
     read(array, factor);
-    kernels_.take_logs(slice(), part_.x.size(), part_.z.size(), 0, -kLogRange, kLogRange);
+    kernels_.take_logs(slice(), part_.x.size(), part_.z.size(), 0, -kGasLogRange, kGasLogRange);
   }
   // Calls visit(our value, the same cell of `other`).
   template <class Visit>
@@ -49,7 +47,7 @@ void cut_out(const CpuDomain& domain, const GasInputs& inputs, const Box& part, 
   const auto temperature = static_cast<float>(inputs.transition_region->temperature);
   const auto pressure = static_cast<float>(inputs.transition_region->pressure);
   hot.with(rare.slice(), [&](float t, float& p) { p = t > temperature && p < pressure ? 1 : 0; });
-  rare.with(log_density, [](float cut, float& log) { log = cut > 0 ? -kLogRange : log; });
+  rare.with(log_density, [](float cut, float& log) { log = cut > 0 ? -kGasLogRange : log; });
 }
 
 // The axis onto which a field projects the velocity or the magnetic field.
@@ -79,6 +77,14 @@ std::vector<GasSample::Field> GasInputs::fields_on_rays() const {
   add_if(magnetic != decltype(magnetic){},
          {GasSample::kFieldQ, GasSample::kFieldAcross, GasSample::kFieldToObserver});
   return all;
+}
+
+GasInputs GasInputs::with_component(int axis) const {
+  GasInputs part = *this;
+  part.velocity = part.magnetic = {};
+  part.velocity[axis] = velocity[axis];
+  part.magnetic[axis] = magnetic[axis];
+  return part;
 }
 
 void GasInputs::check(const CpuDomain& domain) const {

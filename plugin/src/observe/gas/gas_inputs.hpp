@@ -6,6 +6,9 @@
 
 namespace pretilt {
 
+// The logs of the gas lie within this of 0. The lower end stands for zero.
+constexpr float kGasLogRange = 120;
+
 // Arrays that are not bound are null, and count as zero.
 struct GasInputs {
   GasArrays gas;
@@ -17,6 +20,8 @@ struct GasInputs {
   const HostArray* electrons = nullptr;
 
   GasInputs without_flow() const { return {gas, fields, transition_region, log_scattering}; }
+  // With only this component of the velocity and of the magnetic field.
+  GasInputs with_component(int axis) const;
   // The other fields are zero throughout.
   std::vector<GasSample::Field> fields_on_rays() const;
   // Throws for the first value that is not valid. Only a plasma's gas is checked.

@@ -15,10 +15,44 @@ SampledGas::SampledGas(const CpuDomain& domain, const Accuracy& accuracy, const 
   subdomain_.allocate({x, y, z.within(cells_.samples().layers)});
 }
 
+// A mirror reverses the component of a vector that is normal to it. That holds for the magnetic
+// field too, as at a conducting wall, so that its vertical component is continuous. Beside vacuum
+// the images only continue the gas up to the side.
 void SampledGas::fetch(const Direction& toward, double phi) {
+  const CpuDomain& domain = cells_.domain();
+  const Sides sides = domain.grid.sides;
   for (Index i = 0; i < std::ssize(fields_); ++i) {
-    read_gas_field(cells_.domain(), inputs_, toward, phi, fields_[i], subdomain_);
-    cells_.fetch(i, layers_of(subdomain_));
+    const auto fetch_from = [&](const GasInputs& inputs, Arrival arrival) {
+      read_gas_field(domain, inputs, toward, phi, fields_[i], subdomain_);
+      cells_.fetch(i, layers_of(subdomain_), arrival);
+    };
+    if (!sides.any(Side::kMirror) || !GasSample::is_of_vector(fields_[i])) {
+      fetch_from(inputs_, {});
+      continue;
+    }
+    fetch_from(inputs_.with_component(2), {});
+    fetch_from(inputs_.with_component(0), {Combine::kAdd, {.x = sides.x == Side::kMirror}});
+    fetch_from(inputs_.with_component(1), {Combine::kAdd, {.y = sides.y == Side::kMirror}});
+  }
+}
+
+// A sample beside the box has no density. The last one has no temperature either, since its source
+// function would enter from below.
+void SampledGas::remove_gas_in_vacuum(const PixelTile& tile, Index n) const {
+  const RaySamples& samples = cells_.samples();
+  const Shift shift = samples.points[n].shift;
+  const Index x = tile.pixels.x.begin + cell_at(shift.x, 0);
+  const Index y = tile.pixels.y.begin + cell_at(shift.y, 0);
+  for (Index pack = 0; pack < tile.packs(); ++pack) {
+    auto& fields = samples_of(tile, pack)[n].fields;
+    for (Index i = 0; i < kPack; ++i) {
+      if (!cells_.domain().grid.is_in_vacuum(x + tile.column_of(pack) + i, y + tile.row_of(pack)))
+        continue;
+      for (const auto field :
+           {GasSample::kLogDensity, GasSample::kLogDensityTimesT, GasSample::kLogElectronsTimesT})
+        fields[field][i] = -kGasLogRange;
+      if (n + 1 == samples.count()) fields[GasSample::kLogTemperature][i] = -kGasLogRange;
+    }
   }
 }
 
@@ -42,6 +76,7 @@ void SampledGas::sample(const PixelTile& tile, std::span<const GasSample::Field>
       for (int m = 0; m < kGasTaps; ++m) stencil.first[m] = first[m] + index * cells_.field_size();
       kernels.sample_gas(stencil, field, samples_of(tile, 0) + n, cells_.samples().count());
     }
+    if (cells_.domain().grid.sides.any(Side::kVacuum)) remove_gas_in_vacuum(tile, n);
   }
 }
 

@@ -31,6 +31,7 @@ class SampledGas {
   std::span<const GasSample::Field> fields() const { return fields_; }
 
  private:
+  void remove_gas_in_vacuum(const PixelTile& tile, Index sample) const;
   static constexpr Index kPacksInTile = kGasTileWidth / kPack * kGasTileRows;
 
   GasSample* samples_of(const PixelTile& tile, Index pack) const {

@@ -126,9 +126,13 @@ Emitter band_emitter(const CpuDomain& domain, const Medium& medium, const Accura
   medium.fetch(domain.owned_columns(domain.layers_around(with_ghosts, 0)));
   cells->fetch(kLogExtinction, layers_of(medium.log_extinction));
   cells->fetch(kLogSource, layers_of(medium.log_source));
-  if (sees_bottom_intensity(cells->samples(), medium))
+  cells->fill_vacuum(kLogExtinction, kLogTransparent);
+  cells->fill_vacuum(kLogSource, -kLogSourceRange);
+  if (sees_bottom_intensity(cells->samples(), medium)) {
     cells->fetch(kBottomIntensity,
                  [&](Index, Index) { return LayerView::of(medium.bottom_intensity, 0); });
+    cells->fill_vacuum(kBottomIntensity, 0);
+  }
   const auto march = [cells, &medium](const PixelTile& tile, float surface_tau, RayState* rays) {
     march_band_samples(*cells, medium, tile, surface_tau, rays);
   };

@@ -38,17 +38,22 @@ AxisWeights gas_weights(const Grid& grid, double z, Index layer) {
 }
 
 // Whole periods are taken out at the bottom of the box, so that the samples of a layer stay
-// together.
+// together. Toward vacuum, all shifts that take every ray well out of the box are alike.
 Shift shift_from_pixel(const Grid& grid, const View& view, double z) {
-  const auto along = [&](double slope, double spacing, Index period) {
+  const auto along = [&](double slope, double spacing, RepeatedAxis axis) {
     const auto cells_to = [&](double height) {
       return (height - view.height) / view.direction.mu * slope / spacing;
     };
-    const auto cells = static_cast<double>(period);
+    if (axis.side == Side::kVacuum) {
+      const auto outside = static_cast<double>(axis.cells + kMaxTaps);
+      return std::clamp(snapped(cells_to(z)), -outside, outside);
+    }
+    const auto cells = static_cast<double>(axis.period());
     const double shift = snapped(cells_to(z) - cells * std::trunc(cells_to(grid.faces[0]) / cells));
-    return period == 1 ? 0 : std::clamp(shift, -1e17, 1e17);
+    return axis.cells == 1 ? 0 : std::clamp(shift, -1e17, 1e17);
   };
-  return {along(view.direction.x, grid.dx, grid.nx), along(view.direction.y, grid.dy, grid.ny)};
+  return {along(view.direction.x, grid.dx, grid.along_x()),
+          along(view.direction.y, grid.dy, grid.along_y())};
 }
 
 RaySample sample_at(const Grid& grid, const View& view, Sampled sampled, Index layer, double z) {

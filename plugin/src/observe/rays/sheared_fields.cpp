@@ -18,6 +18,11 @@ Box owned_cells(const Domain& domain, RankCoordinates rank, Range layers) {
   return {cells.x, cells.y, cells.z.within(layers)};
 }
 
+// Lines of sight do not come back from vacuum.
+Index period_of(RepeatedAxis axis) {
+  return axis.side == Side::kVacuum ? Index{1} << 48 : axis.period();
+}
+
 }  // namespace
 
 Columns pixels_of(const Decomposition& split, RankCoordinates rank) {
@@ -37,9 +42,10 @@ Columns ShearedFields::columns_needed(RankCoordinates rank, Index layer) const {
                  first + std::min(rays + offsets - 1, round_up(period + tile + kMaxTaps, kPack))};
   };
   const Columns& cells = samples_.cells[layer - samples_.layers.begin];
-  return {along(x.begin + cells.x.begin, round_up(x.size(), kPack), max_cells_x_, domain_.grid.nx,
-                tile_.width),
-          along(y.begin + cells.y.begin, y.size(), cells.y.size(), domain_.grid.ny, tile_.rows)};
+  return {along(x.begin + cells.x.begin, round_up(x.size(), kPack), max_cells_x_,
+                period_of(domain_.grid.along_x()), tile_.width),
+          along(y.begin + cells.y.begin, y.size(), cells.y.size(),
+                period_of(domain_.grid.along_y()), tile_.rows)};
 }
 
 ShearedFields::ShearedFields(const CpuDomain& domain, RaySamples samples, TileShape tile,
@@ -80,9 +86,23 @@ LayerView ShearedFields::layer_of(Index field, Index layer) const {
           pitch_};
 }
 
-void ShearedFields::fetch(Index field, const FieldLayers& subdomain) {
+void ShearedFields::fetch(Index field, const FieldLayers& subdomain, Arrival arrival) {
   const auto sheared = [&](Index, Index layer) { return layer_of(field, layer); };
-  exchange_.run(buffers_.messages.data(), 1, subdomain, sheared, domain_.threads);
+  exchange_.run(buffers_.messages.data(), 1, subdomain, sheared, domain_.threads, arrival);
+}
+
+void ShearedFields::fill_vacuum(Index field, float value) {
+  const Grid& grid = domain_.grid;
+  if (!grid.sides.any(Side::kVacuum)) return;
+  parallel_for(domain_.threads, samples_.layers, [&](Index k) {
+    const auto& [x, y] = layers_[k - samples_.layers.begin].columns;
+    const LayerView layer = layer_of(field, k);
+    for (Index j = y.begin; j < y.end; ++j) {
+      for (Index i = x.begin; i < x.end; ++i) {
+        if (grid.is_in_vacuum(i, j)) *layer.at(i, j).first = value;
+      }
+    }
+  });
 }
 
 std::array<const float*, kMaxTaps> ShearedFields::first_cells(const PixelTile& tile,
@@ -92,8 +112,11 @@ std::array<const float*, kMaxTaps> ShearedFields::first_cells(const PixelTile& t
   for (int m = 0; m < kMaxTaps; ++m) {
     const LayerView layer = layer_of(field, sample.tap_layers[m]);
     first[m] = layer.first +
-               wrap(tile.pixels.x.begin + sample.cells.x.begin - layer.x, domain_.grid.nx) +
-               wrap(tile.pixels.y.begin + sample.cells.y.begin - layer.y, domain_.grid.ny) * pitch_;
+               wrap(tile.pixels.x.begin + sample.cells.x.begin - layer.x,
+                    period_of(domain_.grid.along_x())) +
+               wrap(tile.pixels.y.begin + sample.cells.y.begin - layer.y,
+                    period_of(domain_.grid.along_y())) *
+                   pitch_;
   }
   return first;
 }

@@ -47,7 +47,10 @@ class ShearedFields {
 
   // Collective. Fills a field, from a function that finds the layers of this rank's subdomain. The
   // lowest and the highest z group also give the ghost layers, if the samples read those.
-  void fetch(Index field, const FieldLayers& subdomain);
+  // Beyond a side that is not periodic, the field is the mirror image of the box.
+  void fetch(Index field, const FieldLayers& subdomain, Arrival arrival = {});
+  // Sets the field to this value beyond the sides that border on vacuum.
+  void fill_vacuum(Index field, float value);
   // Works on all threads.
   void for_each_tile(const std::function<void(const PixelTile&)>& solve,
                      const Progress& progress) const;

@@ -134,7 +134,7 @@ void Mover::bring_in(const Fields& fields, const HostKernels& kernels, int threa
   });
   exchange.post();
   exchange.wait_for_receives();
-  exchange.unpack(subdomain_layers(fields), Combine::kCopy, threads);
+  exchange.unpack(subdomain_layers(fields), {}, threads);
   exchange.wait_for_sends();
 }
 

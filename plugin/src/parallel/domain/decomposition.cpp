@@ -67,6 +67,8 @@ Decomposition::Decomposition(const Grid& grid, Communicator& comm) {
   x = split_along(subdomains, &Box::x, grid.is_turned ? 'y' : 'x', grid.nx, comm.rank());
   y = split_along(subdomains, &Box::y, grid.is_turned ? 'x' : 'y', grid.ny, comm.rank());
   z = split_along(subdomains, &Box::z, 'z', grid.nz, comm.rank());
+  x.side = grid.sides.x;
+  y.side = grid.sides.y;
   if (x.count() * y.count() * z.count() != comm.size()) {
     refuse("they cut it into ", x.count(), " x ", y.count(), " x ", z.count(), " parts for ",
            comm.size(), " ranks");
@@ -83,21 +85,33 @@ Decomposition::Decomposition(const Grid& grid, Communicator& comm) {
 }
 
 std::vector<RankCoordinates> Decomposition::peers(const RankBoxes& boxes, Role role) const {
-  const auto along = [role](const AxisSplit& axis, const std::vector<Range>& ranges) {
+  const auto along = [role](const AxisSplit& axis, const auto& overlaps) {
     std::vector<Index> parts;
     for (Index part = 0; part < axis.count(); ++part) {
-      const Range used = ranges[role == Role::kUser ? axis.mine : part];
-      const Range owned = axis.parts[role == Role::kUser ? part : axis.mine];
-      if (wrap(owned.begin - used.begin, axis.cells()) < used.size() ||
-          wrap(used.begin - owned.begin, axis.cells()) < owned.size())
+      if (role == Role::kUser ? overlaps(axis.mine, part) : overlaps(part, axis.mine))
         parts.push_back(part);
     }
     return parts;
   };
-  const std::vector<Index> along_x = along(x, boxes.x);
-  const std::vector<Index> along_y = along(y, boxes.y);
+  const auto sideways = [&](const AxisSplit& axis, const std::vector<Windows>& used) {
+    return along(axis, [&](Index user, Index owner) {
+      bool found = false;
+      for (const Window& window : used[user]) {
+        const Range cells = window.cells;
+        axis.repeated().for_each_image(
+            cells.within({cells.begin, cells.begin + axis.repeated().period()}), axis.parts[owner],
+            [&](Range, Range, bool) { found = true; });
+      }
+      return found;
+    });
+  };
+  const auto shares_layers = [&](Index user, Index owner) {
+    return !boxes.z[user].within(z.parts[owner]).empty();
+  };
+  const std::vector<Index> along_x = sideways(x, boxes.x);
+  const std::vector<Index> along_y = sideways(y, boxes.y);
   std::vector<RankCoordinates> result;
-  for (const Index k : along(z, boxes.z)) {
+  for (const Index k : along(z, shares_layers)) {
     for (const Index j : along_y) {
       for (const Index i : along_x) result.push_back({i, j, k});
     }

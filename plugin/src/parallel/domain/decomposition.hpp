@@ -13,7 +13,9 @@ namespace pretilt {
 struct AxisSplit {
   std::vector<Range> parts;
   Index mine = 0;  // this rank's place among the parts
+  Side side = Side::kPeriodic;
 
+  RepeatedAxis repeated() const { return {cells(), side}; }
   Index count() const { return std::ssize(parts); }
   Index cells() const { return parts.back().end; }
   Index part_with(Index cell) const {
@@ -26,10 +28,20 @@ struct RankCoordinates {
   Index x, y, z;
 };
 
-// A box for each rank, by its coordinate along each axis. The ranges in x and y may pass the
-// periodic sides.
+// Cells along a horizontal axis, which may pass the sides. A rank's fields hold them `offset`
+// indices further on.
+struct Window {
+  Range cells;
+  Index offset = 0;
+};
+using Windows = std::vector<Window>;
+
+// The boxes of each rank, by its coordinate along each axis.
 struct RankBoxes {
-  std::vector<Range> x, y, z;
+  std::vector<Windows> x, y;
+  std::vector<Range> z;
+
+  RankBoxes in_layers(std::vector<Range> layers) const { return {x, y, std::move(layers)}; }
 };
 
 // Whether a rank takes part in an exchange with its subdomain, or with its box of a RankBoxes.
@@ -55,15 +67,15 @@ class Decomposition {
   // subdomains may overlap its box. The list is sorted by z, y and x.
   std::vector<RankCoordinates> peers(const RankBoxes& boxes, Role role) const;
 
-  // `needed` may pass the sides of the periodic box. For each periodic image of `owned` that
-  // overlaps it, this calls visit(the overlap, the same cells in `owned`).
+  // `needed` may pass the sides. For each image of `owned` that overlaps it, this calls visit(the
+  // overlap, the same cells in `owned`, along which axes the image is mirrored).
   template <class Visit>
   void for_each_overlap(const Box& needed, const Box& owned, const Visit& visit) const {
     const Range layers = needed.z.within(owned.z);
     if (layers.empty()) return;
-    for_each_image(needed.y, owned.y, y.cells(), [&](Range rows, Range owned_rows) {
-      for_each_image(needed.x, owned.x, x.cells(), [&](Range columns, Range owned_columns) {
-        visit(Box{columns, rows, layers}, Box{owned_columns, owned_rows, layers});
+    y.repeated().for_each_image(needed.y, owned.y, [&](Range rows, Range owned_rows, bool in_y) {
+      x.repeated().for_each_image(needed.x, owned.x, [&](Range columns, Range own, bool in_x) {
+        visit(Box{columns, rows, layers}, Box{own, owned_rows, layers}, Reversed{in_x, in_y});
       });
     });
   }
@@ -71,16 +83,6 @@ class Decomposition {
   AxisSplit x, y, z;
 
  private:
-  // As for_each_overlap, along one axis.
-  template <class Visit>
-  static void for_each_image(Range needed, Range owned, Index period, const Visit& visit) {
-    for (Index shift = needed.begin - wrap(needed.begin, period); shift < needed.end;
-         shift += period) {
-      const Range overlap = needed.within({owned.begin + shift, owned.end + shift});
-      if (!overlap.empty()) visit(overlap, Range{overlap.begin - shift, overlap.end - shift});
-    }
-  }
-
   std::vector<Index> ranks_;
 };
 

@@ -16,6 +16,13 @@ constexpr Index kMinLayersPerRound = 4;  // for each thread
 // which a ghost layer is extrapolated.
 constexpr Index kStencilLayers = 4;
 
+template <class Of>
+std::vector<Windows> for_all_parts(const AxisSplit& axis, const Of& windows_of) {
+  std::vector<Windows> result(axis.count());
+  for (Index part = 0; part < axis.count(); ++part) result[part] = windows_of(part);
+  return result;
+}
+
 }  // namespace
 
 Domain::Domain(const Grid& grid, Communicator& comm)
@@ -25,7 +32,7 @@ Domain::Domain(const Grid& grid, Communicator& comm)
       tiling(split),
       halo(split, comm),
       max_group_layers_(std::ranges::max(split.z.parts, {}, &Range::size).size()),
-      with_halo_{tiling.x.window(), tiling.y.window(),
+      with_halo_{tiling.x.stored(), tiling.y.stored(),
                  layers_around(grid.subdomain.z, kFitTaps / 2)} {}
 
 // Each layer is sent to one z group, except for those around the ends of the solved ranges.
@@ -75,23 +82,24 @@ std::vector<Range> Domain::layers_around(std::vector<Range> layers_by_z_group, I
 }
 
 RankBoxes Domain::owned_columns(std::vector<Range> layers) const {
-  return {split.x.parts, split.y.parts, std::move(layers)};
-}
-
-RankBoxes Domain::boxes_of(Range (AxisTiling::*columns)(Index) const,
-                           std::vector<Range> layers) const {
-  RankBoxes result = owned_columns(std::move(layers));
-  for (Index part = 0; part < split.x.count(); ++part) result.x[part] = (tiling.x.*columns)(part);
-  for (Index part = 0; part < split.y.count(); ++part) result.y[part] = (tiling.y.*columns)(part);
-  return result;
+  const auto along = [](const AxisSplit& axis) {
+    return for_all_parts(axis, [&](Index part) { return Windows{{axis.parts[part]}}; });
+  };
+  return {along(split.x), along(split.y), std::move(layers)};
 }
 
 RankBoxes Domain::stencil_halo(std::vector<Range> layers) const {
-  return boxes_of(&AxisTiling::stencil_halo, std::move(layers));
+  const auto along = [](const AxisSplit& axis, const AxisTiling& tiles) {
+    return for_all_parts(axis, [&](Index part) { return Windows{{tiles.stencil_halo(part)}}; });
+  };
+  return {along(split.x, tiling.x), along(split.y, tiling.y), std::move(layers)};
 }
 
-RankBoxes Domain::ray_footprint(std::vector<Range> layers) const {
-  return boxes_of(&AxisTiling::ray_footprint, std::move(layers));
+RankBoxes Domain::ray_footprint(std::vector<Range> layers, double drift_x, double drift_y) const {
+  const auto along = [](const AxisSplit& axis, const AxisTiling& tiles, double drift) {
+    return for_all_parts(axis, [&](Index part) { return tiles.ray_footprint(part, drift); });
+  };
+  return {along(split.x, tiling.x, drift_x), along(split.y, tiling.y, drift_y), std::move(layers)};
 }
 
 }  // namespace pretilt

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "parallel/domain/halo.hpp"
 #include "parallel/domain/strips.hpp"
 #include "parallel/domain/tiling.hpp"
@@ -33,7 +35,9 @@ class Domain {
   // Each rank's columns in three widths, on the given layers of each z group.
   RankBoxes owned_columns(std::vector<Range> layers) const;
   RankBoxes stencil_halo(std::vector<Range> layers) const;
-  RankBoxes ray_footprint(std::vector<Range> layers) const;
+  // No ray is further than the drifts from its own column, in cells.
+  RankBoxes ray_footprint(std::vector<Range> layers, double drift_x = HUGE_VAL,
+                          double drift_y = HUGE_VAL) const;
   std::vector<Range> in_every_z_group(Index layer) const {
     return {static_cast<std::size_t>(split.z.count()), {layer, layer + 1}};
   }
@@ -45,7 +49,6 @@ class Domain {
   Halo halo;
 
  private:
-  RankBoxes boxes_of(Range (AxisTiling::*columns)(Index) const, std::vector<Range> layers) const;
   Index max_stored_layers() const;
 
   Index max_group_layers_;

@@ -45,6 +45,39 @@ void for_each_piece(const std::vector<Piece>& pieces, Index fields, int threads,
   });
 }
 
+// `sent` holds all of the piece's cells in the layer of `part`, as their sender has them.
+void take_part(PackedCells sent, const Piece& piece, const Box& part, PackedCells to,
+               Arrival arrival) {
+  const Range rows = piece.cells.y;
+  const auto [in_x, in_y] = piece.mirrored;
+  const PackedCells from{
+      sent.row(in_y ? rows.end - 1 - part.y.begin : part.y.begin - rows.begin, 0),
+      in_y ? -sent.row_pitch : sent.row_pitch, 0};
+  const float sign = arrival.odd.sign_in(piece.mirrored);
+  if (!in_x && sign > 0) return combine_cells(from, to, part, arrival.combine);
+  const Index width = part.x.size();
+  const bool adds = arrival.combine == Combine::kAdd;
+  for (Index y = 0; y < part.y.size(); ++y) {
+    const float* const source = from.row(y, 0);
+    float* const target = to.row(y, 0);
+    for (Index i = 0; i < width; i += kPack) {
+      prefetch(from.row(y + kRowsAhead / 2, 0) + i);
+      prefetch(to.row(y + kRowsAhead / 2, 0) + i);
+    }
+    const auto take = [&](const auto& source_of) {
+      if (adds) {
+#pragma omp simd
+        for (Index i = 0; i < width; ++i) target[i] += sign * source_of(i);
+      } else {
+#pragma omp simd
+        for (Index i = 0; i < width; ++i) target[i] = sign * source_of(i);
+      }
+    };
+    in_x ? take([&](Index i) { return source[width - 1 - i]; })
+         : take([&](Index i) { return source[i]; });
+  }
+}
+
 }  // namespace
 
 void combine_cells(PackedCells from, PackedCells to, const Box& size, Combine combine) {
@@ -86,13 +119,13 @@ Exchange::Exchange(Communicator& comm, const std::vector<Piece>& sent,
     : comm_(comm), sent_(sent, comm.rank()), received_(received, comm.rank()) {}
 
 void Exchange::run(float* buffer, Index fields, const FieldLayers& from, const FieldLayers& to,
-                   int threads) {
+                   int threads, Arrival arrival) {
   use_buffer(buffer, fields);
   pack(from, threads);
   post();
-  combine_local(from, to, Combine::kCopy, threads);
+  combine_local(from, to, arrival, threads);
   wait_for_receives();
-  unpack(to, Combine::kCopy, threads);
+  unpack(to, arrival, threads);
   wait_for_sends();
 }
 
@@ -123,24 +156,24 @@ void Exchange::post() {
 }
 
 // A local piece stays in its layers.
-void Exchange::combine_local(const FieldLayers& from, const FieldLayers& to, Combine combine,
+void Exchange::combine_local(const FieldLayers& from, const FieldLayers& to, Arrival arrival,
                              int threads) const {
   for_each_piece(received_.local, fields_, threads, [&](Index field, Index layer) {
-    return [this, combine, source = from(field, layer), target = to(field, layer)](
+    return [this, arrival, source = from(field, layer), target = to(field, layer)](
                Index i, const Box& part) {
       const Box& origin = sent_.local[i].cells;
-      const Index row = part.y.begin - received_.local[i].cells.y.begin;
-      combine_cells(source.at(origin.x.begin, origin.y.begin + row),
-                    target.at(part.x.begin, part.y.begin), part, combine);
+      take_part(source.at(origin.x.begin, origin.y.begin), received_.local[i], part,
+                target.at(part.x.begin, part.y.begin), arrival);
     };
   });
 }
 
-void Exchange::unpack(const FieldLayers& to, Combine combine, int threads) const {
+void Exchange::unpack(const FieldLayers& to, Arrival arrival, int threads) const {
   for_each_piece(received_.remote, fields_, threads, [&](Index field, Index layer) {
-    return [this, field, combine, target = to(field, layer)](Index i, const Box& part) {
-      combine_cells(incoming(i, field).from(received_.remote[i].cells, part),
-                    target.at(part.x.begin, part.y.begin), part, combine);
+    return [this, field, arrival, target = to(field, layer)](Index i, const Box& part) {
+      const Box& all = received_.remote[i].cells;
+      take_part(incoming(i, field).from(all, {all.x, all.y, part.z}), received_.remote[i], part,
+                target.at(part.x.begin, part.y.begin), arrival);
     };
   });
 }

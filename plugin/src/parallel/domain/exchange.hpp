@@ -19,7 +19,8 @@ inline Range hull(Range a, Range b) { return {std::min(a.begin, b.begin), std::m
 struct Piece {
   Index peer;
   Box cells;
-  Index offset = 0;  // in the message buffer, in cells; the Exchange sets it
+  Reversed mirrored{};  // they arrive as a mirror image of the cells that were sent
+  Index offset = 0;     // in the message buffer, in cells; the Exchange sets it
 };
 
 // The memory of one layer of a field, whose first cell has the indices (x, y).
@@ -45,6 +46,13 @@ enum class Combine { kCopy, kAdd };
 // Copies or adds as many cells as `size` has.
 void combine_cells(PackedCells from, PackedCells to, const Box& size, Combine combine);
 
+// What is done with the cells that arrive. A field changes its sign in a mirror along the axes
+// `odd`.
+struct Arrival {
+  Combine combine = Combine::kCopy;
+  Reversed odd{};
+};
+
 // A plan for one message to each peer and one from each. Both ends must list the pieces that pass
 // between them in the same order. Pieces that a rank sends to itself need no message. Pieces are
 // added in the order of their list, so sums do not depend on the threads.
@@ -55,18 +63,18 @@ class Exchange {
   // The size of the buffer for all messages, in floats for each field.
   Index buffer_cells() const { return sent_.cells + received_.cells; }
 
-  // Collective among the peers. Takes all of the steps below, and copies.
-  void run(float* buffer, Index fields, const FieldLayers& from, const FieldLayers& to,
-           int threads);
+  // Collective among the peers. Takes all of the steps below.
+  void run(float* buffer, Index fields, const FieldLayers& from, const FieldLayers& to, int threads,
+           Arrival arrival = {});
 
   // The steps, for callers that do other work while the messages travel.
   void use_buffer(float* buffer, Index fields);
   void pack(const FieldLayers& from, int threads) const;
   void post();
-  void combine_local(const FieldLayers& from, const FieldLayers& to, Combine combine,
+  void combine_local(const FieldLayers& from, const FieldLayers& to, Arrival arrival,
                      int threads) const;
   void wait_for_receives() { comm_.wait(received_.pending); }
-  void unpack(const FieldLayers& to, Combine combine, int threads) const;
+  void unpack(const FieldLayers& to, Arrival arrival, int threads) const;
   void wait_for_sends() { comm_.wait(sent_.pending); }
 
   // A piece's place in its message, for callers that pack or unpack it themselves. `piece` counts

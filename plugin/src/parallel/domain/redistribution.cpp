@@ -7,7 +7,10 @@ namespace pretilt {
 Exchange plan_redistribution(const Domain& domain, const Columns& margins,
                              const std::function<Box(RankCoordinates)>& owned,
                              const std::function<Columns(RankCoordinates, Index layer)>& needed) {
-  const Decomposition& split = domain.split;
+  Decomposition split = domain.split;
+  for (Side* side : {&split.x.side, &split.y.side}) {
+    if (*side == Side::kVacuum) *side = Side::kMirror;
+  }
   const auto for_each_piece = [&](RankCoordinates sender, RankCoordinates receiver,
                                   const auto& visit) {
     const Box source = owned(sender);
@@ -17,18 +20,22 @@ Exchange plan_redistribution(const Domain& domain, const Columns& margins,
     }
   };
   RankBoxes bounds = domain.owned_columns(std::vector(split.z.count(), domain.grid.layers()));
-  for (Range& x : bounds.x) x = {x.begin + margins.x.begin, x.end + margins.x.end};
-  for (Range& y : bounds.y) y = {y.begin + margins.y.begin, y.end + margins.y.end};
+  const auto widen = [](std::vector<Windows>& parts, Range margin) {
+    for (Windows& own : parts)
+      own[0].cells = {own[0].cells.begin + margin.begin, own[0].cells.end + margin.end};
+  };
+  widen(bounds.x, margins.x);
+  widen(bounds.y, margins.y);
   std::vector<Piece> sent;
   for (const RankCoordinates peer : split.peers(bounds, Role::kOwner)) {
-    for_each_piece(split.mine(), peer, [&](Box, Box owned_cells) {
+    for_each_piece(split.mine(), peer, [&](Box, Box owned_cells, Reversed) {
       sent.push_back({split.rank_at(peer), owned_cells});
     });
   }
   std::vector<Piece> received;
   for (const RankCoordinates peer : split.peers(bounds, Role::kUser)) {
-    for_each_piece(peer, split.mine(), [&](Box cells, Box) {
-      received.push_back({split.rank_at(peer), cells});
+    for_each_piece(peer, split.mine(), [&](Box cells, Box, Reversed mirrored) {
+      received.push_back({split.rank_at(peer), cells, mirrored});
     });
   }
   return {domain.comm, sent, received};

@@ -14,7 +14,8 @@ struct Columns {
 };
 
 // Not collective. Each rank owns cells in its subdomain's columns, and no two own one cell. The
-// columns that a rank needs may pass the periodic sides. They lie within those of its subdomain,
+// columns that a rank needs may pass the sides; beyond one that is not periodic, they get the
+// mirror image of the box. They lie within those of its subdomain,
 // once `margins` is added to both ends. That bound saves asking every rank about every layer.
 Exchange plan_redistribution(const Domain& domain, const Columns& margins,
                              const std::function<Box(RankCoordinates)>& owned,

@@ -61,6 +61,30 @@ std::optional<Quadrature> named_quadrature(std::string_view name) {
   return product_set(name.starts_with("radau"), polar, azimuths);
 }
 
+Quadrature with_mirror_images(Quadrature set, Sides sides) {
+  // The image of the azimuth phi is `turn` - phi.
+  for (const auto& [side, turn] : {std::pair{sides.x, 180.0}, {sides.y, 0.0}}) {
+    if (side != Side::kMirror) continue;
+    Quadrature both = set;
+    for (RayPair& pair : both) pair.weight /= 2;
+    for (const RayPair& pair : set) {
+      const RayPair image{pair.mu, turn - std::fmod(pair.phi, 360), pair.weight / 2};
+      const Direction wanted = image.direction();
+      const auto same = std::ranges::find_if(both, [&](const RayPair& other) {
+        return other.mu == image.mu &&
+               std::hypot(other.direction().x - wanted.x, other.direction().y - wanted.y) < 1e-13;
+      });
+      if (same == both.end()) {
+        both.push_back(image);
+      } else {
+        same->weight += image.weight;
+      }
+    }
+    set = std::move(both);
+  }
+  return set;
+}
+
 SecondMoments second_moments(const Quadrature& quadrature) {
   SecondMoments moments;
   double xy = 0;

@@ -38,7 +38,20 @@ void count_layers_above(const pretilt_grid& grid, ViewImage& image) {
 
 Map blank_map(const SolverRef& solver) {
   const pretilt_grid grid = solver.grid();
-  Map map{grid.nx, grid.ny, grid.dx, grid.dy, {}, grid.open_x != 0, grid.open_y != 0};
+  const Json sides = Json::parse(solver.text("sides"));
+  const auto side = [&](const char* axis) {
+    return sides[axis] == "mirror"   ? Side::kMirror
+           : sides[axis] == "vacuum" ? Side::kVacuum
+                                     : Side::kPeriodic;
+  };
+  Map map{grid.nx,
+          grid.ny,
+          grid.dx,
+          grid.dy,
+          {},
+          sides["x"] == "open",
+          sides["y"] == "open",
+          {side("x"), side("y")}};
   if (solver.is_first_rank()) map.values.resize(grid.nx * grid.ny);
   return map;
 }

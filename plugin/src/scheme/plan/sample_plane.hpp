@@ -14,7 +14,8 @@ struct SamplePlane {
     kAveragedSlab,        // all of the layer's cell-averaged gas
     kOpenFace,            // the lower face of a layer that has nothing else, above ordinary slabs
     kDiffusionInterface,  // a layer's upper face, where the rays take over from the diffusion limit
-    kTop,                 // the upper face of the box
+    kSide,  // just before the next plane, the rays that have left the box toward vacuum begin anew
+    kTop,   // the upper face of the box
   };
 
   Kind kind;

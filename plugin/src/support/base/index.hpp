@@ -17,6 +17,7 @@ struct Range {
   bool empty() const { return end <= begin; }
   bool contains(Index i) const { return begin <= i && i < end; }
   Range widened(Index margin) const { return {begin - margin, end + margin}; }
+  Range moved(Index cells) const { return {begin + cells, end + cells}; }
   Range within(Range other) const {
     return {std::max(begin, other.begin), std::min(end, other.end)};
   }
@@ -34,7 +35,7 @@ struct Box {
   Box within(const Box& other) const {
     return {x.within(other.x), y.within(other.y), z.within(other.z)};
   }
-  Box moved_up(Index layers) const { return {x, y, {z.begin + layers, z.end + layers}}; }
+  Box moved_up(Index layers) const { return {x, y, z.moved(layers)}; }
   bool operator==(const Box&) const = default;
 };
 
@@ -48,6 +49,7 @@ constexpr Index round_down(double x) {
   const auto whole = static_cast<Index>(x);
   return static_cast<double>(whole) > x ? whole - 1 : whole;
 }
+constexpr Index divide_down(Index a, Index b) { return (a - wrap(a, b)) / b; }
 constexpr Index divide_up(Index a, Index b) { return (a + b - 1) / b; }
 constexpr Index round_up(Index a, Index multiple) { return divide_up(a, multiple) * multiple; }
 

@@ -105,8 +105,17 @@ Grid turned(Grid grid) {
   std::swap(grid.dx, grid.dy);
   std::swap(grid.subdomain.x, grid.subdomain.y);
   std::swap(grid.open_x, grid.open_y);
+  std::swap(grid.sides.x, grid.sides.y);
   grid.is_turned = !grid.is_turned;
   return grid;
+}
+
+Grid as_solved(Grid given, Sides sides) {
+  given.sides = {given.nx > 1 ? sides.x : Side::kPeriodic,
+                 given.ny > 1 ? sides.y : Side::kPeriodic};
+  given.open_x = given.open_x && sides.x == Side::kPeriodic;
+  given.open_y = given.open_y && sides.y == Side::kPeriodic;
+  return given.nx == 1 && given.ny > 1 ? turned(std::move(given)) : given;
 }
 
 std::string cell_name(bool is_turned, Index x, Index y, Index z) {

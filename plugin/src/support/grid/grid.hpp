@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "pretilt/pretilt.h"
-#include "support/base/index.hpp"
+#include "support/grid/sides.hpp"
 
 namespace pretilt {
 
@@ -15,7 +15,8 @@ struct Grid {
   std::vector<double> centres;
   std::vector<double> faces;
   Box subdomain;
-  bool open_x = false, open_y = false;  // these sides are not periodic
+  Sides sides{};
+  bool open_x = false, open_y = false;  // a cut-out: nothing is known beyond these sides
   // Vector lanes run along x, so a plane that lies along y is solved after a quarter turn: our x is
   // then the host's y, and our y the host's -x.
   bool is_turned = false;
@@ -28,6 +29,12 @@ struct Grid {
   double thickness(Index k) const { return faces[k + 1] - faces[k]; }
   // The solver's own unit of length, which keeps float32 in range: the mean layer thickness.
   double unit() const { return (faces.back() - faces.front()) / static_cast<double>(nz); }
+  RepeatedAxis along_x() const { return {nx, sides.x}; }
+  RepeatedAxis along_y() const { return {ny, sides.y}; }
+  bool is_in_vacuum(Index x, Index y) const {
+    return (sides.x == Side::kVacuum && !Range{0, nx}.contains(x)) ||
+           (sides.y == Side::kVacuum && !Range{0, ny}.contains(y));
+  }
   Range layers() const { return {0, nz}; }
   double columns() const { return static_cast<double>(nx * ny); }
 
@@ -37,9 +44,8 @@ struct Grid {
 Grid checked_grid(const pretilt_grid& given);
 // A quarter turn, or its inverse.
 Grid turned(Grid grid);
-inline Grid as_solved(const Grid& given) {
-  return given.nx == 1 && given.ny > 1 ? turned(given) : given;
-}
+// With the sides that the options give. An axis of one cell has no sides: the gas goes on along it.
+Grid as_solved(Grid given, Sides sides);
 inline Grid as_given(const Grid& grid) { return grid.is_turned ? turned(grid) : grid; }
 // The host's azimuth as ours, in degrees.
 inline double azimuth_in(const Grid& grid, double phi) { return grid.is_turned ? phi - 90 : phi; }
