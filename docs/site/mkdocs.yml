@@ -23,6 +23,7 @@ nav:
       - how_to/real_gas.md
       - how_to/first_model.md
       - how_to/opacity_tables.md
+      - how_to/sides.md
       - how_to/scattering.md
       - how_to/time_steps.md
       - how_to/mpi.md

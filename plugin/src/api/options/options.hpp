@@ -21,6 +21,7 @@ struct Options : TransferSettings {
   std::optional<IdealGas> ideal_gas;
   bool real_gas = false;
   GridChoice blocks;
+  Sides sides;
   std::vector<Element> elements;
   LineList lines;                         // the user's own
   bool transition_region_is_set = false;  // also if it is set to false
