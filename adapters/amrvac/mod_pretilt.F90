@@ -70,18 +70,21 @@ contains
   subroutine pretilt_find_heating
     integer(c_int32_t) :: spectra_due, wrote
     integer(c_int64_t) :: step
+    logical :: is_first
     if (.not. time_advance) return  ! a restart calls the hook before it has a step
-    if (.not. has_begun) call begin
+    is_first = .not. has_begun
+    if (is_first) call begin
     spectra_due = 0
     step = it
     if (c_associated(output)) &
       call agree(pretilt_output_spectra_due(output, step, global_time*unit_time, spectra_due))
     call bind_blocks(spectra_due /= 0)
-    if (.not. has_begun) call inspect_and_restore
+    if (is_first) call inspect_and_restore
     has_begun = .true.
     ! The last snapshot is written without the hook for output.
     if (it >= it_max .or. global_time >= time_max .or. final_dt_exit) call save_memory
     call check(pretilt_advance(solver, max(dt, 0d0)*unit_time))
+    if (is_first) call warn_of_coarse_grid
     if (.not. c_associated(output)) return
     call warn_unless(pretilt_output_step(output, step, global_time*unit_time, wrote))
     if (mype == 0) write (error_unit, '(a)', advance='no') pretilt_text(pretilt_output_findings(output))
@@ -157,6 +160,31 @@ contains
     if (it > it_init) call warn_unless(pretilt_restore_memory(solver, memory_file()))
   end subroutine
 
+  ! All of AMRVAC's cells within one of the radiation's get the same heating per volume. That drains
+  ! those with the least energy, if they differ much.
+  subroutine warn_of_coarse_grid
+    real(c_double), parameter :: greatest_ratio = 1.5d0
+    character(:), allocatable :: chosen
+    logical :: is_coarse
+    integer :: level, n, apart
+    chosen = text_named('options/blocks/level')
+    level = 0
+    if (chosen /= 'null') read (chosen, *, iostat=n) level
+    is_coarse = .false.
+    do n = 1, igridstail
+      apart = 2**max(node(plevel_, igrids(n)) - 1 - level, 0) - 1
+      associate (p => own(igrids(n))%values(:, :, :, pressure), &
+                 is_heated => abs(own(igrids(n))%values(:, :, :, heating)) > 0)
+        is_coarse = is_coarse .or. any(is_heated .and. eoshift(is_heated, apart, dim=axes(3)) .and. &
+                                       p > greatest_ratio*eoshift(p, apart, dim=axes(3)))
+      end associate
+    end do
+    call MPI_ALLREDUCE(MPI_IN_PLACE, is_coarse, 1, MPI_LOGICAL, MPI_LOR, icomm, ierrmpi)
+    if (is_coarse .and. mype == 0) write (error_unit, '(a,i0,a)') &
+      'pretilt: warning: the pressure changes by over a half within a cell of the radiation''s level ', &
+      level, ', so the heating of finer cells is wrong; raise the option "blocks.level"'
+  end subroutine
+
   subroutine begin
     call refuse_if(.not. allocated(options_file), 'a run without pretilt_activate')
     call refuse_if(physics_type /= 'hd' .and. physics_type /= 'mhd', &
@@ -180,6 +208,7 @@ contains
     call check(pretilt_mpi_attach_fortran(solver, int(icomm, c_int64_t)))
     call agree(pretilt_set_options(solver, '{"threads": 1, "sides": {"x": '//side(1)// &
                                    ', "y": '//side(2)//'}}'))
+    call choose_level
     call choose_gas
     call agree(pretilt_set_options_file(solver, options_file))
     call refuse_if(text_named('options/real_gas') == 'true', '"real_gas", as the gas is AMRVAC''s')
@@ -204,6 +233,14 @@ contains
     character(:), allocatable :: text
     call check(pretilt_get_text(solver, name, text))
   end function
+
+  ! The coarsest on which the finest blocks still fill whole cells.
+  subroutine choose_level
+    character(len=40) :: json
+    write (json, '(a,i0,a)') '{"blocks": {"level": ', &
+      max(refine_max_level - 1 - minval(trailz(whole(:ndim) - 2*nghostcells)), 0), '}}'
+    call agree(pretilt_set_options(solver, trim(json)))
+  end subroutine
 
   subroutine choose_gas
     real(c_double), parameter :: per_mole = 8.314462618d7  ! erg/K

@@ -25,7 +25,7 @@ module mod_global_parameters
   logical :: SI_unit = .true., time_advance = .true., final_dt_exit = .false., slab = .true.
   logical :: local_timestep = .false., B0field = .false., save_file(2) = .false.
   logical :: source_split_usr = .false., aperiodB(ndim) = .false.
-  integer :: nwextra = 1
+  integer :: nwextra = 1, refine_max_level = 2
   character(len=16) :: cons_wnames(nw) = ['rho', 'm1 ', 'm2 ', 'e  ', 'b1 ', 'b2 ', 'Te ']
   logical :: periodB(ndim) = [.false., .true.], stretched_dim(ndim) = [.true., .false.]
 end module

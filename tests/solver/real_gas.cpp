@@ -10,7 +10,7 @@ const pretilt_grid kRealGrid = grid_of(19, 3, 30, 6e6, 6e6, 4e6);
 const std::string kLaw =
     R"({"opacity_law": {"opacity": 0.4, "temperature": 6000, "temperature_power": 9}})";
 
-// Powers, so that interpolation in the logarithms is exact. Its energy has another zero.
+// Powers, so that interpolation in the logarithms is exact. The table's energy has another zero.
 struct PowerGas {
   static constexpr double kOffset = 9e11;
 
@@ -23,8 +23,8 @@ struct PowerGas {
   static std::int32_t callback(std::int64_t count, const double* density, const double* energy,
                                double* temperatures, double* pressures, void*) {
     for (Index i = 0; i < count; ++i) {
-      temperatures[i] = temperature(density[i], energy[i] / density[i] + kOffset);
-      pressures[i] = pressure(density[i], energy[i] / density[i] + kOffset);
+      temperatures[i] = temperature(density[i], energy[i] / density[i]);
+      pressures[i] = pressure(density[i], energy[i] / density[i]);
     }
     return 0;
   }
@@ -47,9 +47,8 @@ struct PowerGas {
     whole.bound(PRETILT_PRESSURE).fill([&](auto... at) {
       return pressure(density(at...), specific(at...));
     });
-    whole.bind(PRETILT_ENERGY, whole.blank().fill([&](auto... at) {
-      return density(at...) * (specific(at...) - kOffset);
-    }));
+    whole.bind(PRETILT_ENERGY,
+               whole.blank().fill([&](auto... at) { return density(at...) * specific(at...); }));
     whole.solver().call(pretilt_set_equation_of_state, callback, nullptr);
   }
 
@@ -62,7 +61,12 @@ struct PowerGas {
     const pretilt_gas_table given = table();
     rig.solver().call(pretilt_set_gas_table, &given);
     rig.bind(PRETILT_DENSITY, whole.bound(PRETILT_DENSITY));
-    for (const int field : fields) rig.bind(field, whole.bound(field));
+    for (const int field : fields) {
+      const double offset = field == PRETILT_ENERGY ? kOffset : 0;
+      rig.bind(field, whole.blank().fill([&](auto... at) {
+        return whole.bound(field)(at...) - offset * whole.bound(PRETILT_DENSITY)(at...);
+      }));
+    }
     return rig;
   }
 
@@ -93,8 +97,7 @@ BOOST_FIXTURE_TEST_CASE(it_gives_the_heat_capacity_beside_a_hosts_own_extinction
   Rig given(kRealGrid);
   given.bind(PRETILT_TEMPERATURE, whole.bound(PRETILT_TEMPERATURE));
   given.bind(PRETILT_HEAT_CAPACITY, whole.blank().fill([&](auto... at) {
-    return (whole.bound(PRETILT_ENERGY)(at...) + kOffset * whole.bound(PRETILT_DENSITY)(at...)) /
-           (0.4 * whole.bound(PRETILT_TEMPERATURE)(at...));
+    return whole.bound(PRETILT_ENERGY)(at...) / (0.4 * whole.bound(PRETILT_TEMPERATURE)(at...));
   }));
   for (Rig* each : {&rig, &given})
     each->bind_medium([](auto...) { return 1e-7; }, [](auto...) { return 2e10; });
