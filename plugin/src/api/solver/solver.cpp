@@ -50,6 +50,7 @@ void Solver::set_options(std::string_view json, std::string_view name) {
   ++setup_.revision;
   Grid solved = setup_.given_grid ? as_solved(*setup_.given_grid, options.sides) : Grid{};
   opacities_.update(options);
+  ideal_gas_.reset();
   setup_.options = std::move(options);
   setup_.grid = std::move(solved);
 }
