@@ -67,6 +67,7 @@ add_library(pretilt_core OBJECT
   src/api/solver/block_fields.cpp
   src/api/solver/calls.cpp
   src/api/solver/gas_calls.cpp
+  src/api/solver/device_link.cpp
   src/api/solver/heating_request.cpp
   src/api/solver/inspect.cpp
   src/api/solver/make_model.cpp
@@ -76,6 +77,8 @@ add_library(pretilt_core OBJECT
   src/api/solver/solver.cpp
   src/api/solver/spectrum_request.cpp
   src/api/solver/view_request.cpp
+  src/api/solver/workspace.cpp
+  src/backend/gas_checks.cpp
   src/cpu/cells/accumulator.cpp
   src/cpu/cells/bottom_boundary.cpp
   src/cpu/cells/cell_averages.cpp
@@ -151,6 +154,7 @@ add_library(pretilt_core OBJECT
   src/physics/lines/zeeman.cpp
   src/physics/quadrature/quadrature.cpp
   src/scheme/plan/accuracy.cpp
+  src/scheme/plan/extremes.cpp
   src/scheme/plan/heating_plan.cpp
   src/scheme/plan/layer_rules.cpp
   src/scheme/relaxation/rules.cpp
@@ -160,8 +164,41 @@ add_library(pretilt_core OBJECT
   src/support/grid/layout.cpp
   src/support/grid/spline.cpp)
 target_link_libraries(pretilt_core PUBLIC pretilt_base OpenMP::OpenMP_CXX)
-pretilt_add_library(pretilt pretilt OBJECTS pretilt_kernels pretilt_core pretilt_gas pretilt_base
+
+# The device's back end, with the emulation of its kernels. It needs no CUDA.
+add_library(pretilt_device OBJECT
+  src/device/arrays/derived_gas.cpp
+  src/device/arrays/staging.cpp
+  src/device/arrays/tables.cpp
+  src/device/domain/fields.cpp
+  src/device/domain/messenger.cpp
+  src/device/domain/window.cpp
+  src/device/runtime/emulated_device.cpp
+  src/device/runtime/load_cuda.cpp
+  src/device/runtime/stream.cpp
+  src/device/stepping/filter.cpp
+  src/device/stepping/gas.cpp
+  src/device/stepping/rates.cpp
+  src/device/transfer/medium.cpp
+  src/device/transfer/paths.cpp
+  src/device/transfer/ray_sweep.cpp
+  src/device/transfer/totals.cpp
+  src/device/transfer/transfer.cpp)
+target_link_libraries(pretilt_device PUBLIC pretilt_base OpenMP::OpenMP_CXX)
+target_compile_options(pretilt_device PRIVATE "$<$<CONFIG:Release>:-O2>")
+
+pretilt_add_library(pretilt pretilt OBJECTS pretilt_kernels pretilt_core pretilt_device pretilt_gas pretilt_base
                     PRIVATE ${OpenMP_CXX_LIBRARIES})
+
+# libpretilt loads it when it is needed, so it is neither linked nor has a static form.
+if(PRETILT_CUDA)
+  add_library(pretilt_cuda SHARED src/device/cuda/cuda_device.cu)
+  target_link_libraries(pretilt_cuda PRIVATE pretilt_headers)
+  target_compile_options(pretilt_cuda PRIVATE -std=c++20 --expt-relaxed-constexpr)
+  target_link_options(pretilt_cuda PRIVATE LINKER:--exclude-libs=ALL)
+  set_target_properties(pretilt_cuda PROPERTIES SOVERSION 1 UNITY_BUILD OFF CUDA_VISIBILITY_PRESET hidden)
+  install(TARGETS pretilt_cuda)
+endif()
 
 if(PRETILT_MPI)
   add_library(pretilt_transport OBJECT src/parallel/mpi/transport.cpp)

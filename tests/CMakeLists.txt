@@ -23,6 +23,8 @@ endfunction()
 
 add_suites(
   blur/search_beam.cpp
+  device/device_arrays.cpp
+  device/device_results.cpp
   inspect/cut_outs.cpp
   inspect/inspection.cpp
   inspect/two_fields.cpp
@@ -116,6 +118,9 @@ if(PRETILT_FUZZ)
   target_link_options(fuzzer PRIVATE -fsanitize=fuzzer LINKER:--allow-multiple-definition)
 endif()
 
+add_executable(gpu_bench gpu/bench.cpp)
+target_link_libraries(gpu_bench PRIVATE pretilt_headers pretilt::pretilt_static OpenMP::OpenMP_CXX)
+
 add_executable(old_host abi/old_host.c)
 target_link_libraries(old_host PRIVATE pretilt::pretilt m)
 add_test(NAME old_host COMMAND old_host)
@@ -142,7 +147,7 @@ if(PRETILT_MPI)
   else()
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
-  add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/blocks.cpp mpi/failure.cpp
+  add_executable(mpi_tests device/split_device.cpp inspect/split_inspection.cpp mpi/agreement.cpp mpi/blocks.cpp mpi/failure.cpp
                  mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp physics/split_sides.cpp
                  spectrum/split_spectra.cpp stepping/split_steps.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)

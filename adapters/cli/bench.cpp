@@ -117,6 +117,8 @@ void bench(const Flags& flags, const Ranks& ranks) {
       {"threads", whole("threads")},
       {"ranks", ranks.size()},
       {"simd", solver.text("simd")},
+      {"on_device", solver.number("on_device") != 0},
+      {"device_bytes_per_cell", ranks.sum(solver.number("device_memory")) / cells},
       {"repeat", flags.repeat},
       {"flux_top", solver.number("flux_top")},
       {"messages_sent", whole("messages_sent")},

@@ -60,6 +60,9 @@ void Job::apply_flags() const {
   const SolverFlags& chosen = flags_.solver;
   // If every rank used every core, the machine would be oversubscribed.
   if (ranks_.size() > 1 && std::getenv("OMP_NUM_THREADS") == nullptr) set_options({{"threads", 1}});
+  // Launchers place successive ranks on one node, so each gets a GPU of its own.
+  if (ranks_.size() > 1 && chosen.options.contains("device"))
+    set_options({{"device_number", ranks_.rank()}});
   if (!chosen.options_file.empty())
     solver_.call(pretilt_set_options_file, chosen.options_file.c_str());
   Json options = chosen.options;

@@ -100,6 +100,7 @@ void add_solver(CLI::App& app, SolverFlags& solver) {
   options.add_switch("--scattering", "Let the table or the continuum scatter", "scattering");
   options.add<double>("--albedo", "Or let this fraction of the extinction scatter", "scattering")
       ->check(CLI::Range(0.0, 1.0));
+  options.add<Text>("--device", "cuda runs the heating on a GPU, and emulated its code on the CPU");
   options.add<int>("--threads", "Threads on each rank");
   options.add<Text>("--simd", "auto, avx512, avx2, sse4, neon or scalar");
   app.add_option("--ranks", solver.ranks, "PZ PX PY: how mpirun's ranks split the box")

@@ -22,6 +22,7 @@ module pretilt_c
     PRETILT_EDDINGTON_XX = 44, PRETILT_EDDINGTON_YY = 45, PRETILT_EDDINGTON_ZZ = 46, &
     PRETILT_EDDINGTON_XY = 47, PRETILT_EDDINGTON_XZ = 48, PRETILT_EDDINGTON_YZ = 49, &
     PRETILT_FLOAT32 = 1, PRETILT_FLOAT64 = 2, PRETILT_LN = 256, PRETILT_LOG10 = 512, &
+    PRETILT_DEVICE = 1024, &
     PRETILT_BAND_REFERENCE = -1, PRETILT_VIEW_AT_HEIGHT = 1, PRETILT_VIEW_GATHER = 2, &
     PRETILT_VIEW_SAME_GAS = 4, PRETILT_SPECTRUM_WIDE = 8, &
     PRETILT_GAS_DENSITY = 1, PRETILT_GAS_ENERGY = 2, PRETILT_GAS_TEMPERATURE = 4, &
@@ -324,6 +325,11 @@ module pretilt_c
       import
       type(c_ptr), value :: solver
       type(pretilt_grid), intent(inout) :: grid
+    end function
+
+    integer(c_int32_t) function pretilt_set_stream(solver, stream) bind(c)
+      import
+      type(c_ptr), value :: solver, stream
     end function
 
     integer(c_int32_t) function pretilt_set_progress(solver, report, user) bind(c)

@@ -1,6 +1,13 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(nlohmann_json 3.9 REQUIRED)
-find_package(hwy 1.0.3 CONFIG REQUIRED)
+if(PRETILT_HEADERS)
+  foreach(library nlohmann_json::nlohmann_json hwy::hwy Boost::headers)
+    add_library(${library} INTERFACE IMPORTED)
+    target_include_directories(${library} INTERFACE ${PRETILT_HEADERS})
+  endforeach()
+else()
+  find_package(nlohmann_json 3.9 REQUIRED)
+  find_package(hwy 1.0.3 CONFIG REQUIRED)
+endif()
 
 # Turns a part's ON, OFF or AUTO into ON or OFF, given whether its needs were found.
 function(pretilt_settle part needs)
@@ -23,6 +30,14 @@ endif()
 pretilt_settle(PRETILT_FORTRAN "a Fortran compiler" CMAKE_Fortran_COMPILER)
 if(PRETILT_FORTRAN)
   enable_language(Fortran)
+endif()
+
+if(PRETILT_CUDA)
+  # The A100 and the H100. Later GPUs compile the latter's code when it is loaded.
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+    set(CMAKE_CUDA_ARCHITECTURES 80-real 90)
+  endif()
+  enable_language(CUDA)
 endif()
 
 if(PRETILT_MPI)
@@ -73,13 +88,15 @@ endif()
 pretilt_settle(PRETILT_COMMAND "libpretilt_io, libpretilt_reader and libcli11-dev"
                PRETILT_IO AND PRETILT_READER AND CLI11_FOUND)
 
-if(PRETILT_TESTS AND CMAKE_CROSSCOMPILING)
-  # The installed library is for another processor, but Boost.Test also works from its headers.
-  find_package(Boost 1.70 QUIET)
+if(PRETILT_TESTS AND (CMAKE_CROSSCOMPILING OR PRETILT_HEADERS))
+  # There is no library for this processor, but Boost.Test also works from its headers.
+  if(NOT PRETILT_HEADERS)
+    find_package(Boost 1.70 QUIET)
+  endif()
   add_library(Boost::unit_test_framework INTERFACE IMPORTED)
   target_link_libraries(Boost::unit_test_framework INTERFACE Boost::headers)
   target_compile_definitions(Boost::unit_test_framework INTERFACE PRETILT_BOOST_FROM_HEADERS)
 elseif(PRETILT_TESTS)
   find_package(Boost 1.70 QUIET COMPONENTS unit_test_framework)
 endif()
-pretilt_settle(PRETILT_TESTS "libboost-test-dev" Boost_FOUND)
+pretilt_settle(PRETILT_TESTS "libboost-test-dev" Boost_FOUND OR PRETILT_HEADERS)

@@ -5,8 +5,8 @@ import re
 from helpers import CHECKOUT
 
 SOURCE = CHECKOUT / "plugin/src"
-GROUPS = ["support", "parallel", "physics", "backend", "drivers", "scheme", "cpu", "observe",
-          "api", "instruments", "binning", "files", "products"]
+GROUPS = ["support", "parallel", "physics", "backend", "drivers", "scheme", "device", "cpu",
+          "observe", "api", "instruments", "binning", "files", "products"]
 
 
 def includes():

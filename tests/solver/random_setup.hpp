@@ -147,6 +147,7 @@ class Choices {
     perhaps(6, "abundances", {Json{{"Fe", 7.3}}});
     perhaps(2, "sides",
             {"mirror", "vacuum", "mirror-x", "vacuum-x", Json{{"x", "vacuum"}, {"y", "mirror"}}});
+    perhaps(3, "device", {"emulated"});
     options_["threads"] = draws_.among({1, 1, 2});
   }
 

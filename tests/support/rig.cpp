@@ -25,6 +25,8 @@ pretilt_view view_of(double mu, double phi, int band, double wavelength) {
 Rig::Rig(const pretilt_grid& grid, const std::string& options)
     : handle_(create(), pretilt_destroy), solver_(handle_.get()) {
   solver_.call(pretilt_set_grid, &grid);
+  if (const char* const device = std::getenv("PRETILT_TEST_DEVICE"))
+    set(concat(R"({"device": ")", device, "\"}"));
   set(R"({"threads": 1})").set(options);
 }
 

@@ -1,4 +1,5 @@
-// A solver behind the C ABI, with arrays of its own. Failures throw.
+// A solver behind the C ABI, with arrays of its own. Failures throw. PRETILT_TEST_DEVICE may name
+// the device on which all of them start.
 #pragma once
 
 #include <boost/test/unit_test.hpp>

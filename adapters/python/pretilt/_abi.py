@@ -65,6 +65,7 @@ class Field(enum.IntEnum):
 
 FLOAT32 = 1
 FLOAT64 = 2
+DEVICE = 1024  # added to the type
 LOGARITHMS = {None: 0, "ln": 256, "log10": 512}  # added to the type
 BAND_REFERENCE = -1
 VIEW_AT_HEIGHT = 1
@@ -176,6 +177,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "compute_heating": [c_void_p],
     "compute_mean_heating": [c_void_p, c_double],
     "advance": [c_void_p, c_double],
+    "set_stream": [c_void_p],
     "set_step_taken": [c_void_p, c_double],
     "save_memory": [c_void_p, c_char_p],
     "restore_memory": [c_void_p, c_char_p],

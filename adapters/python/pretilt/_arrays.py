@@ -1,6 +1,7 @@
 """Arrays as the library borrows them. xarray is known by its attributes, and never imported."""
 
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, Iterable, Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,33 @@ def split_bands(array: Any) -> list[Any]:
     return list(array) if np.ndim(array) == 4 and not hasattr(array, "dims") else [array]
 
 
+def _on_device(array: Any) -> Optional[dict[str, Any]]:
+    """How CuPy, Numba, PyTorch and JAX describe an array in a GPU's memory."""
+    return getattr(array, "__cuda_array_interface__", None)
+
+
+def stream_of(arrays: Iterable[Any]) -> Optional[int]:
+    """The stream on which work on these arrays may still be queued."""
+    streams = {(_on_device(array) or {}).get("stream") for array in arrays} - {None}
+    if len(streams) > 1:
+        raise ValueError("the arrays on the GPU name different streams; put them all on one")
+    return next(iter(streams), None)
+
+
+def is_writeable(array: Any) -> bool:
+    interface = _on_device(array)
+    return bool(not interface["data"][1] if interface else array.flags.writeable)
+
+
 def borrow(array: Floats, shape: tuple[int, ...], name: str, unit: float = 1) -> _abi.Array:
+    if interface := _on_device(array):
+        if interface.get("mask") is not None:
+            raise ValueError(f"{name} has masked cells, which have no value to use")
+        # The same memory as numpy would see it, which gives its strides. No value is read.
+        seen = np.asarray(SimpleNamespace(__array_interface__={**interface, "version": 3}))
+        described = borrow(seen, shape, name, unit)
+        described.type += _abi.DEVICE
+        return described
     if not isinstance(array, np.ndarray) or array.dtype.str not in _TYPES:
         found = array.dtype.str if isinstance(array, np.ndarray) else type(array).__name__
         raise TypeError(f"{name} must be a numpy array of native float32 or float64, not {found}")

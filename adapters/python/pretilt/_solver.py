@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
 from ._abi import Field, PretiltWarning
-from ._arrays import Floats, borrow, in_our_order, split_bands
+from ._arrays import Floats, borrow, in_our_order, is_writeable, split_bands, stream_of
 from ._gas import GasTable, set_gas_table
 from ._output import warn_if_left_out, write_output
 from ._units import FIELD_UNITS, in_unit, split_unit
@@ -76,7 +76,7 @@ class Solver:
     the rising cell centres or `z_faces` their nz + 1 faces, or both, and dz is not used.
     `open_sides` holds "x", "y" or both for a cut-out.
     Other keywords are the JSON options. Astropy quantities are converted, and xarray arrays are
-    taken by the names of their dimensions.
+    taken by the names of their dimensions. Arrays on a GPU, such as CuPy's, stay there.
     """
 
     def __init__(self, shape: Sequence[int], spacing: Sequence[float],
@@ -139,8 +139,10 @@ class Solver:
                                     may_copy=not is_output)
         described = borrow(values, self.shape[-len(axes):], name, unit * to_cgs)
         described.type += _abi.LOGARITHMS[log]
-        if is_output and not values.flags.writeable:
+        if is_output and not is_writeable(values):
             raise ValueError(f"{name} is an output, but the array is read-only")
+        others = (kept for key, (kept, _) in self._bound.items() if key != (field, band))
+        self._handle.call("set_stream", stream_of([values, *others]))
         self._handle.call("bind", field, band, described)
         self._remember(field, band, (values, bytes(described)))
 

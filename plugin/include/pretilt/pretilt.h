@@ -86,8 +86,9 @@ enum {
 enum {
   PRETILT_FLOAT32 = 1,
   PRETILT_FLOAT64 = 2,
-  PRETILT_LN = 256,   /* added to an input's type: cgs value = unit * e^stored */
-  PRETILT_LOG10 = 512 /* added to an input's type: cgs value = unit * 10^stored */
+  PRETILT_LN = 256,     /* added to an input's type: cgs value = unit * e^stored */
+  PRETILT_LOG10 = 512,  /* added to an input's type: cgs value = unit * 10^stored */
+  PRETILT_DEVICE = 1024 /* added to a bound array's type: it lies in the GPU's memory */
 };
 
 typedef struct pretilt_grid {
@@ -361,6 +362,10 @@ PRETILT_API pretilt_status pretilt_unit_factor(pretilt_solver* solver, const cha
 typedef void (*pretilt_progress)(double fraction, void* user);
 PRETILT_API pretilt_status pretilt_set_progress(pretilt_solver* solver, pretilt_progress report,
                                                 void* user);
+
+/* The cudaStream_t on which the GPU's work is queued, after the host's own. NULL is CUDA's default
+ * stream. Each call returns when its work is done. See docs/how_to/gpu.md. */
+PRETILT_API pretilt_status pretilt_set_stream(pretilt_solver* solver, void* stream);
 
 /* Gives every rank the status and message of the lowest rank whose `status` is an error, so that
  * all ranks take the same branch. Collective under MPI. */

@@ -23,6 +23,7 @@ typedef struct pretilt_transport {
   int32_t (*wait)(void* context, int64_t request);
   int32_t (*reduce)(void* context, int32_t operation, double* values, int64_t count); /* to all */
   void (*release)(void* context);
+  int64_t takes_device_memory; /* nonzero: send and receive may be given a GPU's memory */
 } pretilt_transport;
 
 /* On success the solver owns the context, and releases it when destroyed or given another. */

@@ -21,6 +21,9 @@ namespace pretilt {
 class Field {
  public:
   virtual ~Field() = default;
+
+  // For a field of cells that passes to another back end. The planes cover the subdomain.
+  virtual void copy_to(const Planes& planes) const = 0;
 };
 using OwnedField = std::unique_ptr<Field>;
 
@@ -38,6 +41,7 @@ class FieldOps {
   enum class Extent { kCells, kTopFlux };
   // Makes the field if it does not exist yet. Its values are then undefined.
   virtual void allocate(OwnedField& field, Extent extent = Extent::kCells) = 0;
+  virtual bool owns(const Field& field) const = 0;
   // Throws unless the host's values are finite, and either signed or not negative.
   virtual void load(const HostArray& array, Field& field, bool is_signed) = 0;
   virtual void store(const Field& field, const HostArray& array) = 0;
@@ -193,7 +197,7 @@ struct Backend {
   Domain& domain;
   FieldOps& fields;
   TransferOps& transfer;
-  ScatteringOps& scattering;
+  ScatteringOps* scattering;  // null if it cannot scatter
   GasOps& gas;
   RateOps& rates;
   FilterOps& filter;

@@ -20,7 +20,7 @@ struct CpuBackend {
     domain.reserve_messages();
   }
 
-  Backend operations() { return {domain, fields, transfer, scattering, gas, rates, filter}; }
+  Backend operations() { return {domain, fields, transfer, &scattering, gas, rates, filter}; }
 
   CpuDomain& domain;
   CpuFieldOps fields;

@@ -4,6 +4,8 @@
 
 namespace pretilt {
 
+void CpuField::copy_to(const Planes& planes) const { assign_planes(1, planes, {{1, this}}); }
+
 double sum_of_plane(const Planes& planes, Index layer) {
   const Index width = planes.box().x.size();
   double sum = 0;

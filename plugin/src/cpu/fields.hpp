@@ -9,7 +9,9 @@
 
 namespace pretilt {
 
-struct CpuField final : Field, Planes {};
+struct CpuField final : Field, Planes {
+  void copy_to(const Planes& planes) const override;
+};
 
 inline const Planes& planes_of(const Field& field) { return static_cast<const CpuField&>(field); }
 
@@ -62,6 +64,9 @@ class CpuFieldOps final : public FieldOps {
   explicit CpuFieldOps(const CpuDomain& domain) : domain_(domain) {}
 
   void allocate(OwnedField& field, Extent extent) override;
+  bool owns(const Field& field) const override {
+    return dynamic_cast<const CpuField*>(&field) != nullptr;
+  }
   void load(const HostArray& array, Field& field, bool is_signed) override;
   void store(const Field& field, const HostArray& array) override;
   void assign(Field& field, Terms terms) override;

@@ -33,9 +33,9 @@ void TransferOperator::set_extinction(const Medium& medium, const SweepOutputs& 
 const std::vector<BoundRules>& TransferOperator::bound_rules_for(const Medium& medium) {
   if (bound_rules_.empty()) bound_rules_ = bound_rules(grid_, settings_.quadrature);
   for (Index k = grid_.subdomain.z.begin; BoundRules & rules : bound_rules_) {
-    rules.ray_weight = ray_weight(k);
-    rules.averaging = plan_->averaging_rules(medium.extremes(), k);
-    if (k++ == 0) rules.by_open_face[2][0] = medium.has_bottom_intensity ? rules.open_face : 0;
+    rules.set_band(ray_weight(k), plan_->averaging_rules(medium.extremes(), k), k == 0,
+                   medium.has_bottom_intensity);
+    ++k;
   }
   return bound_rules_;
 }

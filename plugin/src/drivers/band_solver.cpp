@@ -32,17 +32,17 @@ void converge_scattering(const Backend& backend, const ScatteringLimits& limits,
   }
   const double tolerance =
       limits.tolerance.value_or(is_time_step && remembered > 0 ? kToleranceInSteps : kTolerance);
-  backend.scattering.begin(remembered > 0 ? ambient : nullptr);
+  backend.scattering->begin(remembered > 0 ? ambient : nullptr);
   for (Index sweeps = 1;; ++sweeps) {
     const double residual =
-        residual_of(backend.scattering.find_correction(tolerance), backend.domain);
+        residual_of(backend.scattering->find_correction(tolerance), backend.domain);
     if (residual <= tolerance) return convergence.add_band(sweeps, residual);
     if (sweeps == limits.max_sweeps || std::isinf(residual)) {
       fail(PRETILT_ERROR_DATA, "the scattering of ", name, " has not converged: after ", sweeps,
            " sweeps its residual is ", residual,
            R"(; raise "most_sweeps", or "scattering_tolerance" from )", tolerance);
     }
-    backend.scattering.apply_correction(/*is_last=*/false);
+    backend.scattering->apply_correction(/*is_last=*/false);
   }
 }
 
@@ -59,7 +59,7 @@ Convergence solve_bands(const Backend& backend, const HeatingRequest& request, S
       Field* const remembered = band < std::ssize(ambient) ? ambient[band].get() : nullptr;
       converge_scattering(backend, request.scattering, remembered, pass.bounds_rates,
                           concat("band ", band), convergence);
-      backend.scattering.add_band(pass.bounds_rates ? remembered : nullptr);
+      backend.scattering->add_band(pass.bounds_rates ? remembered : nullptr);
       progress(1);
     } else {
       backend.transfer.add_band(band + 1 < count ? &bands[band + 1] : nullptr, progress);

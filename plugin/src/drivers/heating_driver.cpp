@@ -18,10 +18,10 @@ Figures HeatingDriver::solve_host_state(const HeatingRequest& request, StepMemor
   const bool bounds_rates = transfer.thermodynamics.has_value();
   backend_.domain.comm.share_errors([&] {
     backend_.transfer.prepare(transfer);
-    if (transfer.may_scatter()) backend_.scattering.prepare();
+    if (transfer.may_scatter()) backend_.scattering->prepare();
     if (!bounds_rates) return;
     backend_.gas.load(*transfer.thermodynamics);
-    if (request.step.has_memory) memory.reserve(backend_.fields);
+    if (request.step.has_memory) memory.reserve(backend_);
     state_.allocate(backend_.fields);
     state_.set_ambient(backend_.fields, transfer.may_scatter() ? std::ssize(transfer.bands) : 0,
                        request.step.has_memory ? memory.ambient() : std::span<OwnedField>());
@@ -80,7 +80,7 @@ double HeatingDriver::measure_stable_step(const HeatingRequest& request, StepMem
 
 void HeatingDriver::save_memory(StepMemory& memory, Index table_bands, const std::string& path) {
   backend_.domain.comm.share_errors([&] {
-    memory.reserve(backend_.fields);
+    memory.reserve(backend_);
     memory.recall(backend_.fields, state_);
   });
   write_memory(backend_, state_, table_bands, path);

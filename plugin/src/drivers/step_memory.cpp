@@ -31,11 +31,28 @@ std::vector<Field*> StepState::all_fields() const {
   return all;
 }
 
-void StepMemory::reserve(FieldOps& fields) {
-  for (OwnedField* field : {&offered_end_.other_heating, &offered_end_.deferred,
-                            &offered_temperature_, &temperature_}) {
-    fields.allocate(*field);
+void StepMemory::reserve(const Backend& backend) {
+  FieldOps& fields = backend.fields;
+  // Only an offered step has written its three fields.
+  for (const auto& [field, has_values] : {std::pair{&past_.other_heating, true},
+                                          {&past_.deferred, true},
+                                          {&offered_end_.other_heating, offered_.has_value()},
+                                          {&offered_end_.deferred, offered_.has_value()},
+                                          {&offered_temperature_, offered_.has_value()},
+                                          {&temperature_, false}}) {
+    if (!*field || fields.owns(**field)) continue;
+    OwnedField moved;
+    fields.allocate(moved);
+    if (has_values) {
+      const Planes values(backend.domain.grid.subdomain);
+      (*field)->copy_to(values);
+      fields.load(as_host_array(values, "the memory"), *moved, /*is_signed=*/true);
+    }
+    *field = std::move(moved);
   }
+  for (OwnedField* field :
+       {&offered_end_.other_heating, &offered_end_.deferred, &offered_temperature_, &temperature_})
+    fields.allocate(*field);
   if (past_.deferred) return;
   past_.allocate(fields);
   for (Field* field : past_.all_fields()) fields.assign(*field, {});

@@ -31,8 +31,9 @@ struct StepState : FilterState {
 // counts only once the call has succeeded. Nothing here is collective unless it says so.
 class StepMemory {
  public:
-  // Makes the fields, if there are none yet.
-  void reserve(FieldOps& fields);
+  // Makes the fields if there are none yet, and takes over any that another back end holds. The
+  // ambient intensities stay with the CPU, which alone scatters.
+  void reserve(const Backend& backend);
   // The next step reports the energy that was deferred as discarded.
   void forget();
   // `deferred` is the state's deferred energy, in erg/cm^2.

@@ -15,14 +15,14 @@ GasInputs load_band(CpuBackend& cpu, const ObserveSettings& settings, const Obse
   const Backend backend = cpu.operations();
   cpu.domain.comm.share_errors([&] {
     backend.transfer.prepare(request);
-    backend.scattering.prepare();
+    backend.scattering->prepare();
   });
   if (!backend.transfer.load(band.source)) return band.gas;
   const bool is_remembered = band.number >= 0 && band.number < std::ssize(ambient);
   converge_scattering(backend, settings.scattering,
                       is_remembered ? ambient[band.number].get() : nullptr,
                       /*is_time_step=*/false, band.name, convergence);
-  backend.scattering.apply_correction(/*is_last=*/true);
+  backend.scattering->apply_correction(/*is_last=*/true);
   GasInputs gas = band.gas;
   gas.log_scattering = &cpu.scattering.log_over_planck();
   return gas;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "scheme/feautrier.hpp"
+#include "scheme/plan/sample_plane.hpp"
 
 namespace pretilt {
 
@@ -103,6 +104,34 @@ PRETILT_PURE Real upper_boundary(LinearInV<Real> u, Real sqrt_tau, Real source_r
                                  Real entering) {
   const OpenFace<Real> face(sqrt_tau);
   return ((1 - face.fraction) * source_rise + u.offset - entering) / (u.slope + face.dtau + 1);
+}
+
+// What the forward elimination carries from one slab to the next.
+template <class Real>
+struct EliminationState {
+  LinearInV<Real>
+      u;  // at the latest ordinary slab's centre; before the first, its `entering` and weight
+  Real sqrt_tau;  // of that slab
+  Real source;    // after the last slab, the rise of S from it to the top
+
+  // This is what an ordinary slab of no thickness would do.
+  PRETILT_PURE EliminationState past_open_face() const {
+    return {{u.offset, u.slope + approximate_open_dtau(sqrt_tau)}, 0, 0};
+  }
+};
+
+// A ray that passes a side toward vacuum ends as it would at the top. This returns its v there, and
+// leaves the state of a ray that enters on the other side, before a plane of the kind `next`.
+PRETILT_PURE float leave_through_side(EliminationState<float>& state, SamplePlane::Kind next,
+                                      LowerBoundary bottom, float mu) {
+  EliminationState<float> end = state;
+  state = {{0, next == SamplePlane::kFirstSlab ? 0.0F : 1.0F}, 0, 0};
+  if (next == SamplePlane::kFirstSlab) {
+    end = {lower_boundary<float>(bottom, mu, {0, 0}, 0, end.u.offset, end.u.slope), 0, 0};
+  } else if (next != SamplePlane::kTop) {
+    end = end.past_open_face();
+  }
+  return upper_boundary(end.u, end.sqrt_tau, end.source, 0.0F);
 }
 
 PRETILT_END_TARGET

@@ -123,6 +123,8 @@ class FilteredCell {
     filter.passed = min(max_passed / abs(input), filter.passed);
   }
 
+  // What the gas would gain of the input in the whole step.
+  PRETILT_PURE double passed_energy() const { return filter.passed * input * seconds_; }
   // Q - G.
   PRETILT_PURE double withheld() const {
     return (1 - filter.passed) * input - filter.released * deferred_ / seconds_;

@@ -113,6 +113,11 @@ class AxisInterpolator {
     for (int m = 0; m < Taps; ++m) weights_[m] = axis.weights[m];
   }
 
+  // For an odd number of taps.
+  PRETILT_PURE explicit AxisInterpolator(const float (&weights)[Taps]) : own_(kLow) {
+    for (int m = 0; m < Taps; ++m) weights_[m] = weights[m];
+  }
+
   // tap(m) returns the logs of tap m.
   template <class Tap>
   PRETILT_PURE Logs<Real> operator()(const Tap& tap) const {

@@ -27,6 +27,7 @@ pretilt_status guarded(pretilt_solver* handle, const Work& work) noexcept {
   const pretilt_status status =
       catch_errors([&] { work(handle->solver); },
                    [&](pretilt_status, const char* text) { handle->set_message(text); });
+  handle->solver.end_call();
   if (status == PRETILT_OK) handle->message[0] = '\0';
   return status;
 }

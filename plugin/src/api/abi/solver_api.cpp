@@ -186,6 +186,10 @@ pretilt_status pretilt_unit_factor(pretilt_solver* solver, const char* unit, con
   });
 }
 
+pretilt_status pretilt_set_stream(pretilt_solver* solver, void* stream) {
+  return guarded(solver, [&](Solver& self) { self.set_stream(stream); });
+}
+
 pretilt_status pretilt_set_progress(pretilt_solver* solver, pretilt_progress report, void* user) {
   return guarded(solver, [&](Solver& self) { self.set_progress(report, user); });
 }

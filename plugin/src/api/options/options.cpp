@@ -47,6 +47,9 @@ void check_keys(const Setting& root) {
                    "lines",
                    "threads",
                    "simd",
+                   "device",
+                   "device_number",
+                   "device_messages",
                    "output",
                    "format_version"});
 }
@@ -160,6 +163,17 @@ void read_host_options(const Setting& root, Options& options) {
   if (const auto given = root.find("blocks")) options.blocks = read_grid_choice(*given);
 }
 
+void read_device_options(const Setting& root, Options& options) {
+  if (const auto given = root.find("device"))
+    options.device = static_cast<DeviceChoice>(given->choice({"auto", "cpu", "cuda", "emulated"}));
+  if (const auto given = root.find("device_number"))
+    options.device_number = static_cast<int>(given->integer(0, 1 << 30));
+  if (const auto given = root.find("device_messages")) {
+    if (const int choice = given->choice({"auto", "staged", "direct"}); choice > 0)
+      options.sends_device_memory = choice == 2;
+  }
+}
+
 const Kernels* read_simd(const std::optional<Setting>& setting) {
   const std::vector<const Kernels*> available = available_kernels();
   std::vector<std::string_view> names{"auto"};
@@ -224,6 +238,7 @@ Options read_options(const Setting& root) {
     options.threads = static_cast<int>(given->integer(0, limits::kThreads));
   }
   options.kernels = read_simd(root.find("simd"));
+  read_device_options(root, options);
   // libpretilt_io reads what is inside.
   if (const auto given = root.find("output")) {
     if (!given->json().is_object()) given->refuse("a JSON object");
@@ -248,7 +263,8 @@ Options updated_options(std::string_view current_json, std::string_view changes,
   options.json = merged.dump();
   options.names_table = changed.contains("opacity_table") || changed.contains("opacity_law");
   // Ranks may differ in these. The table's contents are compared, not its path.
-  for (const char* key : {"threads", "simd", "opacity_table"}) merged.erase(key);
+  for (const char* key : {"threads", "simd", "device_number", "device_messages", "opacity_table"})
+    merged.erase(key);
   options.fingerprint = Fingerprint().add(merged.dump()).value();
   return options;
 }

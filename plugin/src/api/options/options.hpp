@@ -13,6 +13,8 @@
 
 namespace pretilt {
 
+enum class DeviceChoice { kAuto, kCpu, kCuda, kEmulated };
+
 // docs/reference/options.md describes each of these.
 struct Options : TransferSettings {
   std::vector<TableFileChoice> opacity_table;
@@ -36,6 +38,9 @@ struct Options : TransferSettings {
   Index max_sweeps = 100;
   bool has_output = false;
   int threads = 0;
+  DeviceChoice device = DeviceChoice::kAuto;
+  std::optional<int> device_number;
+  std::optional<bool> sends_device_memory;  // without it, the transport says
   const Kernels* kernels = nullptr;
 
   std::string json;    // everything that has been set, as one document

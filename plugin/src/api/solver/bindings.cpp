@@ -90,8 +90,12 @@ void check_field(int field, int band) {
 HostArray checked_array(int field, int band, const pretilt_array* array, const Box& block,
                         const std::string& place) {
   const FieldKind& kind = kind_of(field);
-  return {array, kind.map ? map_cells(block) : block, kind.name_in(band) + place, is_output(field),
-          kind.is_vector()};
+  return {array,
+          kind.map ? map_cells(block) : block,
+          kind.name_in(band) + place,
+          is_output(field),
+          kind.is_vector(),
+          HostArray::Place::kHostOrDevice};
 }
 
 void Bindings::bind(int field, int band, const pretilt_array* array, const Box& block) {
@@ -150,6 +154,17 @@ Bindings Bindings::with_real_gas(const GasTable& table, DerivedGasOps& derived) 
                                      {PRETILT_PRESSURE, &gas.pressure}}) {
     if (find(field) == nullptr) result.bind(field, 0, array, density.cells());
   }
+  return result;
+}
+
+bool Bindings::has_device_arrays() const {
+  return std::ranges::any_of(arrays_,
+                             [](const auto& entry) { return entry.second.storage().is_on_device; });
+}
+
+Bindings Bindings::replaced_by(const Replace& replace) const {
+  Bindings result;
+  for (const auto& [key, array] : arrays_) result.arrays_.emplace(key, replace(key.first, array));
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "backend/backend.hpp"
@@ -20,6 +21,9 @@ class Bindings {
   Bindings with_ideal_gas(const IdealGas& law, DerivedGasOps& derived) const;
   // With those of the energy, the temperature and the pressure that are not bound.
   Bindings with_real_gas(const GasTable& table, DerivedGasOps& derived) const;
+  // With replace(field, array) in place of each array.
+  using Replace = std::function<HostArray(int field, const HostArray& array)>;
+  Bindings replaced_by(const Replace& replace) const;
   void clear() { arrays_.clear(); }
 
   // Null if not bound.
@@ -27,6 +31,7 @@ class Bindings {
   const HostArray& require(int field, int band = 0) const;
   // One more than the highest band bound to this field.
   int bands(int field) const;
+  bool has_device_arrays() const;
   void add_to(Fingerprint& fingerprint) const;
 
  private:

@@ -17,7 +17,7 @@ void BlockFields::bind(int field, int band, const pretilt_array* arrays, Binding
     next += declared_size(arrays, "pretilt_array", offsetof(pretilt_array, unit));
   }
   const Box& part = grid().grid().subdomain;
-  MovedField& moved = fields_[{field, band}];
+  BlockField& moved = fields_[{field, band}];
   moved.is_one_layer = field == PRETILT_FLUX_MAP;
   moved.has_slopes = field <= PRETILT_HEAT_CAPACITY || field == PRETILT_ENERGY ||
                      field == PRETILT_ELECTRON_DENSITY;
@@ -25,7 +25,24 @@ void BlockFields::bind(int field, int band, const pretilt_array* arrays, Binding
   const pretilt_array copy =
       array_of(moved.part, field == PRETILT_TOP_INTENSITY ? part.z.end - 1 : part.z.begin);
   bindings.bind(field, band, &copy, part);
-  moved.arrays = std::move(checked);
+  moved.arrays = checked;
+  moved.given = std::move(checked);
+}
+
+bool BlockFields::has_device_arrays(const Bindings& bindings) const {
+  return std::ranges::any_of(fields_, [&](const auto& entry) {
+    return bindings.find(entry.first.first, entry.first.second) != nullptr &&
+           std::ranges::any_of(entry.second.given,
+                               [](const HostArray& array) { return array.storage().is_on_device; });
+  });
+}
+
+void BlockFields::replace_arrays(const Bindings& bindings, const Bindings::Replace& replace) {
+  for (auto& [key, field] : fields_) {
+    if (bindings.find(key.first, key.second) == nullptr) continue;
+    for (std::size_t i = 0; i < field.given.size(); ++i)
+      field.arrays[i] = replace(key.first, field.given[i]);
+  }
 }
 
 Mover::Fields BlockFields::bound(const Bindings& bindings,
@@ -50,11 +67,8 @@ bool BlockFields::is_unprepared(const Bindings& bindings, int threads) const {
 void BlockFields::bring_in(const Bindings& bindings, Inputs inputs, bool must_prepare,
                            const HostKernels& kernels, int threads) {
   if (must_prepare) mover_.prepare(max_at_once(bindings), threads);
-  const auto is_read = [&](int field) {
-    const bool is_flow = field >= PRETILT_VELOCITY_X && field <= PRETILT_MICROTURBULENCE;
-    return !is_output(field) && (inputs == Inputs::kAlsoFlow || !is_flow);
-  };
-  mover_.bring_in(bound(bindings, is_read), kernels, threads);
+  mover_.bring_in(bound(bindings, [=](int field) { return is_read(field, inputs); }), kernels,
+                  threads);
 }
 
 void BlockFields::send_out(const Bindings& bindings, int threads) {

@@ -11,6 +11,11 @@ namespace pretilt {
 // Which inputs a computation reads.
 enum class Inputs { kNone, kGas, kAlsoFlow };
 
+inline bool is_read(int field, Inputs inputs) {
+  const bool is_flow = field >= PRETILT_VELOCITY_X && field <= PRETILT_MICROTURBULENCE;
+  return !is_output(field) && (inputs == Inputs::kAlsoFlow || (inputs == Inputs::kGas && !is_flow));
+}
+
 class BlockFields {
  public:
   BlockFields(OwnGrid grid, Communicator& comm) : mover_(std::move(grid), comm) {}
@@ -19,6 +24,10 @@ class BlockFields {
   void set_blocks(std::vector<HostBlock> blocks) { mover_.set_blocks(std::move(blocks)); }
   // Binds the copy in `bindings`, which the other calls take to say what is still bound.
   void bind(int field, int band, const pretilt_array* arrays, Bindings& bindings);
+
+  bool has_device_arrays(const Bindings& bindings) const;
+  // In this call, the blocks' arrays are replace(field, the host's array).
+  void replace_arrays(const Bindings& bindings, const Bindings::Replace& replace);
 
   bool is_unprepared(const Bindings& bindings, int threads) const;
   // Collective.
@@ -30,8 +39,12 @@ class BlockFields {
   Mover::Fields bound(const Bindings& bindings, const std::function<bool(int)>& is_wanted) const;
   Index max_at_once(const Bindings& bindings) const;
 
+  struct BlockField : MovedField {
+    std::vector<HostArray> given;
+  };
+
   Mover mover_;
-  std::map<std::pair<int, int>, MovedField> fields_;  // they keep their memory while unbound
+  std::map<std::pair<int, int>, BlockField> fields_;  // they keep their memory while unbound
 };
 
 }  // namespace pretilt

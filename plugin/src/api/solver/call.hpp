@@ -17,6 +17,7 @@ struct Call {
   const GasTable* real_gas;  // null unless the host has chosen one
   Progress progress;
   Index revision;  // see TransferRequest
+  bool is_on_device;
 
   TransferSettings transfer_settings() const {
     TransferSettings settings = static_cast<const TransferSettings&>(options);

@@ -39,32 +39,66 @@ Solver::Agreement Solver::compare_ranks(const std::function<void(Fingerprint&)>&
   return {static_cast<int>(extremes[0]), extremes.back() != 0};
 }
 
-Call Solver::make_call(Inputs inputs) {
+// Blocks are joined on the CPU, so their arrays do not choose the device.
+bool Solver::wants_device() const {
+  const DeviceChoice choice = setup_.options.device;
+  return choice == DeviceChoice::kAuto ? setup_.bindings.has_device_arrays()
+                                       : choice != DeviceChoice::kCpu;
+}
+
+// Only what the call reads or writes is copied from the device.
+HostArray Solver::array_for_cpu(int field, const HostArray& array, Inputs inputs, Work work) {
+  const bool is_used = is_output(field) ? work == Work::kHeating : is_read(field, inputs);
+  if (!is_used || !array.storage().is_on_device) return array;
+  device_.begin(setup_.options, threads());
+  return device_.for_cpu(array, is_output(field));
+}
+
+Call Solver::make_call(Inputs inputs, Work work) {
   const Options& options = setup_.options;
+  const bool is_on_device = work == Work::kHeating && wants_device() && reason_for_cpu() == nullptr;
+  if (is_on_device) device_.begin(options, threads());
+  Bindings bindings = setup_.bindings.replaced_by([&](int field, const HostArray& array) {
+    if (!is_on_device) return array_for_cpu(field, array, inputs, work);
+    if (is_output(field) || is_read(field, inputs)) device_.prepare(array, is_output(field));
+    return array;
+  });
   derived_gas_.begin(threads(), *options.kernels);
+  DerivedGasOps& derived = is_on_device ? device_.derived_gas() : derived_gas_;
+  opacities_.derive_with(derived);
   opacities_.trim();
   const GasTable* const table = inputs == Inputs::kNone ? nullptr : real_gas();
-  Bindings bindings = table != nullptr ? setup_.bindings.with_real_gas(*table, derived_gas_)
-                      : options.ideal_gas && inputs != Inputs::kNone
-                          ? setup_.bindings.with_ideal_gas(*options.ideal_gas, derived_gas_)
-                          : setup_.bindings;
+  if (table != nullptr) {
+    bindings = bindings.with_real_gas(*table, derived);
+  } else if (options.ideal_gas && inputs != Inputs::kNone) {
+    bindings = bindings.with_ideal_gas(*options.ideal_gas, derived);
+  }
   Bindings solved = bindings.as_solved_on(setup_.grid);
   return {
       options, setup_.grid,     std::move(bindings), std::move(solved), setup_.equation_of_state,
-      table,   setup_.progress, setup_.revision};
+      table,   setup_.progress, setup_.revision,     is_on_device};
 }
 
-Call Solver::agree_on_call(Inputs inputs, const BuildRequest& build, bool needs_workspace) {
+void Solver::bring_in_blocks(Inputs inputs, Work work) {
+  const auto check = [&](Fingerprint& of) {
+    of.add("blocks").add(static_cast<double>(inputs));
+    if (!setup_.blocks->has_device_arrays(setup_.bindings)) return;
+    setup_.blocks->replace_arrays(setup_.bindings, [&](int field, const HostArray& array) {
+      return array_for_cpu(field, array, inputs, work);
+    });
+  };
+  const bool must_prepare = compare_ranks(std::cref(check)).blocks_are_unprepared;
+  setup_.blocks->bring_in(setup_.bindings, inputs, must_prepare, setup_.options.kernels->host,
+                          threads());
+}
+
+Call Solver::agree_on_call(Inputs inputs, const BuildRequest& build, Work work) {
+  const bool needs_workspace = work != Work::kInspection;
   if (needs_workspace) comm_.reset_traffic();
   // A request may read the gas, so the blocks are moved before it is built.
-  if (setup_.blocks && inputs != Inputs::kNone) {
-    const auto move = [&](Fingerprint& of) { of.add("blocks").add(static_cast<double>(inputs)); };
-    const bool must_prepare = compare_ranks(std::cref(move)).blocks_are_unprepared;
-    setup_.blocks->bring_in(setup_.bindings, inputs, must_prepare, setup_.options.kernels->host,
-                            threads());
-  }
+  if (setup_.blocks && inputs != Inputs::kNone) bring_in_blocks(inputs, work);
   std::optional<Call> call;
-  const auto check = [&](Fingerprint& of) { build(call.emplace(make_call(inputs)), of); };
+  const auto check = [&](Fingerprint& of) { build(call.emplace(make_call(inputs, work)), of); };
   const int max_threads = compare_ranks(std::cref(check)).max_threads;
   // The memory of time steps outlasts a change of the sides.
   if (needs_workspace && (!workspace_ || workspace_->sides != setup_.grid.sides)) {
@@ -82,24 +116,34 @@ Call Solver::agree_on_call(Inputs inputs, const BuildRequest& build, bool needs_
 }
 
 std::pair<Call, HeatingRequest> Solver::begin_heating(HeatingCall kind, double seconds) {
-  return begin(Inputs::kGas, [&](const Call& call, Fingerprint& fingerprint) {
+  const auto build = [&](const Call& call, Fingerprint& fingerprint) {
     fingerprint.add({static_cast<double>(kind), seconds,
-                     call.equation_of_state.function == nullptr ? 0.0 : 1.0});
+                     call.equation_of_state.function == nullptr ? 0.0 : 1.0,
+                     call.is_on_device ? 1.0 : 0.0});
     if (kind == HeatingCall::kAdvance) fingerprint.add(memory_.seconds_taken());
     return heating_request(call, opacities_, kind, seconds);
-  });
+  };
+  auto begun = begin(Inputs::kGas, build, Work::kHeating);
+  if (!begun.first.is_on_device) return begun;
+  const Options& options = setup_.options;
+  const bool is_direct = options.sends_device_memory.value_or(
+      options.device != DeviceChoice::kEmulated && comm_.takes_device_memory());
+  comm_.share_errors([&] { workspace_->use_device(device_.session(), is_direct); });
+  return begun;
 }
 
 void Solver::compute_heating(HeatingCall kind, double seconds) {
   if (kind == HeatingCall::kAdvance) memory_.begin_attempt();
   const auto [call, request] = begin_heating(kind, seconds);
-  results_.figures = workspace_->heating.compute(request, memory_);
+  results_.figures = workspace_->heating_on(call.is_on_device).compute(request, memory_);
+  results_.was_on_device = call.is_on_device;
   if (setup_.blocks) setup_.blocks->send_out(setup_.bindings, threads());
+  device_.copy_back();
 }
 
 double Solver::measure_stable_step() {
   const auto [call, request] = begin_heating(HeatingCall::kStableStep, 0);
-  return workspace_->heating.measure_stable_step(request, memory_);
+  return workspace_->heating_on(call.is_on_device).measure_stable_step(request, memory_);
 }
 
 void Solver::set_step_taken(double seconds) {
@@ -114,7 +158,7 @@ void Solver::begin_memory_call(bool saves, const char* path) {
         .add({path == nullptr ? 0.0 : 1.0, memory_.seconds_taken()});
     require_known_sides(call.grid, "the heating");
   };
-  agree_on_call(Inputs::kNone, std::cref(check), /*needs_workspace=*/true);
+  agree_on_call(Inputs::kNone, std::cref(check), Work::kOnCpu);
 }
 
 void Solver::save_memory(const char* path) {

@@ -65,7 +65,7 @@ void Solver::inspect() {
     if (atmosphere.is_gas()) atmosphere.built_in = &opacities_.at_500_nm(bindings, call.options);
     return atmosphere;
   };
-  const auto [call, atmosphere] = begin(Inputs::kAlsoFlow, build, /*needs_workspace=*/false);
+  const auto [call, atmosphere] = begin(Inputs::kAlsoFlow, build, Work::kInspection);
   results_.inspection =
       inspect::inspect_atmosphere(atmosphere, as_given(setup_.grid), call.options, comm_);
   std::vector<inspect::Finding>& findings = results_.inspection->findings;
@@ -91,6 +91,11 @@ void Solver::inspect() {
     inspect::check_line_cores(window, list, setup_.options.elements, *results_.inspection);
   }
   check_instruction_set(setup_.options, comm_, findings);
+  double is_wanted = wants_device() ? 1 : 0;
+  if (reason_for_cpu() != nullptr) comm_.max({&is_wanted, 1});
+  if (is_wanted != 0 && reason_for_cpu() != nullptr)
+    findings.push_back({"device", concat("the heating is copied to the CPU and runs there, since ",
+                                         reason_for_cpu())});
 }
 
 }  // namespace pretilt

@@ -100,9 +100,9 @@ const GasTable& Opacities::built_in_gas() {
 GasArrays Opacities::whole_gas(const Bindings& bindings) {
   GasArrays gas = bound_gas(bindings);
   if (gas.pressure == nullptr) {
-    gas.pressure = &derived_.missing_field(*gas_law(bindings), *gas.temperature, *gas.density);
+    gas.pressure = &derived_->missing_field(*gas_law(bindings), *gas.temperature, *gas.density);
   } else if (gas.density == nullptr) {
-    gas.density = &derived_.missing_field(*gas_law(bindings), *gas.temperature, *gas.pressure);
+    gas.density = &derived_->missing_field(*gas_law(bindings), *gas.temperature, *gas.pressure);
   }
   return gas;
 }

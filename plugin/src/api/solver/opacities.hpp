@@ -26,8 +26,8 @@ struct BandChoice {
 // The solver's opacity tables. The built-in ones are made when first needed.
 class Opacities {
  public:
-  explicit Opacities(DerivedGasOps& derived) : derived_(derived) {}
-
+  // Each call says which back end derives the fields that its host has not bound.
+  void derive_with(DerivedGasOps& derived) { derived_ = &derived; }
   // Reads the table that the options have just named. On an error nothing changes.
   void update(const Options& options);
   // Takes the other's table, and returns what the heating uses if all three fields are bound.
@@ -84,7 +84,7 @@ class Opacities {
   std::map<double, OpacityTable> built_in_;  // by wavelength; 0 is the grey table
   std::optional<GasLaw> gas_law_, thermal_law_;
   std::optional<GasTable> built_in_gas_;
-  DerivedGasOps& derived_;
+  DerivedGasOps* derived_ = nullptr;
 };
 
 }  // namespace pretilt

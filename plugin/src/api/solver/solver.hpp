@@ -5,6 +5,7 @@
 #include "api/inspect/scales.hpp"
 #include "api/model/model.hpp"
 #include "api/solver/block_fields.hpp"
+#include "api/solver/device_link.hpp"
 #include "api/solver/heating_request.hpp"
 #include "api/solver/workspace.hpp"
 #include "cpu/medium/derived_gas.hpp"
@@ -22,7 +23,13 @@ class Solver {
   void set_options(std::string_view json, std::string_view name);
   void set_transport(const pretilt_transport& transport);
   void set_progress(pretilt_progress report, void* user) { setup_.progress = {report, user}; }
-  void set_equation_of_state(const HostEquationOfState& given) { setup_.equation_of_state = given; }
+  void set_equation_of_state(const HostEquationOfState& given) {
+    setup_.equation_of_state = given;
+    ++setup_.revision;
+  }
+  void set_stream(void* stream) { device_.set_stream(stream); }
+  // Every call of the C interface ends with this.
+  void end_call() noexcept { device_.end(); }
   // Null takes it away.
   void set_gas_table(const pretilt_gas_table* given);
   void bind(int field, int band, const pretilt_array* array);
@@ -75,28 +82,39 @@ class Solver {
     std::vector<double> image_wavelengths;  // nm, of the continuum and of millimetre waves
     std::string response_notes;
     std::string text;
+    bool was_on_device = false;  // the latest heating
     std::unique_ptr<Model> model;
   };
+
+  // An inspection needs no workspace, and only the heating may run on a device.
+  enum class Work { kInspection, kOnCpu, kHeating };
 
   // Collective. Returns the call with the request that build(call, fingerprint) makes of it. That
   // must add to the fingerprint what has to be the same on every rank. Unless the call only
   // inspects the gas, the workspace is ready afterwards.
   template <class Build>
-  auto begin(Inputs inputs, const Build& build, bool needs_workspace = true) {
+  auto begin(Inputs inputs, const Build& build, Work work = Work::kOnCpu) {
     std::optional<std::invoke_result_t<Build, const Call&, Fingerprint&>> request;
     const auto keep = [&](const Call& call, Fingerprint& of) { request.emplace(build(call, of)); };
     // By reference, as nothing may be allocated before the ranks first agree.
-    Call call = agree_on_call(inputs, std::cref(keep), needs_workspace);
+    Call call = agree_on_call(inputs, std::cref(keep), work);
     return std::pair{std::move(call), std::move(*request)};
   }
   using BuildRequest = std::function<void(const Call&, Fingerprint&)>;
-  Call agree_on_call(Inputs inputs, const BuildRequest& build, bool needs_workspace);
+  Call agree_on_call(Inputs inputs, const BuildRequest& build, Work work);
   struct Agreement {
     int max_threads;
     bool blocks_are_unprepared;
   };
   Agreement compare_ranks(const std::function<void(Fingerprint&)>& check);
-  Call make_call(Inputs inputs);
+  Call make_call(Inputs inputs, Work work);
+  bool wants_device() const;
+  const char* reason_for_cpu() const {
+    return pretilt::reason_for_cpu(setup_.options, setup_.bindings,
+                                   setup_.equation_of_state.function != nullptr);
+  }
+  HostArray array_for_cpu(int field, const HostArray& array, Inputs inputs, Work work);
+  void bring_in_blocks(Inputs inputs, Work work);
   std::pair<Call, HeatingRequest> begin_heating(HeatingCall kind, double seconds);
   void begin_memory_call(bool saves, const char* path);
 
@@ -115,8 +133,9 @@ class Solver {
   StepMemory memory_;
   Results results_;
   // These only save work: later calls would find the same without them.
+  DeviceLink device_;
   CpuDerivedGas derived_gas_;
-  Opacities opacities_{derived_gas_};
+  Opacities opacities_;
   std::optional<GasTable> ideal_gas_;
   std::unique_ptr<Workspace> workspace_;
 };

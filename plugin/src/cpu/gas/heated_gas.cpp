@@ -3,17 +3,10 @@
 #include <cmath>
 #include <utility>
 
+#include "backend/gas_checks.hpp"
 #include "cpu/medium/host_medium.hpp"
-#include "scheme/gas_lookup.hpp"
 
 namespace pretilt {
-namespace {
-
-// An inner step may overshoot, and the host's other heating may drain a cell. Of its start, this
-// much temperature or energy always remains.
-constexpr double kColdest = 1e-3;
-
-}  // namespace
 
 void HeatedGas::load(const Thermodynamics& thermodynamics) {
   laws_ = thermodynamics;
@@ -80,36 +73,25 @@ void HeatedGas::gather_start(Index layer, std::span<const Index> cells) {
   const bool is_known = is_prepared_ || laws_.energy != nullptr;
   for (Index i = 0; const Index cell : cells) {
     densities_[i] = density[cell];
-    starts_[i++] = is_known
-                       ? energy[cell]
-                       : laws_.built_in->energy(temperature_.plane(layer)[cell], density[cell]);
+    starts_[i++] =
+        is_known ? energy[cell]
+                 : laws_.built_in->nodes().energy(temperature_.plane(layer)[cell], density[cell]);
   }
 }
 
 // From the gathered start and additions_ to temperatures_ and pressures_, for cells that hold gas.
 void HeatedGas::evaluate_equation_of_state(Index layer, std::span<const Index> cells) {
   const Index count = std::ssize(cells);
-  for (Index i = 0; i < count; ++i) {
-    // The host's energy may have any zero.
-    const double least = kColdest * starts_[i];
-    energies_[i] = std::max(starts_[i] + additions_[i], least > 0 ? least : -HUGE_VAL);
-  }
-  for (Index i = 0; i < count && laws_.energy == nullptr; ++i) {
-    temperatures_[i] = laws_.built_in->temperature(energies_[i], densities_[i]);
-    pressures_[i] = laws_.built_in->other(temperatures_[i], densities_[i]);
-  }
-  if (laws_.energy == nullptr || count == 0) return;
-  if (laws_.table != nullptr) {
-    const GasNodes table = laws_.table->nodes();
+  const auto look_up = [&](const auto& nodes) {
     for (Index i = 0; i < count; ++i) {
-      const double least =
-          (kColdest - 1) * densities_[i] * table.energy_offset + kColdest * starts_[i];
-      const GasCell gas =
-          gas_from_energy(table, densities_[i], std::max(starts_[i] + additions_[i], least));
-      std::tie(temperatures_[i], pressures_[i]) = std::pair(gas.temperature, gas.pressure);
+      const HeatedCell gas = heated_cell(nodes, densities_[i], starts_[i], additions_[i]);
+      std::tie(temperatures_[i], pressures_[i]) = std::tie(gas.temperature, gas.pressure);
     }
-    return;
-  }
+  };
+  if (laws_.energy == nullptr) return look_up(laws_.built_in->nodes());
+  if (laws_.table != nullptr) return look_up(laws_.table->nodes());
+  if (count == 0) return;
+  for (Index i = 0; i < count; ++i) energies_[i] = heated_energy(starts_[i], additions_[i]);
   std::fill_n(temperatures_.begin(), count, NAN);
   std::fill_n(pressures_.begin(), count, NAN);
   if (const std::int32_t status =
@@ -148,7 +130,7 @@ void HeatedGas::prepare_to_heat() {
     if (laws_.energy == nullptr) {
       for_cells_in_plane(added_, [&](Index cell) {
         start_energy_.plane(k)[cell] =
-            static_cast<float>(laws_.built_in->energy(temperature[cell], density[cell]));
+            static_cast<float>(laws_.built_in->nodes().energy(temperature[cell], density[cell]));
       });
     }
     const std::span<const Index> cells = cells_where_positive(added_, cells_, [=](Index cell) {
@@ -167,8 +149,7 @@ void HeatedGas::prepare_to_heat() {
 void HeatedGas::heat_at_fixed_capacity(Index layer, std::span<const double> added) const {
   for_cells_in_plane(added_, [&](Index cell) {
     const float start = temperature_scale_.plane(layer)[cell];
-    const double energy = capacity_.plane(layer)[cell] * start;
-    const double factor = energy > 0 ? std::max(1 + added[cell] / energy, kColdest) : 1;
+    const double factor = heating_factor(added[cell], capacity_.plane(layer)[cell] * start);
     temperature_.plane(layer)[cell] = static_cast<float>(start * factor);
     pressure_.plane(layer)[cell] = static_cast<float>(pressure_scale_.plane(layer)[cell] * factor);
   });
@@ -219,18 +200,16 @@ std::span<const double> HeatedGas::thermal_energies(Index layer, std::span<const
   const auto min_energy = min_thermal_energies(layer);
   for (Index i = 0; i < count; ++i) {
     results_[i] = min_energy(cells[i]);
-    if (results_[i] > 0) continue;
-    fail(PRETILT_ERROR_DATA, "the gas radiates, but its ",
-         has_fixed_capacity() ? "heat capacity or temperature" : "pressure", " is zero at ",
-         place_of(domain_.grid, added_, layer, cells[i]));
+    if (!(results_[i] > 0))
+      refuse_gas_without_heat(has_fixed_capacity(),
+                              place_of(domain_.grid, added_, layer, cells[i]));
   }
   if (!has_fixed_capacity() && count > 0) {
-    for (Index i = 0; i < count; ++i) perturbations_[i] = 0.01 * pressure_.plane(layer)[cells[i]];
+    for (Index i = 0; i < count; ++i)
+      perturbations_[i] = kEnergyProbe * pressure_.plane(layer)[cells[i]];
     const std::span<const double> ratios = temperature_ratios(layer, cells, perturbations_);
-    for (Index i = 0; i < count; ++i) {
-      results_[i] = std::max<double>(perturbations_[i] / std::max(ratios[i] - 1, 1e-12),
-                                     min_energy(cells[i]));
-    }
+    for (Index i = 0; i < count; ++i)
+      results_[i] = thermal_energy_from(perturbations_[i], ratios[i], min_energy(cells[i]));
   }
   return std::span(results_).first(count);
 }

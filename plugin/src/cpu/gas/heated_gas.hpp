@@ -1,8 +1,7 @@
 #pragma once
 
-#include <limits>
-
 #include "cpu/fields.hpp"
+#include "scheme/heated_gas.hpp"
 
 namespace pretilt {
 
@@ -26,12 +25,12 @@ class HeatedGas final : public GasOps {
   // density.
   auto squared_sound_speeds(Index layer) const {
     return [pressure = pressure_.plane(layer), density = start_density_.plane(layer)](Index cell) {
-      return kMaxGamma * pressure[cell] / (density[cell] + std::numeric_limits<float>::min());
+      return max_squared_sound_speed(pressure[cell], density[cell]);
     };
   }
 
   // By cell, a lower bound on the thermal energy c_V T in erg/cm^3, which needs no equation of
-  // state. That is the pressure, since a monatomic gas has 3/2 of it and any other gas more.
+  // state. Without a heat capacity, that is the pressure.
   auto min_thermal_energies(Index layer) const {
     // One formula serves both cases, since a branch keeps loops from being vectorised.
     const bool is_given = has_fixed_capacity();
@@ -49,8 +48,6 @@ class HeatedGas final : public GasOps {
   bool has_fixed_capacity() const { return laws_.heat_capacity != nullptr; }
 
  private:
-  static constexpr float kMaxGamma = 5.0F / 3;
-
   void read_start();
   void heat_at_fixed_capacity(Index layer, std::span<const double> added) const;
   void heat_by_equation_of_state(Index layer, std::span<const double> added);

@@ -2,36 +2,12 @@
 
 #include <cmath>
 #include <limits>
-#include <random>
 
 #include "scheme/relaxation/bound.hpp"
+#include "scheme/relaxation/rates.hpp"
 
 namespace pretilt {
 namespace {
-
-// For "damp_thin_gas": below this extinction over the highest wave number, a cell hardly changes
-// the radiation that passes it.
-constexpr float kThinCell = 0.01F;
-
-// In 1 / Grid::unit().
-float highest_wave_number(const Grid& grid, Index layer) {
-  const auto squared = [&](double size, Index cells) {
-    return cells > 1 ? std::pow(2 * grid.unit() / size, 2) : 0;
-  };
-  return static_cast<float>(std::sqrt(squared(grid.dx, grid.nx) + squared(grid.dy, grid.ny) +
-                                      squared(grid.thickness(layer), 2)));
-}
-
-// Between -1 and 1, and the same on any decomposition.
-double noise_at(const Planes& planes, const Grid& grid, Index layer, Index cell) {
-  const Index x = planes.box().x.begin + cell % planes.pitch();
-  const Index y = planes.box().y.begin + cell / planes.pitch();
-  std::minstd_rand random(static_cast<std::uint32_t>((layer * grid.ny + y) * grid.nx + x + 1));
-  // Two generators with consecutive seeds would still be correlated.
-  const auto first = random();
-  random.seed(first ^ (random() >> 11));
-  return 2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1;
-}
 
 constexpr auto kUnweighted = [](Index) { return [](Index) { return 1.0; }; };
 
@@ -127,8 +103,8 @@ void RateBound::visit_rates(const double& least, const Weights& weights, const V
 double RateBound::max_rate(double known, bool damps_thin_gas) {
   const auto weights = [&](Index k) {
     return [=, thickest = extinction(k),
-            per_thin = 1 / (kThinCell * highest_wave_number(domain_.grid, k))](Index cell) {
-      return damps_thin_gas ? std::min(thickest[cell] * per_thin, 1.0F) : 1.0;
+            wave_number = highest_wave_number(domain_.grid, k)](Index cell) {
+      return damps_thin_gas ? undamped_fraction(thickest[cell], wave_number) : 1.0;
     };
   };
   visit_rates(known, weights, [&](Index, Index, double rate) { known = std::max(known, rate); });
@@ -163,8 +139,11 @@ void RateBound::make_perturbation(Field& energy, Field& thermal_energy) {
   visit_rates(0, kUnweighted, [&](Index k, Index cell, double rate) {
     const double whole = response(k)[cell] / rate;
     planes_of(thermal_energy).plane(k)[cell] = static_cast<float>(whole);
-    planes_of(energy).plane(k)[cell] = static_cast<float>(
-        whole * std::pow(rate, 0.25) * noise_at(response_, domain_.grid, k, cell));
+    const Grid& grid = domain_.grid;
+    const Index x = grid.subdomain.x.begin + cell % response_.pitch();
+    const Index y = grid.subdomain.y.begin + cell / response_.pitch();
+    planes_of(energy).plane(k)[cell] =
+        static_cast<float>(perturbation(whole, rate, (k * grid.ny + y) * grid.nx + x));
   });
 }
 

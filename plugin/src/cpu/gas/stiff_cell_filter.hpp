@@ -1,11 +1,11 @@
 #pragma once
 
 #include "cpu/gas/rate_bound.hpp"
-#include "scheme/heating_filter.hpp"
+#include "scheme/stiff_cell.hpp"
 
 namespace pretilt {
 
-// Applies scheme/heating_filter.hpp to a list of cells, since few are stiff.
+// Applies scheme/stiff_cell.hpp to a list of cells, since few are stiff.
 class StiffCellFilter final : public FilterOps {
  public:
   StiffCellFilter(const CpuDomain& domain, HeatedGas& gas, const RateBound& rates,
@@ -20,18 +20,14 @@ class StiffCellFilter final : public FilterOps {
   void estimate_other_heating(double seconds, const Steps& nominal, FilterState& state) override;
 
  private:
-  struct Cell {
+  struct Cell : StiffCell {
     Index place;
-    float thermal_energy;  // c_V T, erg/cm^3
-    float rate;            // 1/s; no perturbation decays faster here
-    float smooth_rate;     // 1/s; about that of a smooth one
-    float squared_speed;   // of sound, cm^2/s^2
   };
 
   Range layers() const { return domain_.grid.subdomain.z; }
   std::span<const Cell> cells(Index layer) const { return cells_[layer - layers().begin]; }
-  auto linear_filters(Index layer, const Steps& steps) const;
-  void limit_temperature_changes(Index layer, double seconds);
+  SoundMargins sound_margins(Index layer, double seconds) const;
+  void limit_temperature_changes(Index layer);
 
   const CpuDomain& domain_;
   HeatedGas& gas_;

@@ -41,11 +41,9 @@ void BandLoader::load_cells(const BandSource& band) const {
   if (band.table == nullptr) {
     load_host_medium(band, domain, medium);
     if (!with_derivatives) return;
-    // The host's own medium is taken to be as steep as a star's can be. S rises as T^4, and the
-    // extinction as hydrogen's second level, 10.2 eV up, at 10,000 K.
     parallel_for(domain.threads, domain.grid.subdomain.z, [&](Index k) {
-      medium.source_derivative.fill(k, 4);
-      medium.extinction_derivative.fill(k, 12);
+      medium.source_derivative.fill(k, kSteepestSource);
+      medium.extinction_derivative.fill(k, kSteepestExtinction);
     });
     return;
   }

@@ -3,17 +3,14 @@
 #include <cmath>
 #include <mutex>
 
-#include "support/base/angles.hpp"
-#include "support/base/constants.hpp"
+#include "scheme/plan/table_rules.hpp"
 #include "support/base/parallel.hpp"
 
 namespace pretilt {
 
 void load_black_body(const BandSource& band, CpuDomain& domain, Medium& medium) {
   const HostArray& temperature = *band.gas.temperature;
-  const TableAxis& axis = band.table->temperature;
-  const auto coldest = static_cast<float>(std::pow(10, axis.log10_nodes().front()));
-  const auto hottest = static_cast<float>(std::pow(10, axis.log10_nodes().back()));
+  const std::array<float, 2> ends = temperature_range(*band.table);
   const SliceParts parts(domain.grid.subdomain);
   SourceRange range;
   domain.comm.share_errors([&] { range.brightest = brightest_entering(band, domain, medium); });
@@ -26,6 +23,8 @@ void load_black_body(const BandSource& band, CpuDomain& domain, Medium& medium) 
     domain.kernels->host.read(temperature.cells_of(part, 1), part.x.size(), part.z.size(),
                               {kelvins.data(), pitch});
     const Slice sources = slice_of(medium.log_source, part);
+    const float coldest = ends[0];
+    const float hottest = ends[1];
     float dimmest = HUGE_VALF;
     float brightest = 0;
     for (Index k = 0; k < part.z.size(); ++k) {
@@ -33,8 +32,7 @@ void load_black_body(const BandSource& band, CpuDomain& domain, Medium& medium) 
       float* const source = sources.data + k * sources.pitch;
 #pragma omp simd reduction(min : dimmest) reduction(max : brightest)
       for (Index x = 0; x < pitch; ++x) {
-        const double t = std::min(std::max(kelvin[x], coldest), hottest);
-        const auto planck = static_cast<float>(cgs::kStefanBoltzmann / kPi * (t * t) * (t * t));
+        const float planck = grey_planck(std::min(std::max(kelvin[x], coldest), hottest));
         const bool has_gas = source[x] > -kLogSourceRange;
         source[x] = has_gas ? planck : 0;
         dimmest = std::min(dimmest, has_gas ? planck : HUGE_VALF);

@@ -1,9 +1,9 @@
 #include "cpu/medium/derived_gas.hpp"
 
 #include <atomic>
-#include <limits>
 
-#include "support/base/constants.hpp"
+#include "backend/gas_checks.hpp"
+#include "scheme/heated_gas.hpp"
 #include "support/base/limits.hpp"
 #include "support/base/parallel.hpp"
 
@@ -22,9 +22,7 @@ void refuse_cell_off_table(const GasTable& table, const HostArray& density, cons
         if (*temperature.at(x, y, z) > 0 ||
             (density.value(x, y, z) == 0 && other.value(x, y, z) == 0))
           continue;
-        fail(PRETILT_ERROR_DATA, "no gas has the density ", density.value(x, y, z), " and the ",
-             other.name(), " ", other.value(x, y, z), " at ",
-             cell_name(/*is_turned=*/false, x, y, z), "; ", table.coverage());
+        refuse_gas_off_table(table, density, other, x, y, z);
       }
     }
   }
@@ -38,16 +36,12 @@ void CpuDerivedGas::begin(int threads, const Kernels& kernels) {
   missing_array_.reset();
 }
 
-// P = rho k T / (mu m_u) = (gamma - 1) e.
 DerivedGasOps::IdealGasArrays CpuDerivedGas::of_ideal_gas(const IdealGas& law,
                                                           const HostArray& density,
                                                           const HostArray& other, bool is_energy) {
   const Box box = density.cells();
   for (Planes* field : {&temperature_, &pressure_, &capacity_}) field->allocate(box);
-  const auto to_pressure = static_cast<float>(is_energy ? law.gamma - 1 : 1);
-  const double per_mass = cgs::kBoltzmann / (law.molecular_weight * cgs::kAtomicMass);
-  const auto to_temperature = static_cast<float>(1 / per_mass);
-  const auto to_capacity = static_cast<float>(per_mass / (law.gamma - 1));
+  const IdealGasFactors factors = IdealGasFactors::of(law.gamma, law.molecular_weight, is_energy);
   std::atomic<bool> suspect = false;
   parallel_for(threads_, box.y, [&](Index y) {
     for (const auto& [array, to] : {std::pair{&density, &capacity_}, {&other, &pressure_}}) {
@@ -63,9 +57,9 @@ DerivedGasOps::IdealGasArrays CpuDerivedGas::of_ideal_gas(const IdealGas& law,
       for (Index i = 0; i < box.x.size(); ++i) {
         const float mass = capacity[i];
         invalid |= static_cast<int>(!(mass >= 0)) | static_cast<int>(!(pressure[i] >= 0));
-        pressure[i] *= to_pressure;
-        temperature[i] = to_temperature * pressure[i] / (mass + std::numeric_limits<float>::min());
-        capacity[i] = to_capacity * mass;
+        pressure[i] *= factors.to_pressure;
+        temperature[i] = factors.temperature(mass, pressure[i]);
+        capacity[i] = factors.to_capacity * mass;
       }
     }
     if (invalid != 0) suspect = true;
@@ -126,9 +120,7 @@ const HostArray& CpuDerivedGas::missing_field(const GasLaw& law, const HostArray
     for (const HostArray* field : {&temperature, &known})
       field->check_values(limits::kLargestGasValue);
   }
-  return missing_array_.emplace(as_host_array(
-      missing_, law.known() == GasFields::kDensity ? "the pressure that the density gives"
-                                                   : "the density that the pressure gives"));
+  return missing_array_.emplace(as_host_array(missing_, law.name_of_other()));
 }
 
 }  // namespace pretilt

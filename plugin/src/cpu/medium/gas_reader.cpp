@@ -1,63 +1,14 @@
 #include "cpu/medium/gas_reader.hpp"
 
 #include <atomic>
-#include <cmath>
 #include <utility>
 
-#include "support/base/constants.hpp"
+#include "backend/gas_checks.hpp"
+#include "scheme/plan/table_rules.hpp"
 #include "support/base/limits.hpp"
 #include "support/base/parallel.hpp"
 
 namespace pretilt {
-
-// Mistaken units and types leave valid numbers, but betray themselves in the mean molecular
-// weight that the ideal gas law gives. A few cells along the subdomain's diagonal are enough.
-void check_units(const GasArrays& gas, const HostArray* electrons) {
-  constexpr Index kSamples = 16;
-  const Box& box = gas.temperature->cells();
-  Index like_si = 0;
-  Index like_float32 = 0;
-  Index overcharged = 0;
-  Index like_logarithms = 0;
-  const HostArray* tiny = nullptr;
-  for (Index i = 0; i < kSamples; ++i) {
-    const auto at = [&](const HostArray* field) {
-      const auto along = [&](Range axis) { return axis.begin + axis.size() * i / kSamples; };
-      return field == nullptr ? 0 : field->value(along(box.x), along(box.y), along(box.z));
-    };
-    const double weight = at(gas.density) * at(gas.temperature) * cgs::kBoltzmann /
-                          (cgs::kAtomicMass * at(gas.pressure));
-    if (weight > 4e3 && weight < 3e4) ++like_si;
-    if (at(electrons) * cgs::kAtomicMass > 2 * at(gas.density)) ++overcharged;
-    if (electrons != nullptr && at(electrons) > 0 && at(electrons) < 100 && at(gas.density) > 1e-18)
-      ++like_logarithms;
-    if (at(gas.density) > 0 && at(gas.density) < 1e-36) {
-      tiny = gas.density;
-      ++like_float32;
-    }
-  }
-  const char* const escape = ". If the values are meant, set the option \"check_units\" to false";
-  if (like_si == kSamples) {
-    fail(PRETILT_ERROR_DATA,
-         "pressure and density give a mean molecular weight near 1e4, as SI values declared as cgs "
-         "do; set pretilt_array.unit to 10 for Pa and to 1e-3 for kg/m^3",
-         escape);
-  }
-  if (overcharged > kSamples / 2) {
-    fail(PRETILT_ERROR_DATA,
-         "the electron density is more than fully ionised gas can have; it must be in 1/cm^3, so "
-         "set its unit to 1e-6 for 1/m^3",
-         escape);
-  }
-  if (like_logarithms > kSamples / 2) {
-    fail(PRETILT_ERROR_DATA, "the electron density is below 100 in a cm^3; is it a logarithm",
-         escape);
-  }
-  if (like_float32 == kSamples) {
-    fail(PRETILT_ERROR_DATA, tiny->name(),
-         " is below 1e-36 throughout; is this a float32 array declared as float64", escape);
-  }
-}
 
 void GasReader::begin(bool several_bands, std::optional<Index> revision) {
   keep_ = several_bands;
@@ -107,10 +58,7 @@ void GasReader::look_up(const TabledBand& band, const Box& part, const GasSlices
   if (with_derivatives) {
     derivatives = {slice_of(medium.source_derivative, part),
                    slice_of(medium.extinction_derivative, part), table.temperature.map(),
-                   table.second.map(),
-                   table.fields == GasFields::kDensityOverCube ? -3.0F
-                   : table.fields == GasFields::kDensity       ? 0.0F
-                                                               : 1.0F};
+                   table.second.map(), second_by_temperature(table)};
   }
   domain_.kernels->table.look_up({band.band->log_opacity.data(), band.band->log_source.data(),
                                   table.temperature.size(), table.second.size()},
@@ -135,16 +83,7 @@ void GasReader::load(const TabledBand& band, const TransferSettings& settings, c
   const GasArrays& gas = band.gas;
   const SliceParts parts(domain_.grid.subdomain);
   located_.reserve(3 * parts.max_floats() * (keep_ ? parts.indices().size() : domain_.threads));
-  const TransitionRegion cut = settings.transition_region.value_or(TransitionRegion{0, -1});
-  const double cube_shift = std::log2(1e18 / domain_.grid.unit()) -
-                            3 * table.temperature.map().exponent - table.second.map().exponent;
-  const GasRules rules{table.temperature.map(),
-                       table.second.map(),
-                       limits::kHottest,
-                       static_cast<float>(cut.temperature),
-                       static_cast<float>(cut.pressure),
-                       table.fields == GasFields::kDensityOverCube,
-                       static_cast<float>(cube_shift)};
+  const GasRules rules = gas_rules(table, settings, domain_.grid.unit());
   std::atomic<Index> clamped = 0;
   std::atomic<bool> suspect = false;
   parallel_for(domain_.threads, parts.indices(), [&](Index i) {

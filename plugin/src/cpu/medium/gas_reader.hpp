@@ -4,9 +4,6 @@
 
 namespace pretilt {
 
-// Throws if the values betray mistaken units or types.
-void check_units(const GasArrays& gas, const HostArray* electrons = nullptr);
-
 // Makes the medium from the host's gas and an opacity table. For one state of the gas, the host's
 // arrays are read and located in the table once, for all bands. Nothing here is collective.
 class GasReader {

@@ -5,13 +5,13 @@
 #include <cmath>
 #include <mutex>
 
+#include "scheme/plan/source_unit.hpp"
 #include "support/base/parallel.hpp"
 
 namespace pretilt {
 namespace {
 
 constexpr double kLargestValue = 1e38;
-constexpr int kFloatBias = 127;
 
 // Copies the field into `target` times `factor`, and refuses invalid values. Returns the largest.
 float read_checked(const HostArray& field, double factor, const Planes& target,
@@ -40,12 +40,7 @@ float read_map(const HostArray* map, double factor, const Planes& target, const 
   return read_checked(map->moved_to({box.x, box.y, target.box().z}), factor, target, domain);
 }
 
-std::int32_t biased_exponent(float value) {
-  return std::bit_cast<std::int32_t>(std::abs(value)) >> 23;
-}
-
-// The count of the subdomain's positive values, and the sum of their exponents. Being whole, these
-// sum exactly in any order.
+// The count of the subdomain's positive values, and the sum of their exponents.
 std::array<double, 2> sum_exponents(const Planes& values, const CpuDomain& domain) {
   const Range columns = domain.grid.subdomain.x;
   std::atomic<Index> count = 0;
@@ -97,19 +92,10 @@ float brightest_entering(const BandSource& band, const CpuDomain& domain, const 
 }
 
 void take_source_logs(SourceRange range, CpuDomain& domain, Medium& medium) {
-  std::array<double, 2> sums = sum_exponents(medium.log_source, domain);
-  std::array ends{-1.0 * biased_exponent(range.dimmest), 1.0 * biased_exponent(range.brightest)};
-  domain.comm.sum(sums);
-  domain.comm.max(ends);
-  const double lowest = -ends[0];
-  const double highest = ends[1];
-
-  // The geometric mean of the source, unless an end of the range would then be out of reach.
-  const double typical = sums[0] > 0 ? std::round(sums[1] / sums[0]) : highest;
-  const int exponent =
-      static_cast<int>(std::max(std::min(typical, lowest + kLogSourceRange - kDiscontinuityFade),
-                                highest + 1 - kLogSourceRange)) -
-      kFloatBias;
+  const auto [count, sum] = sum_exponents(medium.log_source, domain);
+  const int exponent = source_exponent(
+      {count, sum, 1.0 * biased_exponent(range.dimmest), 1.0 * biased_exponent(range.brightest)},
+      domain.comm);
   medium.source_unit = std::ldexp(1.0, exponent);
   take_logs(medium.log_source, exponent, -kLogSourceRange, kLogSourceRange, domain);
 }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "physics/gas/gas_nodes.hpp"
-#include "physics/opacity/axis_map.hpp"
+#include "scheme/table_lookup.hpp"
 #include "support/grid/host_array.hpp"
 
 namespace pretilt {
@@ -21,31 +21,16 @@ struct GasSlices {
   Index width, rows;
 };
 
-struct GasRules {
-  AxisMap temperature, second;
-  float hottest;                        // K; anything above is suspect
-  float cut_temperature, cut_pressure;  // hotter and more rarefied cells are transparent
-  // Whether the table's second variable is density / T^3, and what is then added to its log.
-  bool is_over_cube;
-  float cube_shift;
-};
-
 struct GasCounts {
   Index clamped = 0;
   bool suspect = false;  // some value may be invalid, so the host's arrays need a closer look
-};
-
-struct BandTable {
-  const float* log_opacity;  // [second][temperature]
-  const float* log_source;   // [temperature]
-  Index temperatures, seconds;
 };
 
 // Where a look-up leaves dln S / dln T and dln chi / dln T, at fixed density.
 struct DerivativeSlices {
   Slice source, extinction;
   AxisMap temperature, second;
-  float of_second;  // dln(the second variable) / dln T; the pressure is taken to rise as T
+  float of_second;  // GasRules::second_by_temperature
 };
 
 // Rows that are padded to whole packs. The temperature's comes with the density in it.

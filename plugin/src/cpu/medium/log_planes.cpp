@@ -8,9 +8,9 @@ namespace pretilt {
 
 LogPlanes::LogPlanes(CpuDomain& domain, const Box& box)
     : domain_(domain),
-      extremes_{std::vector<LayerExtremes>(domain.grid.nz)},
-      own_strips_(domain.grid.subdomain.z.size() * Strip::count_in(domain.grid.subdomain.y)),
-      reduced_(4 * domain.grid.nz) {
+      extremes_{std::vector<LayerExtremes>(domain.grid.nz),
+                std::vector<double>(4 * domain.grid.nz)},
+      own_strips_(domain.grid.subdomain.z.size() * Strip::count_in(domain.grid.subdomain.y)) {
   const double used = std::min(
       static_cast<double>(domain.grid.subdomain.z.size()) / static_cast<double>(box.z.size()), 1.0);
   for (Planes* field : {&log_extinction, &log_source}) field->allocate(box, used);
@@ -59,22 +59,12 @@ void LogPlanes::note_extremes(const Strip& strip, Index slot) {
 void LogPlanes::reduce_extremes() {
   const Box& box = domain_.grid.subdomain;
   std::vector<LayerExtremes>& layers = extremes_.layers;
-  const LayerExtremes of_vacuum{kLogTransparent, kLogTransparent, -kLogSourceRange,
-                                -kLogSourceRange};
-  std::ranges::fill(layers, domain_.grid.sides.any(Side::kVacuum) ? of_vacuum : LayerExtremes{});
+  std::ranges::fill(layers, LayerExtremes{});
   for (Index i = 0; i < std::ssize(own_strips_); ++i) {
     LayerExtremes& layer = layers[box.z.begin + i / Strip::count_in(box.y)];
     layer = layer.joined(std::exchange(own_strips_[i], {}));
   }
-  for (auto to = reduced_.begin(); const LayerExtremes& own : layers)
-    to = std::ranges::copy(std::array{-own.min_chi, own.max_chi, -own.min_source, own.max_source},
-                           to)
-             .out;
-  domain_.comm.max(reduced_);
-  for (Index k = 0; k < domain_.grid.nz; ++k) {
-    const auto value = [&](Index i) { return static_cast<float>(reduced_[4 * k + i]); };
-    layers[k] = {-value(0), value(1), -value(2), value(3)};
-  }
+  extremes_.join_ranks(domain_);
 }
 
 }  // namespace pretilt

@@ -18,7 +18,6 @@ class LogPlanes {
   // Notes the extremes of the subdomain's own cells in a strip, whose layer is held in `slot`.
   void note_extremes(const Strip& strip, Index slot);
   // Collective. Makes those of the whole box from the strips that were noted since the last time.
-  // Vacuum beyond the sides counts as a part of every layer.
   void reduce_extremes();
   const Extremes& extremes() const { return extremes_; }
 
@@ -40,7 +39,6 @@ class LogPlanes {
  private:
   Extremes extremes_;
   std::vector<LayerExtremes> own_strips_;  // by layer, and then by number
-  std::vector<double> reduced_;
 };
 
 }  // namespace pretilt

@@ -10,12 +10,6 @@
 
 PRETILT_BEGIN_TARGET
 
-constexpr float kNoGas = -1000;  // the log density of a cell that is cut or empty
-
-PRETILT_INLINE Mask is_outside(const AxisMap& axis, Vec x) {
-  return axis.hinges[0].knot > x || x > axis.highest;
-}
-
 inline GasCounts locate(const GasRules& table_rules, const HostGas& arrays, const GasSlices& gas) {
   const GasRules rules = table_rules;
   const HostGas host = arrays;
@@ -29,22 +23,15 @@ inline GasCounts locate(const GasRules& table_rules, const HostGas& arrays, cons
     const Vec temperature = temperatures.note(read_at(host.temperature, place));
     const Vec second = others.note(read_at(host.second, place));
     const Vec pressure = host.pressure ? others.note(read_at(*host.pressure, place)) : second;
-    const Mask cut = temperature > rules.cut_temperature && pressure < rules.cut_pressure;
+    const Mask cut = is_cut(rules, temperature, pressure);
     const Vec density =
         all(cut) && density_is_costly ? 0 : others.note(read_at(host.density, place));
     if (all(cut)) return std::array<Vec, 3>{0, 0, kNoGas};
 
-    const Vec log_temperature = log2(temperature, rules.temperature.exponent);
-    const Vec log_density = log2(density);
-    const Vec log_second = rules.is_over_cube ? log_density + rules.cube_shift - 3 * log_temperature
-                                              : log2(second, rules.second.exponent);
-    const Mask clamped = !cut && (is_outside(rules.temperature, log_temperature) ||
-                                  is_outside(rules.second, log_second));
-    if (any(clamped) && !place.padding)
-      counts.clamped += CountTrue(kFloats, (clamped && first_lanes(place.count)).raw);
-    return std::array{table_index(rules.temperature, log_temperature),
-                      table_index(rules.second, log_second),
-                      select(cut || density == 0, kNoGas, log_density)};
+    const GasPlace<Vec> found = locate_gas(rules, temperature, second, density, cut);
+    if (any(found.is_clamped) && !place.padding)
+      counts.clamped += CountTrue(kFloats, (found.is_clamped && first_lanes(place.count)).raw);
+    return std::array{found.temperature, found.second, found.log_density};
   };
   fill_slices<3>({gas.temperature, gas.second, gas.density}, gas.width, gas.rows, host.temperature,
                  indices_at);
@@ -120,9 +107,8 @@ inline void look_up(const BandTable& band, const GasSlices& slices, Slice log_ex
         store(-kLogSourceRange, in(log_source));
         continue;
       }
-      const LowerNodes nodes{min(floor(t), static_cast<float>(table.temperatures - 2)),
-                             min(floor(p), static_cast<float>(table.seconds - 2)),
-                             log_density == kNoGas};
+      const LowerNodes nodes{lower_table_node(t, table.temperatures),
+                             lower_table_node(p, table.seconds), log_density == kNoGas};
       TableCell<Vec> cell{t - nodes.t, p - nodes.p, {}, {}, {}};
       find_corners(table, nodes, cell);
       const Logs<Vec> logs = cell.logs(log_density);

@@ -55,7 +55,7 @@ struct LinearArrays {
   float *offset, *slope;
 };
 
-// What the forward elimination carries from one slab to the next.
+// An EliminationState for each ray.
 struct Elimination {
   LinearArrays u;   // at the latest ordinary slab's centre
   float* sqrt_tau;  // of that slab

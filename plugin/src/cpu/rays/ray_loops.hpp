@@ -91,13 +91,13 @@ inline void eliminate_averaged(const Elimination& state, const AveragedSlab& sla
   }
 }
 
-// This is what an ordinary slab of no thickness would do.
 inline void pass_open_face(const Elimination& state) {
   for (Index i = 0; i < state.rays; i += kLanes) {
-    store(load(state.u.slope + i) + approximate_open_dtau(load(state.sqrt_tau + i)),
-          state.u.slope + i);
-    store(0, state.sqrt_tau + i);
-    store(0, state.source + i);
+    const auto past =
+        EliminationState<Vec>{load(state.u, i), load(state.sqrt_tau + i), 0}.past_open_face();
+    store(past.u.slope, state.u.slope + i);
+    store(past.sqrt_tau, state.sqrt_tau + i);
+    store(past.source, state.source + i);
   }
 }
 

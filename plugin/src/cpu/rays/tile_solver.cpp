@@ -1,6 +1,6 @@
 #include "cpu/rays/tile_solver.hpp"
 
-#include <utility>
+#include <tuple>
 
 namespace pretilt {
 namespace {
@@ -95,9 +95,8 @@ float TileSolver::entering_beam() const {
   return static_cast<float>(medium_.given.beam / (4 * kPi * medium_.source_unit));
 }
 
-// A ray that leaves ends as it would at the top, and its lane goes on as a ray that enters from the
-// vacuum on the other side. For that lane the side is a row whose gain is the fixed v below it less
-// the v above it, and so is the net flux that leaves the box.
+// For a ray that leaves, the side is a row whose gain is the fixed v below it less the v above it,
+// and so is the net flux that leaves the box.
 void TileSolver::eliminate_side(const Tile& tile, Index index) const {
   const PathPlane& plane = tile.path().planes[index];
   if (!tile.passes(plane)) return;
@@ -108,19 +107,13 @@ void TileSolver::eliminate_side(const Tile& tile, Index index) const {
     gain.slope[i] = 1;
     gain.offset[i] = -entering_beam();
     if (tile.path().is_beam) return;
-    LinearInV<float> u{std::exchange(state.u.offset[i], 0), std::exchange(state.u.slope[i], 1)};
-    const float sqrt_tau = std::exchange(state.sqrt_tau[i], 0);
-    const float source_rise = std::exchange(state.source[i], 0);
-    if (wants_flux_) flux_of(tile, index).force[i] = sqrt_tau;
-    if (next == SamplePlane::kFirstSlab) {
-      u = lower_boundary<float>(bottom_.kind, static_cast<float>(tile.path().direction.mu), {0, 0},
-                                0, u.offset, u.slope);
-      state.u.slope[i] = 0;
-    } else if (next != SamplePlane::kTop) {
-      u.slope += approximate_open_dtau(sqrt_tau);
-    }
-    gain.offset[i] = next == SamplePlane::kTop ? upper_boundary(u, sqrt_tau, source_rise, 0.0F)
-                                               : upper_boundary(u, 0.0F, 0.0F, 0.0F);
+    EliminationState<float> ray{
+        {state.u.offset[i], state.u.slope[i]}, state.sqrt_tau[i], state.source[i]};
+    if (wants_flux_) flux_of(tile, index).force[i] = ray.sqrt_tau;
+    gain.offset[i] =
+        leave_through_side(ray, next, bottom_.kind, static_cast<float>(tile.path().direction.mu));
+    std::tie(state.u.offset[i], state.u.slope[i], state.sqrt_tau[i], state.source[i]) =
+        std::tie(ray.u.offset, ray.u.slope, ray.sqrt_tau, ray.source);
   };
   for (float* const array : {gain.offset, gain.slope}) std::fill_n(array, state.rays, 0.0F);
   tile.for_each_leaving(plane, std::cref(leave));

@@ -6,24 +6,6 @@
 #include "cpu/sweep/sweep.hpp"
 
 namespace pretilt {
-namespace {
-
-// In an order in which paths that meet the same rows follow each other.
-std::vector<RayDirection> directions_of(const TransferSettings& settings, const Medium& medium,
-                                        Sides sides) {
-  std::vector<RayDirection> directions;
-  for (const RayPair& pair : settings.quadrature) directions.push_back({pair});
-  for (const RayPair& from : with_mirror_images({settings.beam.from}, sides)) {
-    if (medium.given.beam > 0) directions.push_back({from, /*is_beam=*/true});
-  }
-  std::stable_sort(directions.begin(), directions.end(),
-                   [](const RayDirection& a, const RayDirection& b) {
-                     return a.direction().y / a.mu < b.direction().y / b.mu;
-                   });
-  return directions;
-}
-
-}  // namespace
 
 PretiltOperator::PretiltOperator(CpuDomain& domain, AccuracyLevel level)
     : TransferOperator(domain),
@@ -35,7 +17,7 @@ PretiltOperator::PretiltOperator(CpuDomain& domain, AccuracyLevel level)
 
 void PretiltOperator::set_extinction(const Medium& medium, const SweepOutputs& outputs) {
   TransferOperator::set_extinction(medium, outputs);
-  directions_ = directions_of(settings_, medium, grid_.sides);
+  directions_ = ray_directions(settings_, grid_.sides, medium.given.beam > 0);
   balance_.emplace(domain_.split.z.parts, domain_.heating_migration(), plan_->ray_layers(),
                    plan_->costs(directions_));
 }
@@ -55,10 +37,8 @@ void PretiltOperator::sweep(const Medium& medium, Totals& totals, const SweepCal
   accumulator.add_deposits(deposits_, reached);
   if (grid_.sides.any(Side::kVacuum)) accumulator.add_side_flux(deposits_);
 
-  Index discontinuous = 0;
-  for (Index k = ordinary.begin; k < ordinary.end; ++k)
-    discontinuous += spline_.extremes().may_be_discontinuous(k, kSlabTaps) ? 1 : 0;
-  totals.discontinuous_layers = std::max(totals.discontinuous_layers, discontinuous);
+  totals.discontinuous_layers = std::max(
+      totals.discontinuous_layers, spline_.extremes().discontinuous_layers(ordinary, kSlabTaps));
   ++totals.bands;
 }
 

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "backend/gas_checks.hpp"
 #include "observe/images/emission_tables.hpp"
 #include "observe/load_band.hpp"
 #include "observe/open_sides.hpp"

@@ -27,6 +27,7 @@ class Communicator {
 
   Index rank() const { return transport_.rank; }
   Index size() const { return transport_.ranks; }
+  bool takes_device_memory() const { return transport_.takes_device_memory != 0; }
 
   // Sends and receives return at once, and add their message to `pending`.
   void send(Index peer, Channel channel, const float* data, Index count, Pending& pending);
@@ -83,7 +84,7 @@ class Communicator {
   void release();
   bool has_free_memory() const;
 
-  pretilt_transport transport_{0, nullptr, 0, 1, nullptr, nullptr, nullptr, nullptr, nullptr};
+  pretilt_transport transport_{0, nullptr, 0, 1, nullptr, nullptr, nullptr, nullptr, nullptr, 0};
   Traffic traffic_;
   Index reserve_bytes_ = 0;
 };

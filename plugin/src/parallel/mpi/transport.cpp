@@ -2,12 +2,17 @@
 #include <algorithm>
 #include <array>
 #include <climits>
+#include <cstdlib>
 #include <memory>
+#include <string_view>
 #include <vector>
 
 #include "pretilt/pretilt_mpi.h"
 #include "pretilt/pretilt_transport.h"
 #include "support/base/error.hpp"
+
+// NOLINTNEXTLINE(readability-redundant-declaration): it is null where MPI does not have it.
+extern "C" [[gnu::weak, gnu::visibility("default")]] int MPIX_Query_cuda_support();
 
 namespace {
 
@@ -105,6 +110,14 @@ int32_t reduce(void* context, int32_t operation, double* values, int64_t count) 
 
 void release(void* context) { delete &channel_of(context); }
 
+// Open MPI and MPICH answer through an extension, which other libraries lack. Cray's MPICH goes by
+// a variable of the environment.
+bool takes_device_memory() {
+  const char* const cray = std::getenv("MPICH_GPU_SUPPORT_ENABLED");
+  if (cray != nullptr) return std::string_view(cray) == "1";
+  return MPIX_Query_cuda_support != nullptr && MPIX_Query_cuda_support() != 0;
+}
+
 template <class Communicator>
 pretilt_status attach(pretilt_solver* solver, const Communicator& get_communicator) {
   if (solver == nullptr) return PRETILT_ERROR_ARGUMENT;
@@ -120,8 +133,9 @@ pretilt_status attach(pretilt_solver* solver, const Communicator& get_communicat
         int ranks = 0;
         MPI_Comm_rank(channel->communicator(), &rank);
         MPI_Comm_size(channel->communicator(), &ranks);
-        const pretilt_transport transport{sizeof transport, channel.get(), rank,   ranks,  send,
-                                          receive,          wait,          reduce, release};
+        const pretilt_transport transport{
+            sizeof transport, channel.get(), rank,   ranks,   send,
+            receive,          wait,          reduce, release, takes_device_memory() ? 1 : 0};
         if (const pretilt_status status = pretilt_set_transport(solver, &transport)) {
           fail(status, pretilt_message(solver));
         }

@@ -9,6 +9,8 @@
 
 namespace pretilt {
 
+class Domain;
+
 struct LayerExtremes {
   float min_chi = 1e30F, max_chi = -1e30F, min_source = 1e30F, max_source = -1e30F;
 
@@ -20,6 +22,11 @@ struct LayerExtremes {
 
 struct Extremes {
   std::vector<LayerExtremes> layers;
+  std::vector<double> reduced{};  // kept, so that joining allocates nothing
+
+  // Collective. From those of this rank's cells to those of the whole box. Vacuum beyond the sides
+  // counts as a part of every layer.
+  void join_ranks(const Domain& domain);
 
   // Without the transparent layers at their top. One stays, for the gas below to border on.
   Range without_empty_top(Range range) const {
@@ -42,6 +49,11 @@ struct Extremes {
     };
     return may(all.min_chi, all.max_chi, kLogTransparent) ||
            may(all.min_source, all.max_source, -kLogSourceRange);
+  }
+  Index discontinuous_layers(Range among, int taps) const {
+    Index count = 0;
+    for (Index k = among.begin; k < among.end; ++k) count += may_be_discontinuous(k, taps) ? 1 : 0;
+    return count;
   }
 };
 

@@ -11,6 +11,18 @@ constexpr double kAveragedSlabCost = 0.6;
 
 }  // namespace
 
+std::vector<RayDirection> ray_directions(const TransferSettings& settings, Sides sides,
+                                         bool with_beam) {
+  std::vector<RayDirection> directions;
+  for (const RayPair& pair : settings.quadrature) directions.push_back({pair});
+  for (const RayPair& from : with_mirror_images({settings.beam.from}, sides)) {
+    if (with_beam) directions.push_back({from, /*is_beam=*/true});
+  }
+  std::ranges::stable_sort(directions, {},
+                           [](const RayDirection& ray) { return ray.direction().y / ray.mu; });
+  return directions;
+}
+
 // A cell's greatest extinction lies at its centre, or halfway to a neighbour's.
 SlabKinds slab_kinds(const Extremes& extremes, Index layer, float log_thin) {
   const auto halfway = [&](float LayerExtremes::*extreme, float to_ghost) {
@@ -105,14 +117,13 @@ void HeatingPlan::add_ordinary_slabs(const RayDirection& ray, const SamplePlane&
   for (int i = 0, count = accuracy_.slabs(grid_, direction, layer); i < count; ++i) {
     if (i == count / 2 && whole_layer.is_mixed) planes.push_back(whole_layer);
     const double lower = i > 0 || lowest ? height : slab_height(layer - 1);
-    planes.push_back(
-        {.kind = lowest && i == 0 ? SamplePlane::kFirstSlab : SamplePlane::kSlab,
-         .layer = layer,
-         .z = grid_.faces[layer] + (i + 0.5) * height,
-         .length = static_cast<float>(height / direction.mu / grid_.unit()),
-         .spacing = static_cast<float>((height + lower) / 2 / std::sqrt(height * lower)),
-         .weight = whole_layer.weight,
-         .is_mixed = whole_layer.is_mixed});
+    planes.push_back({.kind = lowest && i == 0 ? SamplePlane::kFirstSlab : SamplePlane::kSlab,
+                      .layer = layer,
+                      .z = grid_.faces[layer] + (i + 0.5) * height,
+                      .length = static_cast<float>(height / direction.mu / grid_.unit()),
+                      .spacing = slab_spacing(lower, height),
+                      .weight = whole_layer.weight,
+                      .is_mixed = whole_layer.is_mixed});
   }
   // The last slab is never the first, as a layer has two at least.
   if (layer == ray_layers_.end - 1) planes.back().kind = SamplePlane::kLastSlab;

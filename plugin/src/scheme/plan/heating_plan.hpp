@@ -14,6 +14,15 @@ struct RayDirection : RayPair {
   bool is_beam = false;
 };
 
+// In an order in which paths that meet the same rows follow each other.
+std::vector<RayDirection> ray_directions(const TransferSettings& settings, Sides sides,
+                                         bool with_beam);
+
+// SamplePlane::spacing, from the heights of two slabs.
+inline float slab_spacing(double below, double own) {
+  return static_cast<float>((own + below) / 2 / std::sqrt(own * below));
+}
+
 // The kinds of slab that can have any thickness in a layer. Leaving out the others changes nothing.
 struct SlabKinds {
   bool ordinary, averaged;

@@ -100,6 +100,14 @@ DirectionMeans means_of(const Quadrature& quadrature) {
 
 }  // namespace
 
+float highest_wave_number(const Grid& grid, Index layer) {
+  const auto squared = [&](double size, Index cells) {
+    return cells > 1 ? std::pow(2 * grid.unit() / size, 2) : 0;
+  };
+  return static_cast<float>(std::sqrt(squared(grid.dx, grid.nx) + squared(grid.dy, grid.ny) +
+                                      squared(grid.thickness(layer), 2)));
+}
+
 std::vector<BoundRules> bound_rules(const Grid& grid, const Quadrature& quadrature) {
   const DirectionMeans means = means_of(quadrature);
   const std::vector<Wave> all_waves = waves();

@@ -26,7 +26,18 @@ struct BoundRules {
   // These two depend on the band.
   AveragingRules averaging;
   float ray_weight;
+
+  // The bottom is an open face only if the host gives what enters there.
+  constexpr void set_band(float band_ray_weight, const AveragingRules& band_averaging,
+                          bool is_lowest, bool has_bottom_intensity) {
+    ray_weight = band_ray_weight;
+    averaging = band_averaging;
+    if (is_lowest) by_open_face[2][0] = has_bottom_intensity ? open_face : 0;
+  }
 };
+
+// That a layer's cells resolve, in 1 / Grid::unit().
+float highest_wave_number(const Grid& grid, Index layer);
 
 // For each of the subdomain's layers. What depends on the band is left for the caller to set.
 std::vector<BoundRules> bound_rules(const Grid& grid, const Quadrature& quadrature);

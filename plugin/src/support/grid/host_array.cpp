@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 #include <numbers>
+#include <utility>
 
 #include "support/base/bytes.hpp"
 #include "support/base/error.hpp"
@@ -13,7 +14,7 @@
 namespace pretilt {
 
 HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output,
-                     bool is_signed)
+                     bool is_signed, Place allowed)
     : name_(std::move(name)), cells_(cells) {
   const auto array = read_struct(given, "pretilt_array", offsetof(pretilt_array, unit));
   if (array.data == nullptr) fail(PRETILT_ERROR_ARGUMENT, name_, ": data is NULL");
@@ -22,22 +23,26 @@ HostArray::HostArray(const pretilt_array* given, const Box& cells, std::string n
          "; it must be PRETILT_FLOAT32 or PRETILT_FLOAT64, perhaps plus PRETILT_LN or "
          "PRETILT_LOG10");
   }
-  const std::int64_t log = array.type - number_type(array.type);
+  storage_.is_on_device = (array.type & PRETILT_DEVICE) != 0;
+  if (storage_.is_on_device && allowed == Place::kHost)
+    fail(PRETILT_ERROR_ARGUMENT, name_,
+         " must be in the host's memory; only bound arrays may have PRETILT_DEVICE");
+  const std::int64_t log = array.type & (PRETILT_LN | PRETILT_LOG10);
   if (log != 0 && (is_output || is_signed)) {
     fail(PRETILT_ERROR_ARGUMENT, name_, is_output ? " is an output" : " has a sign",
          ", so it cannot be bound as a logarithm");
   }
-  ln_base_ = log == PRETILT_LN ? 1 : log == PRETILT_LOG10 ? std::numbers::ln10 : 0;
+  storage_.ln_base = log == PRETILT_LN ? 1 : log == PRETILT_LOG10 ? std::numbers::ln10 : 0;
   if (!std::isfinite(array.unit) || (array.unit < 0 && !is_signed)) {
     fail(PRETILT_ERROR_ARGUMENT, name_, ": unit is ", array.unit, "; it must be ",
          is_signed ? "finite" : "positive");
   }
-  data_ = static_cast<char*>(array.data);
-  is_double_ = number_type(array.type) == PRETILT_FLOAT64;
-  stride_x_ = cells.x.size() > 1 ? array.stride_x : 0;
-  stride_y_ = cells.y.size() > 1 ? array.stride_y : 0;
-  stride_z_ = cells.z.size() > 1 ? array.stride_z : 0;
-  unit_ = array.unit == 0 ? 1 : array.unit;
+  storage_.data = static_cast<char*>(array.data);
+  storage_.is_double = number_type(array.type) == PRETILT_FLOAT64;
+  storage_.stride_x = cells.x.size() > 1 ? array.stride_x : 0;
+  storage_.stride_y = cells.y.size() > 1 ? array.stride_y : 0;
+  storage_.stride_z = cells.z.size() > 1 ? array.stride_z : 0;
+  storage_.unit = array.unit == 0 ? 1 : array.unit;
   check_strides(is_output);
 }
 
@@ -47,9 +52,9 @@ void HostArray::check_strides(bool is_output) const {
     Index stride, cells;
     char name;
   };
-  std::array<Axis, 3> axes{{{stride_x_, cells_.x.size(), 'x'},
-                            {stride_y_, cells_.y.size(), 'y'},
-                            {stride_z_, cells_.z.size(), 'z'}}};
+  std::array<Axis, 3> axes{{{storage_.stride_x, cells_.x.size(), 'x'},
+                            {storage_.stride_y, cells_.y.size(), 'y'},
+                            {storage_.stride_z, cells_.z.size(), 'z'}}};
   constexpr Index kLongestStride = Index{1} << 42;
   for (Axis& axis : axes) {
     if (axis.stride < -kLongestStride || axis.stride > kLongestStride) {
@@ -59,14 +64,14 @@ void HostArray::check_strides(bool is_output) const {
     axis.stride = std::abs(axis.stride);
   }
   std::sort(axes.begin(), axes.end(), [](auto a, auto b) { return a.stride < b.stride; });
-  Index span = is_double_ ? 8 : 4;
+  Index span = storage_.is_double ? 8 : 4;
   for (const Axis& axis : axes) {
     if (axis.cells == 1 || (axis.stride == 0 && !is_output)) continue;
     if (axis.stride < span) {
       fail(PRETILT_ERROR_ARGUMENT, name_, ": stride_", axis.name, " is ", axis.stride,
-           " bytes, so cells of ", is_double_ ? "float64" : "float32", " would overlap; ",
-           is_double_ && axis.stride == 4 ? "is this a float32 array declared as float64?"
-                                          : "strides count bytes, not elements");
+           " bytes, so cells of ", storage_.is_double ? "float64" : "float32", " would overlap; ",
+           storage_.is_double && axis.stride == 4 ? "is this a float32 array declared as float64?"
+                                                  : "strides count bytes, not elements");
     }
     span += axis.stride * (axis.cells - 1);
   }
@@ -75,10 +80,31 @@ void HostArray::check_strides(bool is_output) const {
 HostArray HostArray::as_solved_on(const Grid& grid, double sign) const {
   if (!grid.is_turned) return *this;
   HostArray result = moved_to({cells_.y, cells_.x, cells_.z});
-  std::swap(result.stride_x_, result.stride_y_);
-  result.unit_ *= sign;
+  std::swap(result.storage_.stride_x, result.storage_.stride_y);
+  result.storage_.unit *= sign;
   result.is_turned_ = true;
   return result;
+}
+
+Box HostArray::stored_cells() const {
+  const auto along = [](Range cells, Index stride) {
+    return stride == 0 ? Range{cells.begin, cells.begin + 1} : cells;
+  };
+  return {along(cells_.x, storage_.stride_x), along(cells_.y, storage_.stride_y),
+          along(cells_.z, storage_.stride_z)};
+}
+
+HostArray HostArray::packed_at(void* data) const {
+  HostArray packed = *this;
+  Storage& at = packed.storage_;
+  at.data = static_cast<char*>(data);
+  at.is_on_device = false;
+  Index bytes = at.value_bytes();
+  for (const auto& [stride, cells] :
+       {std::pair{&at.stride_x, cells_.x}, {&at.stride_y, cells_.y}, {&at.stride_z, cells_.z}}) {
+    if (*stride != 0) *stride = std::exchange(bytes, bytes * cells.size());
+  }
+  return packed;
 }
 
 HostArray HostArray::moved_to(const Box& cells) const {
@@ -89,14 +115,15 @@ HostArray HostArray::moved_to(const Box& cells) const {
 
 HostArray HostArray::layers(Range chosen) const {
   HostArray part = moved_to({cells_.x, cells_.y, {0, chosen.size()}});
-  part.data_ = address(cells_.x.begin, cells_.y.begin, chosen.begin);
+  part.storage_.data = address(cells_.x.begin, cells_.y.begin, chosen.begin);
   return part;
 }
 
 double HostArray::value(Index x, Index y, Index z) const {
   const char* cell = address(x, y, z);
-  const double stored = is_double_ ? decode_number<double>(cell) : decode_number<float>(cell);
-  return unit_ * (ln_base_ != 0 ? std::exp(ln_base_ * stored) : stored);
+  const double stored =
+      storage_.is_double ? decode_number<double>(cell) : decode_number<float>(cell);
+  return storage_.unit * (storage_.ln_base != 0 ? std::exp(storage_.ln_base * stored) : stored);
 }
 
 // Writes runs of `Count` columns. It walks the host's memory in its own order, since that is the
@@ -106,11 +133,11 @@ void HostArray::write_columns(const Box& part, Range columns, Slice slice) const
   struct Loop {
     Index count, host_step, slice_step;
   };
-  const Index stride_x = stride_x_;
-  const double scale = 1 / unit_;
-  Loop outer{part.z.size(), stride_z_, slice.pitch};
+  const Index stride_x = storage_.stride_x;
+  const double scale = 1 / storage_.unit;
+  Loop outer{part.z.size(), storage_.stride_z, slice.pitch};
   Loop inner{columns.size() / Count, Count * stride_x, Count};
-  const bool along_z = outer.count > 1 && std::abs(stride_z_) < std::abs(stride_x);
+  const bool along_z = outer.count > 1 && std::abs(storage_.stride_z) < std::abs(stride_x);
   if (along_z) std::swap(outer, inner);
   // Short columns end before the processor has noticed the pattern, so fetch the next ones.
   const Index steps_per_line =
@@ -138,7 +165,7 @@ void HostArray::write_slice(const Box& part, Slice slice) const {
     write_columns<T, 4>(part, {0, in_fours}, slice);
     write_columns<T, 1>(part, {in_fours, part.x.size()}, slice);
   };
-  is_double_ ? write_as(double{}) : write_as(float{});
+  storage_.is_double ? write_as(double{}) : write_as(float{});
 }
 
 void HostArray::write(const Planes& source, int threads) const {
@@ -168,7 +195,7 @@ void HostArray::check_values(double highest, double lowest) const {
         if (found >= lowest && found <= highest) continue;
         const std::string place = " at " + cell_name(is_turned_, x, y, z);
         if (std::isnan(found)) fail(PRETILT_ERROR_DATA, name_, " is NaN", place);
-        if (ln_base_ != 0) {
+        if (storage_.ln_base != 0) {
           fail(PRETILT_ERROR_DATA, name_, " is ", found, place, ", above the limit of ", highest,
                "; it is bound as a logarithm, but is it one?");
         }
@@ -178,8 +205,8 @@ void HostArray::check_values(double highest, double lowest) const {
         }
         fail(PRETILT_ERROR_DATA, name_, " is ", found, place, found < 0 ? ", below" : ", above",
              " the limit of ", found < 0 ? lowest : highest,
-             is_double_ ? "; is this a float32 array declared as float64?"
-                        : "; is this a float64 array declared as float32?");
+             storage_.is_double ? "; is this a float32 array declared as float64?"
+                                : "; is this a float64 array declared as float32?");
       }
     }
   }

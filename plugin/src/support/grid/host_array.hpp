@@ -45,6 +45,7 @@ struct HostCells {
 
 // PRETILT_FLOAT32 or PRETILT_FLOAT64 from a pretilt_array's type, and 0 if that is not valid.
 inline std::int64_t number_type(std::int64_t type) {
+  type &= ~std::int64_t{PRETILT_DEVICE};
   for (const int log : {0, int{PRETILT_LN}, int{PRETILT_LOG10}}) {
     if (type == PRETILT_FLOAT32 + log || type == PRETILT_FLOAT64 + log) return type - log;
   }
@@ -53,13 +54,34 @@ inline std::int64_t number_type(std::int64_t type) {
 
 class HostArray {
  public:
+  // Where and how its values are stored. The strides count bytes.
+  struct Storage {
+    char* data;
+    Index stride_x, stride_y, stride_z;
+    bool is_double, is_on_device;
+    double unit;
+    double ln_base;  // 0 unless it holds logarithms
+
+    Index value_bytes() const { return is_double ? 8 : 4; }
+    bool operator==(const Storage&) const = default;
+  };
+  enum class Place { kHost, kHostOrDevice };
+
   // `cells` are the global indices that the array covers. A map covers one layer.
   // A signed quantity may have a negative unit, and cannot be a logarithm.
   HostArray(const pretilt_array* given, const Box& cells, std::string name, bool is_output,
-            bool is_signed = false);
+            bool is_signed = false, Place allowed = Place::kHost);
 
   const std::string& name() const { return name_; }
   const Box& cells() const { return cells_; }
+
+  const Storage& storage() const { return storage_; }
+  // Its cells, without those that a stride of 0 repeats.
+  Box stored_cells() const;
+  // The same values in the host's memory at `data`, with x fastest and nothing between them.
+  HostArray packed_at(void* data) const;
+
+  // The rest need it to be on the host.
 
   // In cgs.
   double value(Index x, Index y, Index z) const;
@@ -67,12 +89,12 @@ class HostArray {
   // The cells of `part`, which has one y, in cgs times `factor`.
   HostCells cells_of(const Box& part, double factor) const {
     return {address(part.x.begin, part.y.begin, part.z.begin),
-            stride_x_,
-            stride_z_,
-            is_double_,
-            unit_ * factor,
-            ln_base_,
-            cells_.x.size() * cells_.z.size() <= kSmallSlice ? stride_y_ : 0};
+            storage_.stride_x,
+            storage_.stride_z,
+            storage_.is_double,
+            storage_.unit * factor,
+            storage_.ln_base,
+            cells_.x.size() * cells_.z.size() <= kSmallSlice ? storage_.stride_y : 0};
   }
   // Fills the whole array from the same cells of `source`.
   void write(const Planes& source, int threads) const;
@@ -92,8 +114,8 @@ class HostArray {
   static constexpr Index kSmallSlice = 1024;  // cells
 
   char* address(Index x, Index y, Index z) const {
-    return data_ + (x - cells_.x.begin) * stride_x_ + (y - cells_.y.begin) * stride_y_ +
-           (z - cells_.z.begin) * stride_z_;
+    return storage_.data + (x - cells_.x.begin) * storage_.stride_x +
+           (y - cells_.y.begin) * storage_.stride_y + (z - cells_.z.begin) * storage_.stride_z;
   }
   template <class T, Index Count>
   void write_columns(const Box& part, Range columns, Slice slice) const;
@@ -102,12 +124,8 @@ class HostArray {
 
   std::string name_;
   Box cells_;
-  char* data_;
-  bool is_double_;
+  Storage storage_{};
   bool is_turned_ = false;
-  Index stride_x_, stride_y_, stride_z_;
-  double unit_;
-  double ln_base_;  // 0 unless it holds logarithms
 };
 
 // Cuts a box into parts with one y that stay in cache while they are transposed.

@@ -205,8 +205,7 @@ inline void take_logs(Slice values, Index width, Index rows, int exponent, float
   for (Index row = 0; row < rows; ++row) {
     float* const cells = values.data + row * values.pitch;
     for (Index i = 0; i < round_up(width, kPack); i += kLanes) {
-      const Vec value = load(cells + i);
-      store(select(value > 0, clamp(log2(value, exponent), lowest, highest), lowest), cells + i);
+      store(limited_log(load(cells + i), exponent, lowest, highest), cells + i);
     }
   }
 }

@@ -24,7 +24,9 @@ struct Reversed {
   bool x = false, y = false;
 
   // Of a field that is odd along these axes, in an image that is mirrored along those of `image`.
-  float sign_in(Reversed image) const { return (x && image.x) != (y && image.y) ? -1 : 1; }
+  constexpr float sign_in(Reversed image) const {
+    return (x && image.x) != (y && image.y) ? -1 : 1;
+  }
 };
 
 // A horizontal axis, continued so that it repeats. Between mirrors, the box alternates with its

@@ -46,6 +46,19 @@ using std::floor;
 using std::log2;
 using std::sqrt;
 
+// log2(x) - exponent, for x >= 0. Taking out the exponent first keeps the digits.
+PRETILT_PURE float log2(float x, int exponent) {
+  int power = 0;
+  const float mantissa = std::frexp(max(x, 0x1p-126F), &power);
+  return log2(mantissa) + static_cast<float>(power - exponent);
+}
+
+// The same, kept from `lowest` to `highest`. Zero gives `lowest`.
+template <class Real>
+PRETILT_PURE Real limited_log(Real x, int exponent, float lowest, float highest) {
+  return select(x > 0, clamp(log2(x, exponent), lowest, highest), lowest);
+}
+
 // 2^x at the whole numbers, and linear in between: never too low, and at most 6 % too high.
 template <Scalar Real>
 PRETILT_PURE Real polygon_exp2(Real x) {

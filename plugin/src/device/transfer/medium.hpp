@@ -1,0 +1,61 @@
+// One band's extinction and source function on the device, and the radiation that enters the box.
+#pragma once
+
+#include "device/domain/fields.hpp"
+#include "device/domain/messenger.hpp"
+#include "scheme/plan/extremes.hpp"
+
+namespace pretilt::device {
+
+class Medium {
+ public:
+  Medium(const Window& window, Session& session, const Fields& fields, Messenger& messenger)
+      : window_(window),
+        session_(session),
+        stream_(session.stream),
+        fields_(fields),
+        messenger_(messenger) {}
+
+  // Not collective. Takes the memory for this band, and brings its arrays and tables to the device.
+  void prepare(const BandSource& band);
+
+  // The rest are collective.
+
+  // Fills the subdomain's own cells and the maps, and finds the extremes. If the gas has been
+  // heated, that state takes the place of the host's. The derivatives may be null.
+  void load(const BandSource& band, const TransferSettings& settings, const GasView& heated,
+            Pair* derivatives);
+  // Fills the halo of a field of logs from the cells' owners, and extrapolates its ghost layers.
+  void fetch(const WindowField& field, const Messenger::Halo& halo) const;
+  void fetch_neighbours() const {
+    fetch(logs,
+          {window_.domain.layers_around(window_.domain.split.z.parts, kFitTaps / 2), kFitTaps / 2});
+  }
+  // Of the whole box, from the tallies of this rank's layers from `first` on.
+  Extremes extremes_of(const std::vector<Tally>& tallies, Index first) const;
+
+  WindowField logs, bottom_intensity, top_intensity;
+  Extremes extremes;
+  double source_unit = 1;   // cgs
+  Index clamped_cells = 0;  // the most in any band since it was last cleared
+
+ private:
+  std::vector<Tally> look_up(const BandSource& band, const TransferSettings& settings,
+                             const GasView& heated, const MediumView& medium);
+  Tally read_host_medium(const BandSource& band, const MediumView& medium) const;
+  void check_units(const GasArrays& gas);
+  // Each map, with the layer whose z group reads it.
+  std::array<std::tuple<const HostArray*, const WindowField*, Index>, 2> maps_of(
+      const BandSource& band) const;
+  float brightest_entering(const BandSource& band) const;
+  std::vector<Tally> take_source_logs(const Tally& own, float entering, const MediumView& medium);
+
+  const Window& window_;
+  Session& session_;
+  Stream& stream_;
+  const Fields& fields_;
+  Messenger& messenger_;
+  Memory samples_;
+};
+
+}  // namespace pretilt::device
