@@ -1,4 +1,6 @@
 // Arrays that a host keeps on the device.
+#include <deque>
+
 #include "device/on_device.hpp"
 #include "physics/sides.hpp"
 #include "support/block_host.hpp"

@@ -3,6 +3,7 @@
 #include "physics/light_field.hpp"
 #include "physics/sides.hpp"
 #include "stepping/ideal_host.hpp"
+#include "support/base/json.hpp"
 
 namespace pretilt::test {
 

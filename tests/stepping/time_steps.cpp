@@ -201,18 +201,19 @@ BOOST_AUTO_TEST_CASE(an_equation_of_state_gives_what_its_heat_capacity_does) {
 BOOST_AUTO_TEST_CASE(the_built_in_heat_capacity_includes_ionisation) {
   const GasLaw law(solar_elements(), GasFields::kDensity);
   const auto per_particle = [&](double temperature, double density) {
-    const double rise = law.energy(1.02 * temperature, density) - law.energy(temperature, density);
+    const double rise =
+        law.nodes().energy(1.02 * temperature, density) - law.nodes().energy(temperature, density);
     return rise / 0.02 / law.other(temperature, density);
   };
   BOOST_TEST(per_particle(4300, 1e-9) == 1.5, boost::test_tools::tolerance(0.05));
   BOOST_TEST(per_particle(1e6, 1e-9) == 1.5, boost::test_tools::tolerance(0.01));
   // Between those it takes 13.6 eV for each hydrogen atom, and 79 eV for each of helium.
   const double thermal = 1.5 * (law.other(3e5, 1e-9) - law.other(5000, 1e-9));
-  BOOST_TEST(law.energy(3e5, 1e-9) - law.energy(5000, 1e-9) - thermal ==
+  BOOST_TEST(law.nodes().energy(3e5, 1e-9) - law.nodes().energy(5000, 1e-9) - thermal ==
                  1e-9 * 0.738 / 1.674e-24 * (13.6 + 0.085 * 79) * 1.602e-12,
              boost::test_tools::tolerance(0.02));
   for (const double temperature : {300.0, 2500.0, 9000.0, 2e4, 1e7}) {
-    BOOST_TEST(law.temperature(law.energy(temperature, 3e-7), 3e-7) == temperature,
+    BOOST_TEST(law.nodes().temperature(law.nodes().energy(temperature, 3e-7), 3e-7) == temperature,
                boost::test_tools::tolerance(1e-6));
   }
 
