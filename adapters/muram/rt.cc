@@ -16,7 +16,10 @@
 #include "pretilt/pretilt_mpi.h"
 
 #ifdef _OPENACC
-#error "pretilt runs on CPUs only: build MURaM without OpenACC"
+#include "ACCH.h"
+#define PRETILT_ACC(directive) _Pragma(#directive)
+#else
+#define PRETILT_ACC(directive)
 #endif
 
 extern double eos_gamma, eos_mu;  // in cons_to_prim.C
@@ -26,8 +29,46 @@ namespace {
 const char* const kOptionsFile = "pretilt.json";
 const char* const kMemoryFile = "pretilt_memory";
 
-// MURaM's optical depth starts from this, so that its logarithm exists.
-const double kDepthAtTop = 1e-12;
+// In MURaM's OpenACC build each array has two copies, and only the GPU's is current.
+#ifdef _OPENACC
+const bool kHasGpuCopies = true;
+void* gpu_copy_of(void* array) { return ACCH::GetDevicePtr(array); }
+template <class Value>
+void update_cpu(const GridData& grid, Value* array) {
+  ACCH::UpdateCPU(array, grid.bufsize * sizeof(Value));
+}
+void update_gpu(const GridData& grid, double* array) {
+  ACCH::UpdateGPU(array, grid.bufsize * sizeof(double));
+}
+#else
+const bool kHasGpuCopies = false;
+void* gpu_copy_of(void* array) { return array; }
+void update_cpu(const GridData& /*grid*/, void* /*array*/) {}
+void update_gpu(const GridData& /*grid*/, double* /*array*/) {}
+#endif
+
+// Whether a heating of a few cells runs on this rank's GPU. Returns why not, or "".
+std::string why_no_gpu() {
+  float values[3][4] = {{1, 1, 1, 1}, {1, 1, 1, 1}};
+  const int fields[] = {PRETILT_EXTINCTION, PRETILT_SOURCE, PRETILT_HEATING};
+  pretilt_grid column = pretilt_grid();
+  column.struct_size = sizeof column;
+  column.nx = column.ny = 1;
+  column.nz = 4;
+  column.dx = column.dy = column.dz = 1;
+  pretilt_solver* solver = nullptr;
+  pretilt_create(&solver);
+  pretilt_set_grid(solver, &column);
+  for (int i = 0; i < 3; ++i) {
+    const pretilt_array array = {sizeof array, values[i], PRETILT_FLOAT32, 4, 4, 4, 1};
+    pretilt_bind(solver, fields[i], 0, &array);
+  }
+  if (pretilt_set_options(solver, "{\"device\": \"cuda\"}") == PRETILT_OK)
+    pretilt_compute_heating(solver);
+  std::string reason = pretilt_message(solver);
+  pretilt_destroy(solver);
+  return reason;
+}
 
 std::string json_string(const char* text) {
   std::string quoted = "\"";
@@ -112,23 +153,106 @@ int32_t equation_of_state(int64_t count, const double* density, const double* en
   return 0;
 }
 
-// Calls visit(first node, end node). A column is contiguous.
-template <class Visit>
-void for_columns(const GridData& grid, const Visit& visit) {
-  for (int k = grid.lbeg[2]; k <= grid.lend[2]; ++k) {
-    for (int j = grid.lbeg[1]; j <= grid.lend[1]; ++j) {
-      const int first = grid.node(grid.lbeg[0], j, k);
-      visit(first, first + grid.lsize[0]);
+// A GPU cannot call that function, so it gets its values, for any gas that MURaM may hold.
+pretilt_status set_gas_table(pretilt_solver* solver) {
+  const int kDensities = 241;
+  const int kEnergies = 2201;
+  std::vector<double> temperature(std::size_t{kDensities} * kEnergies);
+  std::vector<double> pressure(temperature.size());
+  const pretilt_gas_table table = {sizeof table,       kDensities,      kEnergies,
+                                   {-24, 0},           {9, 20},         0,
+                                   temperature.data(), pressure.data(), nullptr};
+  std::vector<double> per_mass(kEnergies);
+  for (int i = 0; i < kEnergies; ++i) per_mass[i] = std::pow(10.0, 9 + i / 200.0);
+  const int inside =
+      std::lower_bound(per_mass.begin(), per_mass.end() - 1, std::exp(xeps[0]) - eps_off) -
+      per_mass.begin();
+  for (int row = 0; row < kDensities; ++row) {
+    const std::vector<double> density(kEnergies, std::pow(10.0, row / 10.0 - 24));
+    std::vector<double> energy = per_mass;
+    for (double& value : energy) value *= density[0];
+    double* const rows[] = {&temperature[row * energy.size()], &pressure[row * energy.size()]};
+    equation_of_state(kEnergies, density.data(), energy.data(), rows[0], rows[1], nullptr);
+    // A table must rise with the energy, which MURaM's need not do where it is extrapolated.
+    for (double* const values : rows) {
+      for (int i = 0; i < kEnergies; ++i) values[i] = std::min(values[i], 1e30);
+      for (int i = inside + 1; i < kEnergies; ++i)
+        values[i] = std::max(values[i], values[i - 1] * (1 + 1e-9));
+      for (int i = inside - 1; i >= 0; --i)
+        values[i] = std::min(values[i], values[i + 1] * (1 - 1e-9));
     }
   }
+  return pretilt_set_gas_table(solver, &table);
 }
 
-template <class Visit>
-void for_nodes(const GridData& grid, const Visit& visit) {
-  for_columns(grid, [&](int first, int end) {
-    for (int node = first; node < end; ++node) visit(node);
-  });
+// The block without its ghosts, as numbers that a loop on the GPU can take. A column is contiguous.
+struct Columns {
+  explicit Columns(const GridData& grid)
+      : first(grid.node(grid.lbeg[0], grid.lbeg[1], grid.lbeg[2])),
+        height(grid.lsize[0]),
+        width(grid.lsize[1]),
+        count(grid.lsize[1] * grid.lsize[2]),
+        stride_j(grid.stride[1]),
+        stride_k(grid.stride[2]) {}
+
+  int start(int column) const {
+    return first + column % width * stride_j + column / width * stride_k;
+  }
+
+  int first, height, width, count, stride_j, stride_k;
+};
+
+// These two take the arrays where they lie.
+double fastest_signal(Columns columns, const cState* gas, const double* pressure, bool is_on_gpu) {
+  static_cast<void>(is_on_gpu);
+  double speed = 0;
+  PRETILT_ACC(acc parallel loop gang vector collapse(2) deviceptr(gas, pressure)
+                  firstprivate(columns) reduction(max
+                                                  : speed) if (is_on_gpu))
+  for (int column = 0; column < columns.count; ++column) {
+    for (int i = 0; i < columns.height; ++i) {
+      const int node = columns.start(column) + i;
+      const Vector& v = gas[node].M;
+      speed = std::max(speed, std::sqrt(v.x * v.x + v.y * v.y + v.z * v.z) +
+                                  std::sqrt(5.0 / 3 * pressure[node] / gas[node].d));
+    }
+  }
+  return speed;
 }
+
+struct Totals {
+  double fastest_rate;  // the largest |Q| / e
+  double cooling;       // the sum of -Q
+};
+
+// Fades a fresh heating out at optical depths whose square is below `faint`. MURaM's optical depth
+// starts from a small value, so that its logarithm exists.
+template <int kStride, class Real>
+Totals fade_and_sum(Columns columns, double* depths, double* heatings, const Real* energy,
+                    double faint, bool is_fresh, bool is_on_gpu) {
+  static_cast<void>(is_on_gpu);
+  double fastest_rate = 0;
+  double cooling = 0;
+  PRETILT_ACC(acc parallel loop gang deviceptr(depths, heatings, energy) firstprivate(columns) reduction(max : fastest_rate) reduction(+ : cooling) if (is_on_gpu))
+  for (int column = 0; column < columns.count; ++column) {
+    const int first = columns.start(column);
+    const int end = first + columns.height;
+    double rate = 0;  // these two stay in registers
+    double sum = 0;
+    PRETILT_ACC(acc loop vector reduction(max : rate) reduction(+ : sum))
+    for (int node = first; node < end; ++node) {
+      const double depth = depths[node] += 1e-12;
+      if (is_fresh) heatings[node] *= depth * depth / (depth * depth + faint);
+      rate = std::max(rate, std::abs(heatings[node]) / energy[std::ptrdiff_t{kStride} * node]);
+      sum += heatings[node];
+    }
+    fastest_rate = std::max(fastest_rate, rate);
+    cooling -= sum;
+  }
+  return {fastest_rate, cooling};
+}
+
+const int kDoublesPerState = sizeof(cState) / sizeof(double);
 
 }  // namespace
 
@@ -145,14 +269,12 @@ RTS::RTS(GridData& grid, RunData& run, PhysicsData& physics)
       first_j_(grid.lbeg[1]),
       first_k_(grid.lbeg[2]),
       image_width_(grid.lsize[1]),
-      image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]),
-      density_(grid.node(grid.lend[0], grid.lend[1], grid.lend[2]) + 1),
-      energy_(density_.size()) {
+      image_(static_cast<std::size_t>(grid.lsize[1]) * grid.lsize[2]) {
   check(pretilt_create(&solver_));
   check(pretilt_mpi_attach(solver_, cart_comm));
   set_grid(grid);
   set_options(grid, run, physics);
-  check(pretilt_set_equation_of_state(solver_, equation_of_state, nullptr));
+  choose_device();
   // A run's last backup is followed by nothing but MPI_Finalize, which starts by calling this.
   const auto at_end = [](MPI_Comm, int, void* module, void*) {
     RTS& self = *static_cast<RTS*>(module);
@@ -262,13 +384,46 @@ void RTS::set_options(const GridData& grid, const RunData& run, const PhysicsDat
     status = set_under_file(json.str());
   }
   // A file that turns this off asks for stiff thin gas to be resolved.
-  const char* damps = "";
-  if (status == PRETILT_OK &&
-      pretilt_get_text(solver_, "options/damp_thin_gas", &damps) == PRETILT_OK &&
-      std::string(damps) == "false") {
+  if (status == PRETILT_OK && option("damp_thin_gas") == "false") {
     status = set_under_file("{\"most_lag\": 0.001}");
   }
   check(pretilt_agree(solver_, status, pretilt_message(solver_)));
+}
+
+std::string RTS::option(const std::string& name) const {
+  const char* json = "";
+  pretilt_get_text(solver_, ("options/" + name).c_str(), &json);
+  return json;
+}
+
+// Unless the options choose, an OpenACC build takes the GPUs if every rank can use its own.
+void RTS::choose_device() {
+  const std::string device = option("device");
+  bool takes_device = device == "\"cuda\"" || device == "\"emulated\"";
+  std::string reason = "the option \"device\" asks for that";
+  if (kHasGpuCopies && !takes_device && device != "\"cpu\"") {
+    reason = why_no_gpu();
+    const pretilt_status status = reason.empty() ? PRETILT_OK : PRETILT_ERROR_UNSUPPORTED;
+    takes_device = pretilt_agree(solver_, status, reason.c_str()) == PRETILT_OK;
+    reason = pretilt_message(solver_);
+  }
+  is_on_gpu_ = kHasGpuCopies && takes_device;
+  const pretilt_status status =
+      takes_device ? set_gas_table(solver_)
+                   : pretilt_set_equation_of_state(solver_, equation_of_state, nullptr);
+  check(pretilt_agree(solver_, status, pretilt_message(solver_)));
+  if (!kHasGpuCopies || !is_first_rank_) return;
+  if (is_on_gpu_) {
+    std::printf("pretilt: arrays: they stay on the GPU\n");
+  } else {
+    std::printf("pretilt: arrays: they are copied to the CPU at each step: %s\n", reason.c_str());
+  }
+}
+
+// The copy of one of MURaM's arrays that the radiation works on.
+template <class Value>
+Value* RTS::used(Value* array) const {
+  return is_on_gpu_ ? static_cast<Value*>(gpu_copy_of(array)) : array;
 }
 
 // Null values unbind the field.
@@ -276,13 +431,14 @@ template <class Real>
 void RTS::bind(int field, const GridData& grid, Real* values, int values_per_cell, double unit) {
   const int64_t bytes = values_per_cell * static_cast<int64_t>(sizeof(Real));
   const int64_t first = grid.node(grid.lbeg[0], grid.lbeg[1], grid.lbeg[2]);
-  const pretilt_array array = {sizeof array,
-                               values == nullptr ? nullptr : values + values_per_cell * first,
-                               sizeof(Real) == 4 ? PRETILT_FLOAT32 : PRETILT_FLOAT64,
-                               bytes * grid.stride[1],
-                               bytes * grid.stride[2],
-                               bytes * grid.stride[0],
-                               unit};
+  const pretilt_array array = {
+      sizeof array,
+      values == nullptr ? nullptr : values + values_per_cell * first,
+      (sizeof(Real) == 4 ? PRETILT_FLOAT32 : PRETILT_FLOAT64) + (is_on_gpu_ ? PRETILT_DEVICE : 0),
+      bytes * grid.stride[1],
+      bytes * grid.stride[2],
+      bytes * grid.stride[0],
+      unit};
   // If this fails, the next computation says on every rank that the field is not bound.
   pretilt_bind(solver_, field, 0, values == nullptr ? nullptr : &array);
 }
@@ -290,32 +446,41 @@ void RTS::bind(int field, const GridData& grid, Real* values, int values_per_cel
 // MURaM has just turned its momentum M into the velocity. Its vectors' x, y, z are our z, x, y.
 void RTS::bind_flow(const GridData& grid, bool wanted) {
   const double gauss_per_unit = std::sqrt(4 * std::acos(-1.0));
-  const int doubles_per_cell = sizeof grid.U[0] / sizeof(double);
-  cState& gas = grid.U[0];
+  cState& gas = *used(grid.U);  // only for its addresses
   double* const velocity[] = {&gas.M.y, &gas.M.z, &gas.M.x};
   double* const field[] = {&gas.B.y, &gas.B.z, &gas.B.x};
   for (int axis = 0; axis < 3; ++axis) {
-    bind(PRETILT_VELOCITY_X + axis, grid, wanted ? velocity[axis] : nullptr, doubles_per_cell);
-    bind(PRETILT_MAGNETIC_X + axis, grid, wanted ? field[axis] : nullptr, doubles_per_cell,
+    bind(PRETILT_VELOCITY_X + axis, grid, wanted ? velocity[axis] : nullptr, kDoublesPerState);
+    bind(PRETILT_MAGNETIC_X + axis, grid, wanted ? field[axis] : nullptr, kDoublesPerState,
          gauss_per_unit);
   }
 }
 
 void RTS::bind_state(const GridData& grid, bool fresh_heating, bool cubes) {
-  // In MURaM's structs each value costs a cache line, so they are walked only once a step.
-  for_nodes(grid, [&](int node) {
-    __builtin_prefetch(grid.U + node + 32);
-    density_[node] = static_cast<float>(grid.U[node].d);
-    energy_[node] = static_cast<float>(grid.U[node].e);
-  });
-  bind(PRETILT_TEMPERATURE, grid, grid.temp);
-  bind(PRETILT_PRESSURE, grid, grid.pres);
-  bind(PRETILT_DENSITY, grid, density_.data());
-  bind(PRETILT_ENERGY, grid, energy_.data());
-  bind(PRETILT_OPTICAL_DEPTH, grid, grid.Tau);
-  bind(PRETILT_HEATING, grid, fresh_heating ? grid.Qtot : nullptr);
-  bind(PRETILT_MEAN_INTENSITY, grid, cubes ? grid.Jtot : nullptr);
-  bind(PRETILT_TOTAL_SOURCE, grid, cubes ? grid.Stot : nullptr);
+  if (is_on_gpu_) {
+    bind(PRETILT_DENSITY, grid, &used(grid.U)->d, kDoublesPerState);
+    bind(PRETILT_ENERGY, grid, &used(grid.U)->e, kDoublesPerState);
+  } else {
+    // In MURaM's structs each value costs a cache line, so they are walked only once a step.
+    density_.resize(grid.node(grid.lend[0], grid.lend[1], grid.lend[2]) + 1);
+    energy_.resize(density_.size());
+    const Columns columns(grid);
+    for (int column = 0; column < columns.count; ++column) {
+      for (int node = columns.start(column), end = node + columns.height; node < end; ++node) {
+        __builtin_prefetch(grid.U + node + 32);
+        density_[node] = static_cast<float>(grid.U[node].d);
+        energy_[node] = static_cast<float>(grid.U[node].e);
+      }
+    }
+    bind(PRETILT_DENSITY, grid, density_.data());
+    bind(PRETILT_ENERGY, grid, energy_.data());
+  }
+  bind(PRETILT_TEMPERATURE, grid, used(grid.temp));
+  bind(PRETILT_PRESSURE, grid, used(grid.pres));
+  bind(PRETILT_OPTICAL_DEPTH, grid, used(grid.Tau));
+  bind(PRETILT_HEATING, grid, fresh_heating ? used(grid.Qtot) : nullptr);
+  bind(PRETILT_MEAN_INTENSITY, grid, cubes ? used(grid.Jtot) : nullptr);
+  bind(PRETILT_TOTAL_SOURCE, grid, cubes ? used(grid.Stot) : nullptr);
 }
 
 // In s. MURaM has yet to choose its step, and cuts one short before each output, so the longer of
@@ -325,12 +490,7 @@ double RTS::expected_step(const GridData& grid, const RunData& run) {
   last_step_ = run.dt;
   if (step > 0) return step;
   if (number("usual_step") > 0) return last_step_ = number("usual_step");
-  double speed = 0;
-  for_nodes(grid, [&](int node) {
-    const Vector& v = grid.U[node].M;
-    speed = std::max(speed, std::sqrt(v.x * v.x + v.y * v.y + v.z * v.z) +
-                                std::sqrt(5.0 / 3 * grid.pres[node] / grid.U[node].d));
-  });
+  double speed = fastest_signal(Columns(grid), used(grid.U), used(grid.pres), is_on_gpu_);
   MPI_Allreduce(MPI_IN_PLACE, &speed, 1, MPI_DOUBLE, MPI_MAX, cart_comm);
   return run.CFL * *std::min_element(grid.dx, grid.dx + grid.NDIM) / speed;
 }
@@ -397,6 +557,11 @@ bool RTS::save_memory_at_backup(const RunData& run) {
 }
 
 double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const PhysicsData& physics) {
+  PRETILT_ACC(acc wait)
+  if (!is_on_gpu_) {
+    update_cpu(grid, grid.U);
+    for (double* array : {grid.temp, grid.pres}) update_cpu(grid, array);
+  }
   if (!has_begun_) restore_memory(run);
   const int interval = std::max(update_interval, 1);
   const double step = expected_step(grid, run);
@@ -405,6 +570,7 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
   const bool after_backup = save_memory_at_backup(run);
   steps_left_ = std::min(steps_left_, interval) - 1;
   const bool fresh = after_backup || steps_left_ <= 0;
+  if (!is_on_gpu_ && !fresh) update_cpu(grid, grid.Qtot);
   bind_state(grid, fresh, cubes);
   if (!has_begun_) print_findings();
   has_begun_ = true;
@@ -418,6 +584,12 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
   const double radiative_step =
       physics.rt[i_rt_cfl] / std::max(finish_cells(grid, physics, fresh), 1e-30);
   warn_of_clipping(run, physics, radiative_step, run.dt);
+  if (!is_on_gpu_) {
+    update_gpu(grid, grid.Tau);
+    if (fresh) update_gpu(grid, grid.Qtot);
+    if (cubes) update_gpu(grid, grid.Jtot);
+    if (cubes) update_gpu(grid, grid.Stot);
+  }
   exchange_single_acc(grid, grid.Tau);
   report(run);
   if (cubes || run.NeedsSlice() != 0) make_image(physics);
@@ -428,24 +600,15 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
 // Fades the heating out above rt_tau_min, and sums the flux. Returns the largest |Q| / e.
 double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating) {
   const double faint = physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min];
-  double fastest_rate = 0;
-  double cooling = 0;
-  for_columns(grid, [&, faint, fresh_heating](int first, int end) {
-    double rate = 0;  // these two stay in registers
-    double sum = 0;
-    for (int node = first; node < end; ++node) {
-      const double depth = grid.Tau[node] += kDepthAtTop;
-      double& heating = grid.Qtot[node];
-      if (fresh_heating) heating *= depth * depth / (depth * depth + faint);
-      rate = std::max(rate, std::abs(heating) / energy_[node]);
-      sum += heating;
-    }
-    fastest_rate = std::max(fastest_rate, rate);
-    cooling -= sum;
-  });
-  MPI_Allreduce(MPI_IN_PLACE, &cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);
-  flux_ = cooling * grid.dx[0] / grid.gsize[1] / grid.gsize[2];
-  return fastest_rate;
+  const Columns columns(grid);
+  Totals totals = is_on_gpu_ ? fade_and_sum<kDoublesPerState>(columns, used(grid.Tau),
+                                                              used(grid.Qtot), &used(grid.U)->e,
+                                                              faint, fresh_heating, is_on_gpu_)
+                             : fade_and_sum<1>(columns, grid.Tau, grid.Qtot, energy_.data(), faint,
+                                               fresh_heating, is_on_gpu_);
+  MPI_Allreduce(MPI_IN_PLACE, &totals.cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);
+  flux_ = totals.cooling * grid.dx[0] / grid.gsize[1] / grid.gsize[2];
+  return totals.fastest_rate;
 }
 
 // rt_iout: 0 is the first band, 1 is 500 nm if the table has that, and 2 is the sum of all bands.

@@ -35,8 +35,12 @@ class RTS {
  private:
   void check(int status) const;
   double number(const char* name) const;
+  std::string option(const std::string& name) const;
   void set_grid(const GridData& grid);
   void set_options(const GridData& grid, const RunData& run, const PhysicsData& physics);
+  void choose_device();
+  template <class Value>
+  Value* used(Value* array) const;
   template <class Real>
   void bind(int field, const GridData& grid, Real* values, int values_per_cell = 1,
             double unit = 1);
@@ -62,6 +66,7 @@ class RTS {
   const RunData& run_;
   int finalize_key_ = MPI_KEYVAL_INVALID;
   bool is_first_rank_;
+  bool is_on_gpu_ = false;  // whether the radiation works on the GPU's copies of the arrays
   bool has_begun_ = false;
   bool has_open_step_ = false;
   bool has_warned_of_table_ = false;
@@ -76,7 +81,7 @@ class RTS {
   double flux_top_ = 0;
   int first_j_, first_k_, image_width_;
   std::vector<double> image_;
-  std::vector<float> density_, energy_;  // by MURaM's nodes
+  std::vector<float> density_, energy_;  // by MURaM's nodes, on the CPU
 };
 
 // Null unless rt_type is 0 or 1.

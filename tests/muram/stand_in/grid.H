@@ -14,7 +14,7 @@ struct cState {
 
 class GridData {
  public:
-  int NDIM = 3;
+  int NDIM = 3, bufsize = 0;
   int gsize[3]{}, lsize[3]{}, beg[3]{}, gbeg[3]{}, lbeg[3]{}, lend[3]{}, stride[3]{}, periods[3]{};
   double dx[3]{}, gxmin[3]{};
   cState* U = nullptr;
