@@ -399,25 +399,29 @@ std::string RTS::option(const std::string& name) const {
 // Unless the options choose, an OpenACC build takes the GPUs if every rank can use its own.
 void RTS::choose_device() {
   const std::string device = option("device");
-  bool takes_device = device == "\"cuda\"" || device == "\"emulated\"";
+  takes_device_ = device == "\"cuda\"" || device == "\"emulated\"";
   std::string reason = "the option \"device\" asks for that";
-  if (kHasGpuCopies && !takes_device && device != "\"cpu\"") {
+  if (kHasGpuCopies && !takes_device_ && device != "\"cpu\"") {
     reason = why_no_gpu();
     const pretilt_status status = reason.empty() ? PRETILT_OK : PRETILT_ERROR_UNSUPPORTED;
-    takes_device = pretilt_agree(solver_, status, reason.c_str()) == PRETILT_OK;
+    takes_device_ = pretilt_agree(solver_, status, reason.c_str()) == PRETILT_OK;
     reason = pretilt_message(solver_);
   }
-  is_on_gpu_ = kHasGpuCopies && takes_device;
-  const pretilt_status status =
-      takes_device ? set_gas_table(solver_)
-                   : pretilt_set_equation_of_state(solver_, equation_of_state, nullptr);
-  check(pretilt_agree(solver_, status, pretilt_message(solver_)));
+  is_on_gpu_ = kHasGpuCopies && takes_device_;
   if (!kHasGpuCopies || !is_first_rank_) return;
   if (is_on_gpu_) {
     std::printf("pretilt: arrays: they stay on the GPU\n");
   } else {
     std::printf("pretilt: arrays: they are copied to the CPU at each step: %s\n", reason.c_str());
   }
+}
+
+// MURaM reads its tables only after it has made this module.
+void RTS::give_equation_of_state() {
+  const pretilt_status status =
+      takes_device_ ? set_gas_table(solver_)
+                    : pretilt_set_equation_of_state(solver_, equation_of_state, nullptr);
+  check(pretilt_agree(solver_, status, pretilt_message(solver_)));
 }
 
 // The copy of one of MURaM's arrays that the radiation works on.
@@ -562,7 +566,10 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
     update_cpu(grid, grid.U);
     for (double* array : {grid.temp, grid.pres}) update_cpu(grid, array);
   }
-  if (!has_begun_) restore_memory(run);
+  if (!has_begun_) {
+    give_equation_of_state();
+    restore_memory(run);
+  }
   const int interval = std::max(update_interval, 1);
   const double step = expected_step(grid, run);
   const bool cubes = writes_cubes(run);

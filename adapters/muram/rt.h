@@ -39,6 +39,7 @@ class RTS {
   void set_grid(const GridData& grid);
   void set_options(const GridData& grid, const RunData& run, const PhysicsData& physics);
   void choose_device();
+  void give_equation_of_state();
   template <class Value>
   Value* used(Value* array) const;
   template <class Real>
@@ -66,6 +67,7 @@ class RTS {
   const RunData& run_;
   int finalize_key_ = MPI_KEYVAL_INVALID;
   bool is_first_rank_;
+  bool takes_device_ = false;
   bool is_on_gpu_ = false;  // whether the radiation works on the GPU's copies of the arrays
   bool has_begun_ = false;
   bool has_open_step_ = false;

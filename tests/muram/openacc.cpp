@@ -63,7 +63,10 @@ struct OnGpu : StandIn {
         "spectra": [{"lines": "fe-617.33", "half_width": 50, "samples": 51, "mu": 1}]}})");
     MPI_Barrier(cart_comm);
     std::unique_ptr<RTS> rts;
+    // MURaM has yet to read its tables.
+    const double corner = std::exchange(T_eostab[1][0], 3 * T_eostab[1][0]);
     BOOST_TEST(count_lines(stdout, line, [&] { rts = module(); }) == (split.rank == 0 ? 1 : 0));
+    T_eostab[1][0] = corner;
     run.dt = 6 * stable_step();
     move_gas();
     move_to_gpu({grid.Qtot, grid.Tau, grid.Jtot, grid.Stot});
