@@ -194,7 +194,7 @@ pretilt_add_library(pretilt pretilt OBJECTS pretilt_kernels pretilt_core pretilt
 if(PRETILT_CUDA)
   add_library(pretilt_cuda SHARED src/device/cuda/cuda_device.cu)
   target_link_libraries(pretilt_cuda PRIVATE pretilt_headers)
-  target_compile_options(pretilt_cuda PRIVATE -std=c++20 --expt-relaxed-constexpr)
+  target_compile_options(pretilt_cuda PRIVATE --expt-relaxed-constexpr)
   target_link_options(pretilt_cuda PRIVATE LINKER:--exclude-libs=ALL)
   set_target_properties(pretilt_cuda PROPERTIES SOVERSION 1 UNITY_BUILD OFF CUDA_VISIBILITY_PRESET hidden)
   install(TARGETS pretilt_cuda)

@@ -74,6 +74,22 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=[a-z,]*address")
   add_suites(solver/memory.cpp)
 endif()
 
+# tests/gpu/run puts all these suites on a GPU. Its emulation is fifty times slower than the CPU's
+# back end, so it takes the quick ones, and under a sanitizer the quickest.
+set(emulated bad_input given_light ideal_gas opacity_law plane_parallel units)
+set(quick flux_vector geometry limits linear_analysis real_gas saved_memory table thin_gas
+          turned_planes)
+set(slow advancing convergence hostile_states layouts moving_gas repeatability robustness sides
+         stability time_steps)
+set_tests_properties(device_arrays device_results ${emulated} ${quick} ${slow} PROPERTIES LABELS device)
+if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize=")
+  list(APPEND emulated ${quick})
+endif()
+foreach(suite IN LISTS emulated)
+  add_test(NAME emulated_${suite} COMMAND unit_tests --run_test=${suite})
+  set_tests_properties(emulated_${suite} PROPERTIES ENVIRONMENT PRETILT_TEST_DEVICE=emulated)
+endforeach()
+
 if(PRETILT_READER)
   target_link_libraries(unit_tests PRIVATE pretilt::reader_static)
   add_suites(reader/reader_calls.cpp reader/text_tables.cpp)

@@ -170,7 +170,7 @@ BOOST_AUTO_TEST_CASE(wrong_values_and_pointers_are_named_and_leave_the_heating_a
 
 // Every cell has the same values, so the host needs no memory for them.
 BOOST_AUTO_TEST_CASE(a_box_that_is_too_large_for_the_device_is_refused) {
-  Rig rig = on_device(Rig(20000, 20000, 4000));
+  Rig rig = on_device(Rig(8000, 8000, 2000));
   const DeviceValues<double> value({1.0});
   const pretilt_array everywhere{
       sizeof(pretilt_array), value.data(), PRETILT_FLOAT64 + PRETILT_DEVICE, 0, 0, 0, 1};

@@ -44,18 +44,20 @@ void check_units(const GasSamples& samples, const GasArrays& gas) {
   }
 }
 
-void check_units(const GasArrays& gas, const HostArray* electrons) {
-  const Box& box = gas.temperature->cells();
-  GasSamples samples{};
-  for (std::size_t field = 0;
-       const HostArray* array : {gas.temperature, gas.pressure, gas.density, electrons}) {
-    for (Index i = 0; array != nullptr && i < kUnitSamples; ++i) {
-      const auto along = [&](Range axis) { return axis.begin + axis.size() * i / kUnitSamples; };
-      samples[field][i] = array->value(along(box.x), along(box.y), along(box.z));
-    }
-    ++field;
+FieldSamples sample_diagonal(const HostArray* array) {
+  FieldSamples samples{};
+  for (Index i = 0; array != nullptr && i < kUnitSamples; ++i) {
+    const Box& box = array->cells();
+    const auto along = [&](Range axis) { return axis.begin + axis.size() * i / kUnitSamples; };
+    samples[i] = array->value(along(box.x), along(box.y), along(box.z));
   }
-  check_units(samples, gas);
+  return samples;
+}
+
+void check_units(const GasArrays& gas, const HostArray* electrons) {
+  check_units({sample_diagonal(gas.temperature), sample_diagonal(gas.pressure),
+               sample_diagonal(gas.density), sample_diagonal(electrons)},
+              gas);
 }
 
 void refuse_gas_off_table(const GasTable& table, const HostArray& density, const HostArray& other,

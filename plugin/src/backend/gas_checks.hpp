@@ -10,7 +10,9 @@ namespace pretilt {
 // Some cells along the subdomain's diagonal, in cgs: T, P, the density and the electrons. A field
 // that is not bound is 0.
 constexpr int kUnitSamples = 16;
-using GasSamples = std::array<std::array<double, kUnitSamples>, 4>;
+using FieldSamples = std::array<double, kUnitSamples>;
+using GasSamples = std::array<FieldSamples, 4>;
+FieldSamples sample_diagonal(const HostArray* array);
 
 // These throw if the values betray mistaken units or types.
 void check_units(const GasSamples& samples, const GasArrays& gas);

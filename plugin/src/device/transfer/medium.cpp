@@ -41,6 +41,12 @@ void Medium::check_units(const GasArrays& gas) {
                                 kUnitSamples,
                                 samples_.as<double>()});
   stream_.download(samples.data(), samples_.as<double>(), 3 * sizeof samples[0]);
+  // The device's copy of a host array is in single precision, where a telling value underflows.
+  for (std::size_t field = 0;
+       const HostArray* array : {gas.temperature, gas.pressure, gas.density}) {
+    if (array != nullptr && !array->storage().is_on_device) samples[field] = sample_diagonal(array);
+    ++field;
+  }
   pretilt::check_units(samples, gas);
 }
 
