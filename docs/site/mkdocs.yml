@@ -27,6 +27,7 @@ nav:
       - how_to/scattering.md
       - how_to/time_steps.md
       - how_to/mpi.md
+      - how_to/gpu.md
       - how_to/images.md
       - how_to/spectral_products.md
       - how_to/instruments.md
@@ -54,6 +55,7 @@ nav:
       - explanations/time_integration.md
       - explanations/relaxation.md
       - explanations/pipeline.md
+      - explanations/gpu.md
       - explanations/synthesis.md
       - explanations/scattering.md
       - explanations/binning.md
@@ -68,6 +70,7 @@ nav:
       - validation/muram.md
       - validation/pencil.md
       - validation/scaling.md
+      - validation/gpu.md
       - validation/gas.md
       - validation/opacity.md
       - validation/spectra.md

@@ -1,7 +1,5 @@
 """The device's back end in the command and in Python. Its kernels are emulated."""
 
-import ctypes.util
-
 import numpy as np
 import pretilt
 import pytest
@@ -40,8 +38,8 @@ def test_real_snapshots_are_heated_as_on_the_cpu(tmp_path, snapshot, table, rank
     assert 0 < distance(found, heating(tmp_path, *flags)) < 1e-4
 
 
-@pytest.mark.skipif(ctypes.util.find_library("cuda") is not None, reason="there may be a GPU")
-def test_without_a_gpu_the_command_says_so_and_writes_nothing(tmp_path):
+def test_without_a_gpu_the_command_says_so_and_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
     box = write_hdf5(tmp_path / "box.h5", named_gas())
     assert "GPU" in refusal("heat", box, "--device", "cuda", "-o", tmp_path / "out.h5")
     assert not (tmp_path / "out.h5").exists()

@@ -90,12 +90,12 @@ void Solver::inspect() {
                    [](auto, auto) {});
     inspect::check_line_cores(window, list, setup_.options.elements, *results_.inspection);
   }
-  check_instruction_set(setup_.options, comm_, findings);
   double is_wanted = wants_device() ? 1 : 0;
   if (reason_for_cpu() != nullptr) comm_.max({&is_wanted, 1});
   if (is_wanted != 0 && reason_for_cpu() != nullptr)
     findings.push_back({"device", concat("the heating is copied to the CPU and runs there, since ",
                                          reason_for_cpu())});
+  check_instruction_set(setup_.options, comm_, findings);
 }
 
 }  // namespace pretilt
