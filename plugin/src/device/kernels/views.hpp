@@ -58,8 +58,8 @@ struct ArrayView {
   }
 
   static ArrayView of(FieldView field) {
-    return {reinterpret_cast<char*>(field.first), kFloatBytes * field.stride, kFloatBytes * field.pitch,
-            kFloatBytes * field.plane};
+    return {reinterpret_cast<char*>(field.first), kFloatBytes * field.stride,
+            kFloatBytes * field.pitch, kFloatBytes * field.plane};
   }
 };
 
