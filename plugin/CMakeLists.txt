@@ -205,6 +205,7 @@ if(PRETILT_IO)
     src/instruments/spectral_profile.cpp
     src/instruments/telescope.cpp
     src/instruments/view.cpp
+    src/products/draw_maps.cpp
     src/products/findings.cpp
     src/products/observe/flux.cpp
     src/products/observe/observe.cpp

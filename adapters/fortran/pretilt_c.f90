@@ -57,6 +57,12 @@ module pretilt_c
     type(c_ptr) :: values = c_null_ptr
   end type
 
+  type, bind(c) :: pretilt_panel
+    integer(c_int64_t) :: struct_size = 48
+    type(c_ptr) :: map = c_null_ptr, title = c_null_ptr, unit = c_null_ptr
+    real(c_double) :: low = 0, high = 0
+  end type
+
   type, bind(c) :: pretilt_star
     integer(c_int64_t) :: struct_size = 40
     type(c_ptr) :: grid = c_null_ptr
@@ -353,6 +359,15 @@ module pretilt_c
       character(kind=c_char), intent(in) :: view(*)
       type(pretilt_map), intent(in) :: sharp
       type(pretilt_map), intent(inout) :: seen
+    end function
+
+    integer(c_int32_t) function pretilt_draw_maps(solver, path, panels, count, step, time) bind(c)
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*)
+      type(pretilt_panel), intent(in) :: panels(*)
+      integer(c_int64_t), value :: count, step
+      real(c_double), value :: time
     end function
 
     integer(c_int32_t) function pretilt_make_table(solver, request, model, check, report, user) &

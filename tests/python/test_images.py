@@ -95,3 +95,19 @@ def test_refusals_state_the_limit(tmp_path, muram):
     assert "200" in refusal("image", muram, "--mu", 1, "--wavelength", 0.5, "-o", tmp_path / "a.h5")
     assert ".fits" in refusal("image", muram, "--mu", 1, "-o", tmp_path / "a.jpg")
     assert "No such file" in refusal("image", muram, "--mu", 1, "-o", tmp_path / "absent/a.h5")
+
+
+def test_a_hosts_own_maps_are_drawn_with_y_up(tmp_path):
+    values = np.zeros((4, 8))
+    values[0], values[-1] = -1, 1
+    pretilt.draw_maps(tmp_path / "a.png", [pretilt.Panel(values, "Flow", "km/s", -1, 1)], (1e7, 1e7))
+    picture = Image.open(tmp_path / "a.png")
+    assert "format version 1" in picture.text["Comment"]
+    red, _, blue = np.array(picture.convert("RGB"), int)[:240, 200].T
+    assert 0 < np.argmax(red - blue) < np.argmax(blue - red)
+
+    for panel, words in ((pretilt.Panel(values, "", "", 1, 1), "they must rise"),
+                         (pretilt.Panel(values * np.nan, "", "", 0, 1), "at x = 0, y = 0")):
+        with pytest.raises(pretilt.PretiltError, match=words):
+            pretilt.draw_maps(tmp_path / "b.png", [panel], (1, 1))
+    assert not (tmp_path / "b.png").exists()

@@ -1,6 +1,7 @@
 """Radiative heating, images and spectra. Arrays are indexed [z, y, x], in cgs, with z up."""
 
 from ._abi import Field, PretiltError, PretiltWarning, Status, version
+from ._draw import Panel, draw_maps
 from ._observe import Observed, observe
 from ._snapshot import Snapshot, iterations
 from ._snapshot import open as open  # noqa: F401
@@ -12,4 +13,5 @@ from ._yt import from_yt
 # `open` is left out, since `from pretilt import *` would hide Python's own.
 __all__ = ["Field", "Finding", "Images", "Observed", "PretiltError", "PretiltWarning", "PsfShape",
            "Snapshot", "Solver", "Spectrum", "Status", "View", "brightness_temperature",
-           "from_yt", "iterations", "make_table", "observe", "psf_widths", "version"]
+           "from_yt", "iterations", "make_table", "observe", "psf_widths", "version",
+           "Panel", "draw_maps"]

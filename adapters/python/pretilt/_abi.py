@@ -134,6 +134,11 @@ class Map(Sized):
                 ("open_x", c_int32), ("open_y", c_int32), ("values", c_void_p)]
 
 
+class Panel(Sized):
+    _fields_ = [("map", POINTER(Map)), ("title", c_char_p), ("unit", c_char_p), ("low", c_double),
+                ("high", c_double)]
+
+
 class Star(Sized):
     _fields_ = [("grid", POINTER(Grid)), ("temperature", c_void_p), ("pressure", c_void_p),
                 ("density", c_void_p)]
@@ -189,6 +194,7 @@ _LIBRARIES: dict[str, tuple[str, dict[str, list[Any]]]] = {
         "output_files": [c_void_p],
         "output_notes": [c_void_p],
         "observe_map": [c_void_p, c_char_p, POINTER(Map), POINTER(Map)],
+        "draw_maps": [c_void_p, c_char_p, POINTER(Panel), c_int64, c_int64, c_double],
         "make_table": [c_void_p, c_char_p, POINTER(Star), POINTER(Star), Progress, c_void_p]}),
 }
 

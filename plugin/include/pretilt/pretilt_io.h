@@ -62,6 +62,23 @@ typedef struct pretilt_map {
 PRETILT_API pretilt_status pretilt_observe_map(pretilt_solver* solver, const char* view,
                                                const pretilt_map* sharp, pretilt_map* seen);
 
+/* A map in a picture. Its colours run from blue to red if low = -high, and else from black to
+ * white.
+ */
+typedef struct pretilt_panel {
+  uint64_t struct_size;
+  const pretilt_map* map;
+  const char* title; /* UTF-8, as is the unit */
+  const char* unit;
+  double low, high; /* the ends of the colour bar */
+} pretilt_panel;
+
+/* Writes the host's own maps, such as slices, to one PNG in the style of the frames. The time is in
+ * seconds. The solver needs no grid. It sends no message, so call it on one rank. */
+PRETILT_API pretilt_status pretilt_draw_maps(pretilt_solver* solver, const char* path,
+                                             const pretilt_panel* panels, int64_t count,
+                                             int64_t step, double time);
+
 /* A 1D model or a snapshot. Fields are packed, with x fastest, and in cgs. */
 typedef struct pretilt_star {
   uint64_t struct_size;

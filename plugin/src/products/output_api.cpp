@@ -1,5 +1,6 @@
 #include "pretilt/pretilt_io.h"
 #include "pretilt/pretilt_transport.h"
+#include "products/draw_maps.hpp"
 #include "products/observe/observe.hpp"
 #include "products/series.hpp"
 #include "products/table/make_table.hpp"
@@ -60,6 +61,15 @@ pretilt_status pretilt_observe_map(pretilt_solver* solver, const char* view,
   return reporting_to(solver, [&] {
     const pretilt::FloatEnvironment environment;
     pretilt::io::observe_map(view, sharp, seen);
+  });
+}
+
+pretilt_status pretilt_draw_maps(pretilt_solver* solver, const char* path,
+                                 const pretilt_panel* panels, int64_t count, int64_t step,
+                                 double time) {
+  return reporting_to(solver, [&] {
+    const pretilt::FloatEnvironment environment;
+    pretilt::io::draw_maps(&pretilt::required(path, "path"), panels, count, {step, time});
   });
 }
 

@@ -14,6 +14,9 @@ Map blank_map(const SolverRef& solver);
 std::vector<ViewImage> observe(const SolverRef& solver, const std::vector<ViewSpec>& views,
                                double surface_tau = 1);
 
+// A copy of the host's map, which must make sense.
+Map checked_map(const pretilt_map* given);
+
 // See pretilt_observe_map.
 void observe_map(const char* view, const pretilt_map* sharp, pretilt_map* seen);
 

@@ -24,7 +24,10 @@ ViewSpec view_of_map(const char* text) {
   return view;
 }
 
-Map checked_map(const pretilt_map& input) {
+}  // namespace
+
+Map checked_map(const pretilt_map* given) {
+  const pretilt_map input = read_struct(given, "pretilt_map", sizeof(pretilt_map));
   if (std::min(input.nx, input.ny) < 1 || std::max(input.nx, input.ny) > limits::kCellsPerAxis ||
       !(input.dx > 0 && input.dy > 0 && std::isfinite(input.dx + input.dy))) {
     fail(PRETILT_ERROR_ARGUMENT, "the map has ", input.nx, " by ", input.ny, " pixels of ",
@@ -43,11 +46,9 @@ Map checked_map(const pretilt_map& input) {
   return map;
 }
 
-}  // namespace
-
 void observe_map(const char* view, const pretilt_map* sharp, pretilt_map* seen) {
   const ViewSpec spec = view_of_map(view);
-  const Map map = checked_map(read_struct(sharp, "pretilt_map", sizeof(pretilt_map)));
+  const Map map = checked_map(sharp);
   const pretilt_map target = read_struct(seen, "pretilt_map", sizeof(pretilt_map));
   const bool fills = target.values != nullptr;
   const Map result = fills ? as_observed(map, spec) : spec.on_sky ? on_sky(map, spec) : map;
