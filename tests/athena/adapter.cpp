@@ -6,6 +6,7 @@
 #include "support/files.hpp"
 
 int Globals::my_rank = 0;
+bool GENERAL_EOS = false;
 
 namespace pretilt::test {
 
@@ -20,9 +21,10 @@ class AthenaRun {
     MPI_Comm_rank(MPI_COMM_WORLD, &Globals::my_rank);
     std::array<char, 128> path{};
     folder_.path().copy(path.data(), path.size() - 1);
-    folder_.write("pretilt.json", kOptions);
     MPI_Bcast(path.data(), path.size(), MPI_CHAR, 0, MPI_COMM_WORLD);
     std::filesystem::current_path(path.data());
+    write_options();
+    GENERAL_EOS = false;
     whole.bind_sun();
     mesh.mesh_size = {24, 8, 12, 0, 0, 0, 0, 0, 0};
     mesh.mesh_bcs[0] = mesh.mesh_bcs[1] = BoundaryFlag::reflect;
@@ -37,6 +39,13 @@ class AthenaRun {
   }
   AthenaRun(const AthenaRun&) = delete;
   AthenaRun& operator=(const AthenaRun&) = delete;
+
+  // `more` is further options, each with a comma after it.
+  static void write_options(const std::string& more = "") {
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (Globals::my_rank == 0) std::ofstream("pretilt.json") << '{' << more << kOptions + 1;
+    MPI_Barrier(MPI_COMM_WORLD);
+  }
 
   // Calls visit(k, j, i, our x, y and z on the root level).
   template <class Visit>
@@ -76,6 +85,33 @@ class AthenaRun {
     return least;
   }
 
+  void take_steps(pretilt_athena::Radiation& radiation, int count) {
+    for (int step = 0; step < count; ++step, ++mesh.ncycle) {
+      error(radiation, whole.bound(PRETILT_DENSITY));
+      const Real next = ask_for_step(radiation);
+      radiation.finish_step();
+      mesh.dt = next;
+    }
+  }
+
+  // Why the start of a run fails, or "".
+  std::string refusal() {
+    try {
+      pretilt_athena::Radiation radiation(&mesh, &input);
+      ask_for_step(radiation);
+    } catch (const std::runtime_error& error) {
+      return error.what();
+    }
+    return "";
+  }
+
+  // Of the first step, against the direct solver.
+  double first_error(pretilt_athena::Radiation::Temperature temperature = nullptr) {
+    pretilt_athena::Radiation radiation(&mesh, &input, std::move(temperature));
+    const Real step = ask_for_step(radiation);
+    return error(radiation, whole.advance(step * kSeconds));
+  }
+
   // The largest difference of what a source of one time unit adds, over the largest heating.
   double error(pretilt_athena::Radiation& radiation, const Field& expected) {
     double most = 0;
@@ -92,6 +128,8 @@ class AthenaRun {
 
   Rig whole{grid_of(8, 12, 24, 6e6, 7e6, 5e6), kOptions};
   Mesh mesh{};
+  EquationOfState gas{[](Real, Real energy) { return energy / 1.5; },
+                      [](Real, Real pressure) { return 1.5 * pressure; }};
   ParameterInput input{{{"pretilt/length_unit", 1e7},
                         {"pretilt/density_unit", 1e-7},
                         {"pretilt/velocity_unit", 1e6},
@@ -111,8 +149,8 @@ class AthenaRun {
     const int number = static_cast<int>(parts_.size());
     Part& part = parts_.emplace_back();
     part.block = {
-        &mesh, place,  {8, 4, 4, 0, 0, 0, 0, 0, 0}, 12,          8,          8, 2, 9, 2, 5, 2, 5,
-        0,     number, &part.coordinates,           &part.hydro, &part.field};
+        &mesh, place,  {8, 4, 4, 0, 0, 0, 0, 0, 0}, 12,          8,           8,   2, 9, 2, 5, 2, 5,
+        0,     number, &part.coordinates,           &part.hydro, &part.field, &gas};
     const auto lay_faces = [&](AthenaArray<Real>& faces, Index first, double spacing) {
       faces.NewAthenaArray(13);
       for (int i = 0; i < 13; ++i)
@@ -156,13 +194,7 @@ BOOST_AUTO_TEST_CASE(the_first_step_is_stable_and_a_new_mesh_gets_its_heating_an
 BOOST_AUTO_TEST_CASE(a_restart_on_another_deal_finds_what_was_deferred) {
   pretilt_athena::Radiation radiation(&mesh, &input);
   mesh.dt = ask_for_step(radiation);
-  const Field plain = whole.compute();
-  for (; mesh.ncycle < 12; ++mesh.ncycle) {
-    error(radiation, plain);
-    const Real next = ask_for_step(radiation);
-    radiation.finish_step();
-    mesh.dt = next;
-  }
+  take_steps(radiation, 12);
   const double deferred = radiation.number("held_energy");
   radiation.save_memory(mesh.my_blocks(0));
   BOOST_TEST(deferred != 0);
@@ -173,17 +205,87 @@ BOOST_AUTO_TEST_CASE(a_restart_on_another_deal_finds_what_was_deferred) {
   BOOST_TEST(restarted.number("held_energy") == deferred, boost::test_tools::tolerance(1e-4));
 }
 
-BOOST_AUTO_TEST_CASE(what_cannot_be_honoured_stops_the_run_by_name) {
-  const auto refusal = [&] {
-    try {
-      const pretilt_athena::Radiation radiation(&mesh, &input);
-    } catch (const std::runtime_error& error) {
-      return std::string(error.what());
-    }
-    return std::string();
+BOOST_AUTO_TEST_CASE(sides_that_are_not_periodic_are_mirrors_unless_the_user_says_otherwise) {
+  whole.bind(PRETILT_HEAT_CAPACITY, whole.ideal_heat_capacity());
+  mesh.mesh_bcs[2] = mesh.mesh_bcs[3] = BoundaryFlag::outflow;
+  BOOST_TEST(first_error() > 0.01);
+  whole.set(R"({"sides": "mirror-x"})");
+  BOOST_TEST(first_error() < 1e-3);
+  write_options(R"("sides": "vacuum-y",)");
+  whole.set(R"({"sides": "vacuum-y"})");
+  BOOST_TEST(first_error() < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_general_gas_takes_our_temperature_only_if_it_ionises_like_ours) {
+  GENERAL_EOS = true;
+  BOOST_TEST(refusal().find("give Radiation your gas's temperature") != std::string::npos);
+
+  const auto state = [&](double density, double pressure) {
+    std::array<double, 2> found{};
+    const pretilt_gas request{sizeof request, 1,         PRETILT_GAS_DENSITY + PRETILT_GAS_PRESSURE,
+                              &density,       &found[0], &found[1],
+                              &pressure};
+    whole.solver().call(pretilt_evaluate_gas, &request);
+    return found;
   };
-  input.numbers["pretilt/vertical"] = 3;
-  BOOST_TEST(refusal() == "pretilt: cannot honour sides in x1 that are not periodic");
+  // Its zero of energy is another.
+  gas.EgasFromRhoP = [&](Real density, Real pressure) {
+    return state(density * 1e-7, pressure * kPressure)[0] / kPressure + 3 * density;
+  };
+  for (int n = 0; n < 8 * 12 * 24; ++n) {
+    const auto at = [&](int field) -> auto& {
+      return whole.bound(field)(n % 8, n / 8 % 12, n / 96);
+    };
+    at(PRETILT_TEMPERATURE) =
+        static_cast<float>(state(at(PRETILT_DENSITY), at(PRETILT_PRESSURE))[1]);
+  }
+  BOOST_TEST(first_error() < 3e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_general_gas_may_bring_its_own_temperature) {
+  GENERAL_EOS = true;
+  const auto temperature = [](Real density, Real energy) {
+    return energy / 1.5 / density * 1e12 * 1.2597671 / 8.31446e7;
+  };
+  whole.bind(PRETILT_HEAT_CAPACITY, whole.ideal_heat_capacity());
+  BOOST_TEST(first_error(temperature) < 1e-3);
+  // The stable step shows the heat capacity.
+  pretilt_athena::Radiation radiation(&mesh, &input, temperature);
+  BOOST_TEST(ask_for_step(radiation) * kSeconds == whole.number("stable_step"),
+             boost::test_tools::tolerance(0.01));
+}
+
+// It is run on its own, with -d run -r old/a.rst.
+BOOST_AUTO_TEST_CASE(files_follow_the_flags, *boost::unit_test::disabled()) {
+  namespace fs = std::filesystem;
+  const fs::path start = fs::current_path();
+  if (Globals::my_rank == 0) std::ofstream("response.txt") << "3 1\n8 1\n";
+  write_options(R"("output": {"every_steps": 12, "directory": "images",
+                              "views": [{"mu": 1, "response": "response.txt"}]},)");
+  pretilt_athena::Radiation radiation(&mesh, &input);
+  mesh.dt = ask_for_step(radiation);
+  fs::current_path("run");
+  take_steps(radiation, 12);
+  radiation.save_memory(mesh.my_blocks(0));
+  BOOST_TEST(fs::exists("images/frame_000000000.h5"));
+  BOOST_TEST(fs::exists("images/frame_000000012.h5"));
+  BOOST_TEST(!fs::exists(start / "images"));
+
+  fs::current_path(start);
+  for (const bool is_moved : {false, true}) {
+    if (is_moved && Globals::my_rank == 0) fs::rename("run", "old");
+    MPI_Barrier(MPI_COMM_WORLD);
+    pretilt_athena::Radiation restarted(&mesh, &input);
+    ask_for_step(restarted);
+    BOOST_TEST(restarted.number("held_energy") == radiation.number("held_energy"),
+               boost::test_tools::tolerance(1e-4));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(what_cannot_be_honoured_stops_the_run_by_name) {
+  input.words["time/integrator"] = "ssprk5_4";
+  BOOST_TEST(refusal().starts_with("pretilt: cannot honour time/integrator = ssprk5_4"));
+  input.words["time/integrator"] = "rk3";
   mesh.shear_periodic = true;
   BOOST_TEST(refusal() == "pretilt: cannot honour shear or orbital advection");
 }

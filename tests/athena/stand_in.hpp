@@ -4,6 +4,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -11,12 +12,16 @@
 #define MPI_PARALLEL
 #define MPI_ATHENA_REAL MPI_DOUBLE
 #define COORDINATE_SYSTEM "cartesian"
-constexpr bool NON_BAROTROPIC_EOS = true, MAGNETIC_FIELDS_ENABLED = true, GENERAL_EOS = false,
+constexpr bool NON_BAROTROPIC_EOS = true, MAGNETIC_FIELDS_ENABLED = true, EOS_TABLE_ENABLED = true,
                RELATIVISTIC_DYNAMICS = false, NR_RADIATION_ENABLED = false,
                IM_RADIATION_ENABLED = false;
+extern bool GENERAL_EOS;  // a macro in Athena++, and so a variable only for the tests
+constexpr int NGHOST = 2;
 constexpr double PI = 3.141592653589793, HUGE_NUMBER = 1e36;
-enum { IDN, IM1, IM2, IM3, IEN, IVX = IM1, IPR = IEN };
-enum class BoundaryFlag { periodic, reflect };
+enum { IDN, IM1, IM2, IM3, IEN, IVX = IM1, IVY = IM2, IVZ = IM3, IPR = IEN };
+enum { X1DIR };
+enum class BoundaryFace { inner_x1, outer_x1 };
+enum class BoundaryFlag { periodic, reflect, outflow, user };
 enum class FluidFormulation { evolve, fixed };
 using Real = double;
 
@@ -51,11 +56,13 @@ struct ParameterInput {
   int GetOrAddInteger(const std::string& block, const std::string& name, int usual) {
     return static_cast<int>(GetOrAddReal(block, name, usual));
   }
-  static std::string GetOrAddString(const std::string&, const std::string&, std::string usual) {
-    return usual;
+  std::string GetOrAddString(const std::string& block, const std::string& name,
+                             const std::string& usual) {
+    return words.emplace(block + "/" + name, usual).first->second;
   }
 
   std::map<std::string, Real> numbers;
+  std::map<std::string, std::string> words;
 };
 
 struct RegionSize {
@@ -63,21 +70,32 @@ struct RegionSize {
   Real x1min, x2min, x3min, x1max, x2max, x3max;
 };
 struct Coordinates {
-  AthenaArray<Real> x1f, x2f, x3f, x1v, x2v, x3v;
-  Real GetCellVolume(int k, int j, int i) const;
+  AthenaArray<Real> x1f, x2f, x3f, x1v, x2v, x3v, dx1f, dx2f, dx3f;
 };
 struct Hydro {
-  AthenaArray<Real> u, w;
+  AthenaArray<Real> u, w, flux[3];
+};
+struct EquationOfState {
+  std::function<Real(Real, Real)> PresFromRhoEg, EgasFromRhoP;
+};
+struct EosTable {
+  Real rhoUnit, eUnit;
+};
+struct FaceField {
+  AthenaArray<Real> x1f, x2f, x3f;
 };
 struct MagneticField {
   AthenaArray<Real> bcc;
-  Coordinates b;
+  FaceField b;
 };
 
 struct Mesh;
 struct MeshBlock {
   void UserWorkBeforeOutput(ParameterInput* pin);
   void ProblemGenerator(ParameterInput* pin);
+  void InitUserMeshBlockData(ParameterInput* pin);
+  void AllocateUserOutputVariables(int);
+  void SetUserOutputVariableName(int, const char*);
 
   Mesh* pmy_mesh;
   struct {
@@ -89,6 +107,8 @@ struct MeshBlock {
   Coordinates* pcoord;
   Hydro* phydro;
   MagneticField* pfield;
+  EquationOfState* peos;
+  AthenaArray<Real> user_out_var;
 };
 
 struct Mesh {
@@ -98,6 +118,9 @@ struct Mesh {
   using Fields = const AthenaArray<Real>&;
   void EnrollUserExplicitSourceFunction(void (*)(MeshBlock*, Real, Real, Fields, Fields, Fields,
                                                  AthenaArray<Real>&, AthenaArray<Real>&));
+  void EnrollUserBoundaryFunction(BoundaryFace,
+                                  void (*)(MeshBlock*, Coordinates*, AthenaArray<Real>&, FaceField&,
+                                           Real, Real, int, int, int, int, int, int, int));
   void EnrollUserTimeStepFunction(Real (*)(MeshBlock*));
   void EnrollUserRefinementCondition(int (*)(MeshBlock*));
   void EnrollUserHistoryOutput(int, Real (*)(MeshBlock*, int), const char*);
@@ -107,9 +130,10 @@ struct Mesh {
   RegionSize mesh_size;
   BoundaryFlag mesh_bcs[6];
   FluidFormulation fluid_setup;
-  bool f3, adaptive, shear_periodic;
-  int ndim, orbital_advection, ncycle, nblocal;
+  bool adaptive, shear_periodic;
+  int ndim, orbital_advection, ncycle, ncycle_out, nblocal;
   Real time, dt, tlim;
   AthenaArray<MeshBlock*> my_blocks;
   AthenaArray<Real>* ruser_mesh_data;
+  EosTable* peos_table;
 };
