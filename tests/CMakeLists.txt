@@ -22,6 +22,7 @@ function(add_suites)
 endfunction()
 
 add_suites(
+  athena/open_box.cpp
   blur/search_beam.cpp
   inspect/cut_outs.cpp
   inspect/inspection.cpp

@@ -12,6 +12,7 @@ nav:
   - Home: README.md
   - Tutorials:
       - tutorials/first_picture.md
+      - tutorials/first_star.md
       - tutorials/first_host.md
   - How-to guides:
       - how_to/muram.md
@@ -54,6 +55,7 @@ nav:
       - explanations/synthesis.md
       - explanations/scattering.md
       - explanations/binning.md
+      - explanations/open_box.md
       - explanations/architecture.md
   - Validation:
       - validation/snapshots.md
@@ -64,6 +66,7 @@ nav:
       - validation/time_steps.md
       - validation/muram.md
       - validation/pencil.md
+      - validation/athena.md
       - validation/scaling.md
       - validation/opacity.md
       - validation/spectra.md

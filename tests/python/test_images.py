@@ -6,6 +6,7 @@ import warnings
 import astropy.units as u
 import h5py
 import numpy as np
+import pretilt
 import pytest
 import sunpy.map
 import xarray
