@@ -40,6 +40,7 @@ add_suites(
   physics/quadrature.cpp
   physics/robustness.cpp
   physics/scattering.cpp
+  physics/sides.cpp
   physics/thin_gas.cpp
   solver/bad_input.cpp
   solver/block_levels.cpp
@@ -49,6 +50,7 @@ add_suites(
   solver/opacity_law.cpp
   solver/options.cpp
   solver/random_calls.cpp
+  solver/real_gas.cpp
   solver/repeatability.cpp
   solver/shares.cpp
   solver/turned_planes.cpp
@@ -57,6 +59,7 @@ add_suites(
   spectrum/gas_images.cpp
   spectrum/line_lists.cpp
   spectrum/polarised.cpp
+  spectrum/sides_seen.cpp
   spectrum/spectrum_calls.cpp
   spectrum/symmetries.cpp
   stepping/advancing.cpp
@@ -141,7 +144,7 @@ if(PRETILT_MPI)
     target_compile_definitions(muram_adapter PUBLIC PRETILT_WITHOUT_IO PRETILT_WITH_IO=false)
   endif()
   add_executable(mpi_tests inspect/split_inspection.cpp mpi/agreement.cpp mpi/blocks.cpp mpi/failure.cpp
-                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp
+                 mpi/main.cpp muram/adapter.cpp physics/split_light_field.cpp physics/split_sides.cpp
                  spectrum/split_spectra.cpp stepping/split_steps.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   if(PRETILT_IO)
@@ -160,7 +163,7 @@ endif()
 add_subdirectory(cluster)
 
 if(PRETILT_FORTRAN)
-  foreach(name sections spectrum time_step)
+  foreach(name first_model sections spectrum time_step)
     add_executable(fortran_${name} fortran/${name}.f90)
     target_link_libraries(fortran_${name} PRIVATE pretilt::fortran pretilt::pretilt)
     add_test(NAME fortran_${name} COMMAND fortran_${name})

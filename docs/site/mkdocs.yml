@@ -21,7 +21,10 @@ nav:
       - how_to/athena.md
       - how_to/blocks.md
       - how_to/hosts.md
+      - how_to/real_gas.md
+      - how_to/first_model.md
       - how_to/opacity_tables.md
+      - how_to/sides.md
       - how_to/scattering.md
       - how_to/time_steps.md
       - how_to/mpi.md
@@ -68,6 +71,7 @@ nav:
       - validation/pencil.md
       - validation/athena.md
       - validation/scaling.md
+      - validation/gas.md
       - validation/opacity.md
       - validation/spectra.md
       - validation/blur.md
