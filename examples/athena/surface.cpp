@@ -26,6 +26,11 @@ void for_cells(const MeshBlock* block, const Visit& visit) {
   }
 }
 
+bool is_lowest(const MeshBlock* block, int i) { return i == block->is && block->loc.lx1 == 0; }
+bool is_highest(const MeshBlock* block, int i) {
+  return block->pcoord->x1v(i) + block->pcoord->dx1f(i) > block->pmy_mesh->mesh_size.x1max;
+}
+
 // Gravity works on the mass that crosses the faces, which conserves the sum of all energies.
 void add_sources(MeshBlock* block, Real /*time*/, Real dt, const AthenaArray<Real>& prim,
                  const AthenaArray<Real>& /*scalars*/, const AthenaArray<Real>& /*field*/,
@@ -94,17 +99,44 @@ void open_top(MeshBlock* /*block*/, Coordinates* grid, AthenaArray<Real>& prim, 
   });
 }
 
-// The optical depth goes about as the square of the pressure.
-void watch_top(double pressure) {
-  static bool has_warned = false;
-  if (has_warned || pressure < 0.1 * star->surface_pressure || Globals::my_rank != 0) return;
-  has_warned = true;
-  std::cerr << "surface: warning: the top cuts through the photosphere; raise mesh/x1max\n";
+// Where the field dominates, the internal energy is a small difference of large ones, and may come
+// out negative. Ghost cells get the floor too, so that neighbouring blocks agree.
+double least_pressure(double density) { return 0.4 * sky.pressure / sky.density * density; }
+void apply_floor(MeshBlock* block) {
+  AthenaArray<Real>& prim = block->phydro->w;
+  for (int k = 0; k < block->ncells3; ++k) {
+    for (int j = 0; j < block->ncells2; ++j) {
+      for (int i = 0; i < block->ncells1; ++i) {
+        const Real least = least_pressure(prim(IDN, k, j, i));
+        if (prim(IPR, k, j, i) >= least) continue;
+        prim(IPR, k, j, i) = least;
+        block->peos->PrimitiveToConserved(prim, block->pfield->bcc, block->phydro->u, block->pcoord,
+                                          i, i, j, j, k, k);
+      }
+    }
+  }
 }
 
-void steer(const Mesh& mesh) {
-  enum { kMass, kExcess, kMassFlux, kTopPressure, kMeans };
-  std::array<double, kMeans> means{};
+// The next step then starts from the ghosts that a restart would make.
+void renew_ghosts(const Mesh& mesh) {
+  for (int n = 0; n < mesh.nblocal; ++n) {
+    MeshBlock* block = mesh.my_blocks(n);
+    const auto apply = [&](decltype(open_top) boundary) {
+      boundary(block, block->pcoord, block->phydro->w, block->pfield->b, 0, 0, block->is, block->ie,
+               0, block->ncells2 - 1, 0, block->ncells3 - 1, NGHOST);
+    };
+    if (is_lowest(block, block->is)) apply(open_bottom);
+    if (is_highest(block, block->ie)) apply(open_top);
+  }
+}
+
+// Over all columns: the mass per area, the two means of Inflow, the pressure at the top, and the
+// share of the volume that needs the floor.
+enum { kMass, kExcess, kMassFlux, kTopPressure, kFloored, kMeans };
+using Means = std::array<double, kMeans>;
+
+Means average(const Mesh& mesh) {
+  Means means{};
   const RegionSize& box = mesh.mesh_size;
   const double area = (box.x2max - box.x2min) * (box.x3max - box.x3min);
   const surface::Inflow inflow = steering->inflow();
@@ -115,8 +147,10 @@ void steer(const Mesh& mesh) {
     for_cells(block, [&](int k, int j, int i) {
       const double share = grid.dx2f(j) * grid.dx3f(k) / area;
       means[kMass] += share * prim(IDN, k, j, i) * grid.dx1f(i);
-      if (grid.x1v(i) + grid.dx1f(i) > box.x1max) means[kTopPressure] += share * prim(IPR, k, j, i);
-      if (i != block->is || block->loc.lx1 != 0) return;
+      if (prim(IPR, k, j, i) < least_pressure(prim(IDN, k, j, i)))
+        means[kFloored] += share * grid.dx1f(i) / (box.x1max - box.x1min);
+      if (is_highest(block, i)) means[kTopPressure] += share * prim(IPR, k, j, i);
+      if (!is_lowest(block, i)) return;
       means[kExcess] += share * prim(IPR, k, j, i) /
                         (inflow.pressure * inflow.relative_pressure(grid.x1v(i) - box.x1min));
       means[kMassFlux] += share * prim(IDN, k, j, i) * prim(IVX, k, j, i);
@@ -125,22 +159,25 @@ void steer(const Mesh& mesh) {
 #ifdef MPI_PARALLEL
   MPI_Allreduce(MPI_IN_PLACE, means.data(), kMeans, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
 #endif
-  steering->update(mesh.time + mesh.dt, mesh.dt, radiation->number("flux_top") / star->flux(),
-                   means[kMass], means[kExcess], means[kMassFlux]);
-
-  watch_top(means[kTopPressure]);
-
-  // The next step then starts from the ghosts that a restart would make.
-  for (int n = 0; n < mesh.nblocal; ++n) {
-    MeshBlock* block = mesh.my_blocks(n);
-    if (block->loc.lx1 != 0) continue;
-    open_bottom(block, block->pcoord, block->phydro->w, block->pfield->b, 0, 0, block->is,
-                block->ie, 0, block->ncells2 - 1, 0, block->ncells3 - 1, NGHOST);
-  }
+  return means;
 }
 
 double present_teff() {
   return star->teff * std::pow(radiation->number("flux_top") / star->flux(), 0.25);
+}
+
+void log_step(const Mesh& mesh, const Means& means) {
+  // The optical depth goes about as the square of the pressure, so it is then 0.01 at the top.
+  static bool has_warned = false;
+  if (means[kTopPressure] > 0.1 * star->surface_pressure && !has_warned) {
+    has_warned = true;
+    std::cerr << "surface: warning: the top cuts through the photosphere; raise mesh/x1max\n";
+  }
+  if (mesh.ncycle_out < 1 || (mesh.ncycle + 1) % mesh.ncycle_out != 0) return;
+  std::printf(
+      "surface: %.0f s, Teff %.0f K (recently %.0f K), entropy %.5g, mass %.3f, floor %.1f %%\n",
+      (mesh.time + mesh.dt) * star->time_unit(), present_teff(), steering->recent_teff(),
+      steering->entropy(), means[kMass] / steering->wanted_mass(), 100 * means[kFloored]);
 }
 
 // The history adds its columns up over the blocks.
@@ -148,7 +185,7 @@ enum { kSeconds, kTeff, kEntropy, kColumns };
 Real history(MeshBlock* block, int column) {
   if (block->gid != 0) return 0;
   if (column == kSeconds) return block->pmy_mesh->time * star->time_unit();
-  return column == kTeff ? present_teff() : block->pmy_mesh->ruser_mesh_data[0](Steering::kEntropy);
+  return column == kTeff ? present_teff() : steering->entropy();
 }
 
 // Blocks with fast downflows are refined.
@@ -211,14 +248,12 @@ void Mesh::InitUserMeshData(ParameterInput* pin) {
 }
 
 void Mesh::UserWorkInLoop() {
-  steer(*this);
-  if (Globals::my_rank == 0 && ncycle_out > 0 && (ncycle + 1) % ncycle_out == 0) {
-    const AthenaArray<Real>& state = ruser_mesh_data[0];
-    std::printf(
-        "surface: %.0f s, Teff %.0f K, recently %.0f K, inflow entropy %.5g erg/g/K, mass %.4f\n",
-        (time + dt) * star->time_unit(), present_teff(), steering->recent_teff(),
-        state(Steering::kEntropy), state(Steering::kMass) / state(Steering::kWantedMass));
-  }
+  const Means means = average(*this);
+  for (int n = 0; n < nblocal; ++n) apply_floor(my_blocks(n));
+  steering->update(time + dt, dt, radiation->number("flux_top") / star->flux(), means[kMass],
+                   means[kExcess], means[kMassFlux]);
+  renew_ghosts(*this);
+  if (Globals::my_rank == 0) log_step(*this, means);
   radiation->finish_step();
 }
 

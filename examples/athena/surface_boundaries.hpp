@@ -4,6 +4,7 @@
 #ifndef SURFACE_BOUNDARIES_HPP
 #define SURFACE_BOUNDARIES_HPP
 
+#include <algorithm>
 #include <cmath>
 
 namespace surface {
@@ -48,12 +49,13 @@ inline Cell below(const Inflow& inflow, const Cell& lowest, double lowest_z, dou
 
 // After Freytag et al. (2012). The temperature and the velocity go on, and the density falls
 // hydrostatically, so that waves and shocks meet no change. Gas that falls in has a fixed P / rho,
-// since it would otherwise cool without end.
+// and is subsonic, since it would otherwise cool and speed up without end.
 inline Cell above(double gravity, double pressure_over_density, const Cell& highest, double rise) {
   const double fall = std::exp(-rise * gravity * highest.density / highest.pressure);
   Cell ghost = highest;
   ghost.pressure *= fall;
   ghost.density = highest.up < 0 ? ghost.pressure / pressure_over_density : ghost.density * fall;
+  ghost.up = std::max(highest.up, -std::sqrt(pressure_over_density));
   return ghost;
 }
 

@@ -33,7 +33,7 @@ class Star {
     choose_units(model, pin);
     double depth = kFirstDepth;
     while (model.z[0] > box.x1min * length_unit) model = make_model(teff, log_g, depth += 2);
-    keep(model, box.x1min);
+    keep(model);
     entropy_per_ln_teff =
         (make_model(kHotter * teff, log_g, depth).base_entropy - model.base_entropy) /
         std::log(kHotter);
@@ -104,7 +104,7 @@ class Star {
         unit("velocity_unit", std::sqrt(std::pow(10, model.log_g) * model.scale_height));
   }
 
-  void keep(const pretilt_model& model, double bottom) {
+  void keep(const pretilt_model& model) {
     for (int64_t n = 0; n < model.layers; ++n) {
       z_.push_back(model.z[n] / length_unit);
       density_.push_back(model.density[n] / density_unit);
@@ -113,9 +113,6 @@ class Star {
     suggested_dx = model.dx;
     suggested_dz = model.dz;
     warnings = model.warnings;
-    if (model.convective_flux[std::lower_bound(z_.begin(), z_.end(), bottom) - z_.begin()] < 0.5)
-      warnings +=
-          "radiation carries the flux at the bottom, so an open bottom does not suit this box\n";
   }
 
   // From the pressure and one other quantity.

@@ -20,7 +20,6 @@ class Steering {
     kMeanExcess,
     kMeanMassFlux,
     kWantedMass,
-    kMass,
     kRecentFlux,
     kStateSize
   };
@@ -46,13 +45,14 @@ class Steering {
     return {state_[kDensity], state_[kPressure],   state_[kGamma],
             star_.gravity,    state_[kMeanExcess], state_[kMeanMassFlux]};
   }
+  double entropy() const { return state_[kEntropy]; }  // erg/g/K
+  double wanted_mass() const { return state_[kWantedMass]; }
   double recent_teff() const { return star_.teff * std::pow(state_[kRecentFlux], 0.25); }
 
   // After a step of `dt` that ended at `time`. The last two are as in Inflow.
   void update(double time, double dt, double flux, double mass, double excess, double mass_flux) {
     state_[kMeanExcess] = excess;
     state_[kMeanMassFlux] = mass_flux;
-    state_[kMass] = mass;
     if (state_[kWantedMass] == 0) state_[kWantedMass] = mass;
     state_[kPressure] += star_.gravity * (state_[kWantedMass] - mass) * dt / (4 * sound_time_);
 

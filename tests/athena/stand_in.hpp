@@ -76,6 +76,8 @@ struct Hydro {
   AthenaArray<Real> u, w, flux[3];
 };
 struct EquationOfState {
+  void PrimitiveToConserved(const AthenaArray<Real>&, const AthenaArray<Real>&, AthenaArray<Real>&,
+                            Coordinates*, int, int, int, int, int, int);
   std::function<Real(Real, Real)> PresFromRhoEg, EgasFromRhoP;
 };
 struct EosTable {
