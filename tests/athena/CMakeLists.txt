@@ -11,8 +11,7 @@ target_sources(mpi_tests PRIVATE adapter.cpp)
 set_source_files_properties(adapter.cpp TARGET_DIRECTORY mpi_tests PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(mpi_tests PRIVATE athena_adapter)
 # The adapter reads Athena++'s flags from the command line.
-add_mpi_test(athena_folders 2 $<TARGET_FILE:mpi_tests> --run_test=athena/files_follow_the_flags
-             -- -d run -r old/a.rst)
+add_mpi_test(athena_apart 2 $<TARGET_FILE:mpi_tests> --run_test=athena_apart -- -d run -r old/a.rst)
 
 # It is only compiled, as Athena++ would compile it.
 add_library(athena_example OBJECT ${PROJECT_SOURCE_DIR}/examples/athena/surface.cpp)

@@ -109,7 +109,9 @@ class AthenaRun {
   double first_error(pretilt_athena::Radiation::Temperature temperature = nullptr) {
     pretilt_athena::Radiation radiation(&mesh, &input, std::move(temperature));
     const Real step = ask_for_step(radiation);
-    return error(radiation, whole.advance(step * kSeconds));
+    double most = error(radiation, whole.advance(step * kSeconds));
+    MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return most;
   }
 
   // The largest difference of what a source of one time unit adds, over the largest heating.
@@ -216,6 +218,32 @@ BOOST_AUTO_TEST_CASE(sides_that_are_not_periodic_are_mirrors_unless_the_user_say
   BOOST_TEST(first_error() < 1e-3);
 }
 
+BOOST_AUTO_TEST_CASE(a_general_gas_may_bring_its_own_temperature) {
+  GENERAL_EOS = true;
+  const auto temperature = [](Real density, Real energy) {
+    return energy / 1.5 / density * 1e12 * 1.2597671 / 8.31446e7;
+  };
+  whole.bind(PRETILT_HEAT_CAPACITY, whole.ideal_heat_capacity());
+  BOOST_TEST(first_error(temperature) < 1e-3);
+  // The stable step shows the heat capacity.
+  pretilt_athena::Radiation radiation(&mesh, &input, temperature);
+  BOOST_TEST(ask_for_step(radiation) * kSeconds == whole.number("stable_step"),
+             boost::test_tools::tolerance(0.01));
+}
+
+BOOST_AUTO_TEST_CASE(what_cannot_be_honoured_stops_the_run_by_name) {
+  input.words["time/integrator"] = "ssprk5_4";
+  BOOST_TEST(refusal().starts_with("pretilt: cannot honour time/integrator = ssprk5_4"));
+  input.words["time/integrator"] = "rk3";
+  mesh.shear_periodic = true;
+  BOOST_TEST(refusal() == "pretilt: cannot honour shear or orbital advection");
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+// These are run on their own, on two ranks and with -d run -r old/a.rst.
+BOOST_FIXTURE_TEST_SUITE(athena_apart, AthenaRun, *boost::unit_test::disabled())
+
 BOOST_AUTO_TEST_CASE(a_general_gas_takes_our_temperature_only_if_it_ionises_like_ours) {
   GENERAL_EOS = true;
   BOOST_TEST(refusal().find("give Radiation your gas's temperature") != std::string::npos);
@@ -239,24 +267,11 @@ BOOST_AUTO_TEST_CASE(a_general_gas_takes_our_temperature_only_if_it_ionises_like
     at(PRETILT_TEMPERATURE) =
         static_cast<float>(state(at(PRETILT_DENSITY), at(PRETILT_PRESSURE))[1]);
   }
-  BOOST_TEST(first_error() < 3e-3);
+  whole.set(R"({"real_gas": true})");
+  BOOST_TEST(first_error() < 1e-3);
 }
 
-BOOST_AUTO_TEST_CASE(a_general_gas_may_bring_its_own_temperature) {
-  GENERAL_EOS = true;
-  const auto temperature = [](Real density, Real energy) {
-    return energy / 1.5 / density * 1e12 * 1.2597671 / 8.31446e7;
-  };
-  whole.bind(PRETILT_HEAT_CAPACITY, whole.ideal_heat_capacity());
-  BOOST_TEST(first_error(temperature) < 1e-3);
-  // The stable step shows the heat capacity.
-  pretilt_athena::Radiation radiation(&mesh, &input, temperature);
-  BOOST_TEST(ask_for_step(radiation) * kSeconds == whole.number("stable_step"),
-             boost::test_tools::tolerance(0.01));
-}
-
-// It is run on its own, with -d run -r old/a.rst.
-BOOST_AUTO_TEST_CASE(files_follow_the_flags, *boost::unit_test::disabled()) {
+BOOST_AUTO_TEST_CASE(files_follow_the_flags) {
   namespace fs = std::filesystem;
   const fs::path start = fs::current_path();
   if (Globals::my_rank == 0) std::ofstream("response.txt") << "3 1\n8 1\n";
@@ -280,14 +295,6 @@ BOOST_AUTO_TEST_CASE(files_follow_the_flags, *boost::unit_test::disabled()) {
     BOOST_TEST(restarted.number("held_energy") == radiation.number("held_energy"),
                boost::test_tools::tolerance(1e-4));
   }
-}
-
-BOOST_AUTO_TEST_CASE(what_cannot_be_honoured_stops_the_run_by_name) {
-  input.words["time/integrator"] = "ssprk5_4";
-  BOOST_TEST(refusal().starts_with("pretilt: cannot honour time/integrator = ssprk5_4"));
-  input.words["time/integrator"] = "rk3";
-  mesh.shear_periodic = true;
-  BOOST_TEST(refusal() == "pretilt: cannot honour shear or orbital advection");
 }
 
 BOOST_AUTO_TEST_SUITE_END()
