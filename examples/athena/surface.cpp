@@ -269,8 +269,8 @@ void MeshBlock::UserWorkBeforeOutput(ParameterInput* /*pin*/) {
   });
 }
 
-// The model at rest. Its density is disturbed as much as convection would, so that flows set in
-// before the surface has cooled off.
+// The model at rest. Below the visible layers its density is disturbed as much as convection would,
+// so that flows set in before the surface has cooled off.
 void MeshBlock::ProblemGenerator(ParameterInput* pin) {
   const Real field = pin->GetOrAddReal("problem", "gauss", 0) / star->gauss_unit();
   const surface::Pattern pattern(pmy_mesh->mesh_size);
@@ -280,7 +280,7 @@ void MeshBlock::ProblemGenerator(ParameterInput* pin) {
   for_cells(this, [&](int k, int j, int i) {
     const surface::Gas& gas = layers[i];
     const double mach = star->flux_speed(gas.density) / gas.sound_speed;
-    const double amplitude = pcoord->x1v(i) < 0 ? mach * mach / 4 : 0;
+    const double amplitude = pcoord->x1v(i) < -1 ? mach * mach / 4 : 0;
     const Real density =
         gas.density * std::exp(amplitude * pattern(pcoord->x2v(j), pcoord->x3v(k)));
     phydro->u(IDN, k, j, i) = density;

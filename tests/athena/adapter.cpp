@@ -1,6 +1,7 @@
 // Athena++'s calls to the adapter, against the same atmosphere solved directly. Run on 12 ranks.
 #include <deque>
 
+#include "../../examples/athena/surface_steering.hpp"
 #include "mpi/split.hpp"
 #include "pretilt_athena.hpp"
 #include "support/files.hpp"
@@ -269,6 +270,34 @@ BOOST_AUTO_TEST_CASE(a_general_gas_takes_our_temperature_only_if_it_ionises_like
   }
   whole.set(R"({"real_gas": true})");
   BOOST_TEST(first_error() < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(the_example_steers_a_sluggish_star_to_its_flux_and_mass) {
+  if (Globals::my_rank != 0) return;
+  std::ofstream("pretilt.json") << "{}";
+  ParameterInput dwarf{{{"problem/teff", 4500}, {"problem/log_g", 4.6}}};
+  const RegionSize box{56, 64, 1, -10, 0, 0, 6, 32, 32};
+  const surface::Star star(box, &dwarf);
+  const double slope = (star.at_height(-5.2).pressure - star.at_height(-4.8).pressure) / 0.4;
+  BOOST_TEST(slope == star.gravity * star.at_height(-5).density,
+             boost::test_tools::tolerance(0.02));
+
+  // This star needs a hotter inflow than its model, follows it late, and has a turbulent pressure.
+  std::array<Real, surface::Steering::kStateSize> state{};
+  surface::Steering steering(star, box, state.data());
+  const double needed = steering.entropy() + 0.03 * std::abs(star.entropy_per_ln_teff);
+  const double first_mass = steering.inflow().pressure / star.gravity;
+  double flux = 1;
+  double mass = first_mass;
+  for (int time = 1; time < 2000; ++time) {
+    steering.update(time, 1, flux, mass, 1, 0);
+    flux +=
+        (std::exp(4 * (steering.entropy() - needed) / std::abs(star.entropy_per_ln_teff)) - flux) /
+        50;
+    mass += (1.05 * steering.inflow().pressure / star.gravity - mass) / 5;
+  }
+  BOOST_TEST(flux == 1, boost::test_tools::tolerance(0.005));
+  BOOST_TEST(mass == first_mass, boost::test_tools::tolerance(1e-4));
 }
 
 BOOST_AUTO_TEST_CASE(files_follow_the_flags) {
