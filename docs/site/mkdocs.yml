@@ -12,6 +12,7 @@ nav:
   - Home: README.md
   - Tutorials:
       - tutorials/first_picture.md
+      - tutorials/first_star.md
       - tutorials/first_host.md
   - How-to guides:
       - how_to/muram.md
@@ -59,6 +60,7 @@ nav:
       - explanations/synthesis.md
       - explanations/scattering.md
       - explanations/binning.md
+      - explanations/open_box.md
       - explanations/architecture.md
   - Validation:
       - validation/snapshots.md
@@ -69,6 +71,7 @@ nav:
       - validation/time_steps.md
       - validation/muram.md
       - validation/pencil.md
+      - validation/athena.md
       - validation/scaling.md
       - validation/gpu.md
       - validation/gas.md
