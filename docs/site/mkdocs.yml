@@ -12,6 +12,7 @@ nav:
   - Home: README.md
   - Tutorials:
       - tutorials/first_picture.md
+      - tutorials/first_star.md
       - tutorials/first_host.md
   - How-to guides:
       - how_to/muram.md
@@ -27,6 +28,7 @@ nav:
       - how_to/scattering.md
       - how_to/time_steps.md
       - how_to/mpi.md
+      - how_to/gpu.md
       - how_to/images.md
       - how_to/spectral_products.md
       - how_to/instruments.md
@@ -54,9 +56,11 @@ nav:
       - explanations/time_integration.md
       - explanations/relaxation.md
       - explanations/pipeline.md
+      - explanations/gpu.md
       - explanations/synthesis.md
       - explanations/scattering.md
       - explanations/binning.md
+      - explanations/open_box.md
       - explanations/architecture.md
   - Validation:
       - validation/snapshots.md
@@ -67,7 +71,9 @@ nav:
       - validation/time_steps.md
       - validation/muram.md
       - validation/pencil.md
+      - validation/athena.md
       - validation/scaling.md
+      - validation/gpu.md
       - validation/gas.md
       - validation/opacity.md
       - validation/spectra.md
