@@ -150,8 +150,8 @@ struct Fault {
   unsigned long long* first;  // NOLINT(google-runtime-int)
 
   PRETILT_PURE void report(int i, int j, int n) const {
-    const auto place = static_cast<unsigned long long>((((Index{n} << kBits) + j) << kBits) +
-                                                       i);  // NOLINT(google-runtime-int)
+    const Index packed = (((Index{n} << kBits) + j) << kBits) + i;
+    const auto place = static_cast<unsigned long long>(packed);  // NOLINT(google-runtime-int)
 #ifdef __CUDA_ARCH__
     atomicMin(first, place);
 #else

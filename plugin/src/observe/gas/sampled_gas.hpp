@@ -31,7 +31,7 @@ class SampledGas {
   std::span<const GasSample::Field> fields() const { return fields_; }
 
  private:
-  void remove_gas_in_vacuum(const PixelTile& tile, Index sample) const;
+  void remove_gas_in_vacuum(const PixelTile& tile, Index n) const;
   static constexpr Index kPacksInTile = kGasTileWidth / kPack * kGasTileRows;
 
   GasSample* samples_of(const PixelTile& tile, Index pack) const {

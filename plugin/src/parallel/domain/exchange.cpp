@@ -65,7 +65,7 @@ void take_part(PackedCells sent, const Piece& piece, const Box& part, PackedCell
       prefetch(to.row(y + kRowsAhead / 2, 0) + i);
     }
     const auto take = [&](const auto& source_of) {
-      if (adds) {
+      if (adds) {  // NOLINT(bugprone-branch-clone): it cannot see into OpenMP's loops
 #pragma omp simd
         for (Index i = 0; i < width; ++i) target[i] += sign * source_of(i);
       } else {
