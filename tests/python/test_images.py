@@ -101,7 +101,8 @@ def test_refusals_state_the_limit(tmp_path, muram):
 def test_a_hosts_own_maps_are_drawn_with_y_up(tmp_path):
     values = np.zeros((4, 8))
     values[0], values[-1] = -1, 1
-    pretilt.draw_maps(tmp_path / "a.png", [pretilt.Panel(values, "Flow", "km/s", -1, 1)], (1e7, 1e7))
+    flow = pretilt.Panel(values, "Flow", "km/s", -1, 1)
+    pretilt.draw_maps(tmp_path / "a.png", [flow], (1e7, 1e7))
     picture = Image.open(tmp_path / "a.png")
     assert "format version 1" in picture.text["Comment"]
     red, _, blue = np.array(picture.convert("RGB"), int)[:240, 200].T
