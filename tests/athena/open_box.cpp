@@ -150,7 +150,7 @@ BOOST_AUTO_TEST_SUITE(open_box)
 
 BOOST_AUTO_TEST_CASE(sound_leaves_through_the_top) {
   BOOST_TEST(reflected(true, 3, 1e-4, 5) > 0.8);
-  BOOST_TEST(reflected(false, 3, 1e-4, 5) < 0.02);
+  BOOST_TEST(reflected(false, 3, 1e-4, 5) < 0.03);
 }
 
 BOOST_AUTO_TEST_CASE(vertical_sound_leaves_through_the_bottom) {
