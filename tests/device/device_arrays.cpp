@@ -114,6 +114,7 @@ BOOST_AUTO_TEST_CASE(blocks_may_lie_on_the_device) {
   std::deque<HostsField> parts;
   for (const int field : {PRETILT_TEMPERATURE, PRETILT_DENSITY, PRETILT_HEATING}) {
     std::vector<pretilt_array> arrays;
+    arrays.reserve(cells.size());
     for (const Box& box : cells)
       arrays.push_back(
           parts

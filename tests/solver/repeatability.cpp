@@ -197,7 +197,7 @@ BOOST_AUTO_TEST_CASE(progress_rises_to_one) {
 
 BOOST_AUTO_TEST_CASE(an_image_reuses_the_gas_of_a_heating_only_if_it_is_told_to) {
   Rig rig(grid_of(8, 6, 30, 6e6, 6e6, 4e6));
-  rig.bind_sun();
+  rig.set(R"({"device": "cpu"})").bind_sun();  // a device leaves no gas on the CPU
   pretilt_view same = view_of(0.8, 0, PRETILT_BAND_REFERENCE);
   const pretilt_view fresh = same;
   same.flags = PRETILT_VIEW_SAME_GAS;
