@@ -55,7 +55,7 @@ struct Flags {
 
   // heat
   std::vector<std::string> also;
-  std::optional<double> time_step;  // s
+  std::optional<double> time_step;  // s; also for bench
   // image
   std::vector<Index> iterations;
   Json output_options = Json::object();  // keys of the option "output"

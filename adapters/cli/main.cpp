@@ -349,6 +349,8 @@ void define_bench(CLI::App& app, Flags& flags) {
   app.add_option("--repeat", flags.repeat, "Timed calls")
       ->capture_default_str()
       ->check(CLI::PositiveNumber);
+  app.add_option("--advance", flags.time_step, "Time pretilt_advance, for steps of these seconds")
+      ->check(CLI::NonNegativeNumber);
   app.add_option("--cells", flags.cells, "NZ NX NY: cut or repeat the box to this size")
       ->expected(3);
   app.add_option("--first-layer", flags.first_layer, "Leave out the layers below this one")
@@ -412,7 +414,7 @@ constexpr std::array<Command, 11> kCommands{{
     {"table", "Bin an opacity distribution function for a star", define_table, table},
     {"gas", "Give a state of the built-in gas, or its table for Athena++", define_gas, gas},
     {"model", "Make a 1D model of a star's atmosphere and envelope", define_model, model},
-    {"bench", "Time the heating call", define_bench, bench},
+    {"bench", "Time the heating call, or a time step", define_bench, bench},
     {"psf", "Predict the blur of short characteristics", define_psf, psf},
     {"compare", "Measure the blur of short characteristics", define_compare, compare},
     {"deconvolve", "Remove the blur of short characteristics", define_deconvolve, deconvolve},

@@ -58,6 +58,18 @@ def test_bench_reports_on_the_same_computation(muram, solver, expected):
     assert tiled["flux_top"] == pytest.approx(result["flux_top"], rel=1e-6)
 
 
+def test_bench_takes_steps_that_the_memory_keeps(muram):
+    limit = report("bench", muram, "--repeat", 1, "--advance", 0)["stable_step"]
+    early, late = (report("bench", muram, "--repeat", repeat, "--advance", 2 * limit)
+                   for repeat in (1, 3))
+    # Had the steps been taken as rejected, both would have deferred the same energy.
+    assert late["held_energy"] != pytest.approx(early["held_energy"], rel=1e-4)
+    assert late["step_over_heating"] == pytest.approx(
+        late["ns_per_cell"] / late["heating_ns_per_cell"])
+    assert report("bench", muram, "--repeat", 1, "--advance", 30 * limit)["inner_steps"] > 1
+    assert "--advance" in refusal("bench", muram, "--advance", -1)
+
+
 @needs_mpi
 def test_ranks_split_the_box(tmp_path, muram, expected):
     found = heating(tmp_path, muram, "--ranks", 2, 3, 1, "--also", "flux_map", ranks=6)
