@@ -1,5 +1,5 @@
 # The benchmark that tests/cluster/run starts. It is built only when asked for.
-set(sources atmosphere.cpp main.cpp member.cpp relay.cpp timing.cpp)
+set(sources atmosphere.cpp main.cpp member.cpp relay.cpp replay.cpp timing.cpp)
 find_library(SIMGRID_LIBRARY simgrid)
 find_path(SMPI_INCLUDE_DIR smpi_main.h PATH_SUFFIXES smpi)
 if(SIMGRID_LIBRARY AND SMPI_INCLUDE_DIR)

@@ -13,20 +13,25 @@ class Member {
   Member(Atmosphere& atmosphere, Index nx, Index ny, std::vector<Box> blocks,
          const std::string& options);
 
-  // Collective. A host's many blocks need not form a Cartesian grid.
-  void join_all_ranks(bool is_dealt);
-  void compute() const { host_.call(pretilt_compute_heating); }
+  // Collective. Makes a cheap call, in which the ranks plan, and returns its trace. A host's many
+  // blocks need not form a Cartesian grid, and are moved as in a step.
+  Trace join_all_ranks(bool is_dealt);
+  void bind_gas_and(int output);
+  // A host's call, which is the plain heating if the time step is 0.
+  void step() const;
+  void forget() const { host_.call(pretilt_restore_memory, nullptr); }
   pretilt_grid grid() const { return host_.grid(); }
   double number(const char* name) const { return host_.number(name); }
 
-  // The sums over these blocks of (heating - expected)^2 and expected^2. `alone` has one period.
+  // The sums of (heating - expected)^2 and expected^2, over the cells of these blocks that this
+  // rank solves. `alone` has one period.
   std::array<double, 2> squares_against(const Member& alone) const;
 
   Relay relay;
+  double time_step = 0;  // s
 
  private:
   void bind(int field);
-  void bind_all();
 
   Atmosphere& atmosphere_;
   std::unique_ptr<pretilt_solver, void (*)(pretilt_solver*)> solver_;

@@ -2,15 +2,8 @@
 
 #include <ctime>
 
-#include "support/base/error.hpp"
-
-extern "C" void smpi_execute(double seconds);  // NOLINT(readability-redundant-declaration)
-
 namespace pretilt::cluster {
 namespace {
-
-// What MPI costs for each send and each wait, so three times a message. Its copy counts as work.
-constexpr double kSecondsInMpi = 0.3e-6;
 
 Relay& relay_of(void* context) { return *static_cast<Relay*>(context); }
 
@@ -19,6 +12,13 @@ double seconds_to_read_the_clock() {
   const double start = cpu_seconds();
   for (int i = 1; i < kReadings; ++i) cpu_seconds();
   return (cpu_seconds() - start) / kReadings;
+}
+
+void play(const std::vector<std::byte>& tape, std::size_t& played, std::span<std::byte> target) {
+  if (played + target.size() > tape.size())
+    fail(PRETILT_ERROR_INTERNAL, "a call receives more than the recorded one");
+  std::copy_n(tape.data() + played, target.size(), target.data());
+  played += target.size();
 }
 
 }  // namespace
@@ -35,14 +35,13 @@ pretilt_transport Relay::wrap(const pretilt_transport& mpi) {
   relayed.context = this;
   relayed.send = [](void* self, Index peer, std::int32_t channel, const float* data, Index count,
                     Index* request) {
-    *request = std::ssize(relay_of(self).requests_);
-    return relay_of(self).send(peer, channel, {data, data + count});
+    return relay_of(self).post({Event::kSend, static_cast<Channel>(channel), peer, count},
+                               const_cast<float*>(data), request);
   };
   relayed.receive = [](void* self, Index peer, std::int32_t channel, float* data, Index count,
                        Index* request) {
-    *request = std::ssize(relay_of(self).requests_);
-    relay_of(self).requests_.push_back({peer, channel, {data, data + count}});
-    return 0;
+    return relay_of(self).post({Event::kReceive, static_cast<Channel>(channel), peer, count}, data,
+                               request);
   };
   relayed.wait = [](void* self, Index request) { return relay_of(self).wait(request); };
   relayed.reduce = [](void* self, std::int32_t operation, double* values, Index count) {
@@ -52,95 +51,108 @@ pretilt_transport Relay::wrap(const pretilt_transport& mpi) {
   return relayed;
 }
 
-void Relay::record(const Call& call) { run(Mode::kRecord, call); }
-
-Bursts Relay::rehearse(const Call& call) {
-  bursts_.clear();
-  bytes_replayed_ = 0;
-  run(Mode::kRehearse, call);
-  const double reading = seconds_to_read_the_clock();
-  for (Burst& burst : bursts_) burst.seconds = std::max(burst.seconds - reading, 0.0);
-  return bursts_;
+void Relay::fold(const Layout& layout, MPI_Comm firsts) {
+  layout_ = &layout;
+  firsts_ = firsts;
 }
 
-void Relay::perform(const Call& call, const Bursts& bursts) {
-  bursts_ = bursts;
-  bursts_done_ = 0;
-  run(Mode::kPerform, call);
-  if (bursts_done_ != bursts.size()) {
-    fail(PRETILT_ERROR_INTERNAL, "the ranks of a level differ in their number of reductions");
+Trace Relay::record(const Call& call) {
+  tape_.clear();
+  run(Mode::kRecord, call);
+  return trace_;
+}
+
+Trace Relay::rehearse(const Call& call) {
+  run(Mode::kRehearse, call);
+  const double reading = seconds_to_read_the_clock();
+  for (Event& event : trace_) {
+    if (event.kind != Event::kReceive) event.work = std::max(event.work - reading, 0.0);
   }
+  return trace_;
 }
 
 void Relay::run(Mode mode, const Call& call) {
   mode_ = mode;
   requests_.clear();
-  requests_posted_ = 0;
-  burst_start_ = cpu_seconds();
+  trace_.clear();
+  tape_played_ = blocks_played_ = 0;
+  work_start_ = cpu_seconds();
   call();
-  end_burst(/*ends_stage=*/true);
+  note({Event::kReturn});
   mode_ = Mode::kPassOn;
 }
 
-// With many blocks, the ranks of a z group differ in the messages that move those blocks.
-void Relay::end_burst(bool ends_stage) {
-  if (mode_ == Mode::kRehearse) {
+// A receive does nothing until the next wait, so it needs no time of its own.
+void Relay::note(Event event) {
+  if (mode_ == Mode::kRehearse && event.kind != Event::kReceive) {
     const double now = cpu_seconds();
-    bursts_.push_back({now - burst_start_, ends_stage});
-    burst_start_ = now;
-  } else if (mode_ == Mode::kPerform) {
-    double seconds = kSecondsInMpi;
-    while (bursts_done_ < bursts_.size() && (ends_stage || !bursts_[bursts_done_].ends_stage)) {
-      const Burst& burst = bursts_[bursts_done_++];
-      seconds += burst.seconds;
-      if (burst.ends_stage || !ends_stage) break;
-    }
-    smpi_execute(seconds);
+    event.work = now - std::exchange(work_start_, now);
   }
+  trace_.push_back(event);
 }
 
-std::int32_t Relay::send(Index peer, std::int32_t channel, std::span<const float> data) {
-  end_burst();
-  Request& request = requests_.emplace_back();
-  if (mode_ == Mode::kRehearse) return 0;
-  return mpi_.send(mpi_.context, peer, channel, data.data(), std::ssize(data), &request.in_mpi);
+bool Relay::uses_mpi(const Event& event) const {
+  return mode_ != Mode::kRehearse && (layout_ == nullptr || !event.moves_blocks());
 }
 
-// The simulator would move a long message while its receiver computes. Real MPIs answer its
-// handshake only once the receiver waits, so receives are held back until then.
+std::int32_t Relay::post(Event event, float* data, Index* request) {
+  const bool sends = event.kind == Event::kSend;
+  event.request = *request = std::ssize(requests_);
+  note(event);
+  std::int64_t* const in_mpi =
+      &requests_
+           .emplace_back(
+               Request{event, std::as_writable_bytes(std::span(data, sends ? 0 : event.count))})
+           .in_mpi;
+  if (!uses_mpi(event)) return 0;
+  auto tag = static_cast<Index>(event.channel);
+  if (layout_ != nullptr) {
+    // The tag also tells how far the message goes along x and y.
+    constexpr Index kChannels = 16;
+    const auto [x, y, z] = layout_->place_of(event.peer);
+    tag +=
+        kChannels * layout_->rank_at(sends ? RankCoordinates{x, y, 0} : RankCoordinates{-x, -y, 0});
+    event.peer = layout_->first_in(z);
+  }
+  const auto channel = static_cast<std::int32_t>(tag);
+  return sends ? mpi_.send(mpi_.context, event.peer, channel, data, event.count, in_mpi)
+               : mpi_.receive(mpi_.context, event.peer, channel, data, event.count, in_mpi);
+}
+
 std::int32_t Relay::wait(Index request) {
-  end_burst();
-  const Request& awaited = requests_[request];
-  if (mode_ != Mode::kRehearse) {
-    for (; requests_posted_ < requests_.size(); ++requests_posted_) {
-      auto& [peer, channel, arriving, in_mpi] = requests_[requests_posted_];
-      if (arriving.empty()) continue;
-      const std::int32_t code =
-          mpi_.receive(mpi_.context, peer, channel, arriving.data(), std::ssize(arriving), &in_mpi);
-      if (code != 0) return code;
-    }
-    if (const std::int32_t code = mpi_.wait(mpi_.context, awaited.in_mpi)) return code;
+  const auto& [event, arriving, in_mpi] = requests_[request];
+  note({.kind = Event::kWait, .channel = event.channel, .request = request});
+  const std::int32_t code = uses_mpi(event) ? mpi_.wait(mpi_.context, in_mpi) : 0;
+  if (!event.moves_blocks()) {
+    record_or_replay(arriving);
+  } else if (layout_ != nullptr) {
+    play(blocks_, blocks_played_, arriving);
+  } else if (mode_ == Mode::kRecord) {
+    blocks_.insert(blocks_.end(), arriving.begin(), arriving.end());
   }
-  record_or_replay(std::as_writable_bytes(awaited.arriving));
-  return 0;
+  return code;
 }
 
 std::int32_t Relay::reduce(std::int32_t operation, std::span<double> values) {
-  end_burst(/*ends_stage=*/true);
-  const std::int32_t code =
-      mode_ == Mode::kRehearse
-          ? 0
-          : mpi_.reduce(mpi_.context, operation, values.data(), std::ssize(values));
+  note({.kind = Event::kReduce, .count = std::ssize(values)});
+  std::int32_t code = 0;
+  if (layout_ == nullptr) {
+    code = mpi_.reduce(mpi_.context, operation, values.data(), std::ssize(values));
+  } else if (mode_ != Mode::kRehearse) {
+    const bool sums = operation == PRETILT_REDUCE_SUM;
+    for (double& value : values) value *= sums ? static_cast<double>(layout_->columns()) : 1;
+    code = MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                         sums ? MPI_SUM : MPI_MAX, firsts_);
+  }
   record_or_replay(std::as_writable_bytes(values));
   return code;
 }
 
 void Relay::record_or_replay(std::span<std::byte> arrived) {
-  if (mode_ == Mode::kRecord) {
+  if (mode_ == Mode::kRecord && layout_ != nullptr) {
     tape_.insert(tape_.end(), arrived.begin(), arrived.end());
   } else if (mode_ == Mode::kRehearse) {
-    std::copy_n(tape_.data() + bytes_replayed_, arrived.size(), arrived.data());
-    bytes_replayed_ += arrived.size();
+    play(tape_, tape_played_, arrived);
   }
 }
 

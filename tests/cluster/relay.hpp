@@ -1,29 +1,22 @@
-// Stands between a solver and pretilt's own MPI transport, to tell the simulator how long the work
-// between two messages takes.
+// Stands between a solver and pretilt's own MPI transport, and traces its calls.
 //
 // The simulator's own timing will not do: its ranks take turns on one core, so each finds the cache
 // cold after every message. Instead a rank records what it receives in one call, and then repeats
 // that call alone.
 #pragma once
 
+#include <mpi.h>
+
 #include <functional>
 #include <span>
-#include <vector>
 
-#include "pretilt/pretilt_transport.h"
-#include "support/base/index.hpp"
+#include "cluster/layout.hpp"
+#include "cluster/trace.hpp"
 
 namespace pretilt::cluster {
 
 // The CPU time of this thread, which other programs on the machine do not add to.
 double cpu_seconds();
-
-// The work before each use of the transport, and after the last.
-struct Burst {
-  double seconds = 0;
-  bool ends_stage = false;  // in a reduction, or with the call
-};
-using Bursts = std::vector<Burst>;
 
 class Relay {
  public:
@@ -33,38 +26,43 @@ class Relay {
   pretilt_transport wrap(const pretilt_transport& mpi);
 
   // Collective. Keeps all that arrives during the call.
-  void record(const Call& call);
-  std::size_t recorded_bytes() const { return tape_.size(); }
+  Trace record(const Call& call);
+  std::size_t recorded_bytes() const { return tape_.size() + blocks_.size(); }
   // Not collective. The recorded call again, without any other rank.
-  Bursts rehearse(const Call& call);
-  // Collective. The call, in which the simulated clock advances by these bursts.
-  void perform(const Call& call, const Bursts& bursts);
+  Trace rehearse(const Call& call);
+
+  // From now on this rank stands for its z group, and talks only to the others in `firsts`. The gas
+  // repeats from rank to rank, so what a rank gets from its left is what it sends to its right. The
+  // host's blocks do not repeat, and their cells arrive as in the last recorded call.
+  void fold(const Layout& layout, MPI_Comm firsts);
+  // Collective. Makes the call without keeping anything.
+  void run(const Call& call) { run(Mode::kPassOn, call); }
 
  private:
-  enum class Mode { kPassOn, kRecord, kRehearse, kPerform };
+  enum class Mode { kPassOn, kRecord, kRehearse };
   struct Request {
-    Index peer = 0;
-    std::int32_t channel = 0;
-    std::span<float> arriving{};  // empty for a send
+    Event event;
+    std::span<std::byte> arriving;  // empty for a send
     std::int64_t in_mpi = 0;
   };
 
   void run(Mode mode, const Call& call);
-  void end_burst(bool ends_stage = false);
-  std::int32_t send(Index peer, std::int32_t channel, std::span<const float> data);
+  void note(Event event);
+  std::int32_t post(Event event, float* data, Index* request);
   std::int32_t wait(Index request);
   std::int32_t reduce(std::int32_t operation, std::span<double> values);
+  bool uses_mpi(const Event& event) const;
   void record_or_replay(std::span<std::byte> arrived);
 
   pretilt_transport mpi_{};
+  const Layout* layout_ = nullptr;  // once it is folded
+  MPI_Comm firsts_ = MPI_COMM_NULL;
   Mode mode_ = Mode::kPassOn;
   std::vector<Request> requests_;
-  std::size_t requests_posted_ = 0;
-  std::vector<std::byte> tape_;
-  std::size_t bytes_replayed_ = 0;
-  Bursts bursts_;
-  std::size_t bursts_done_ = 0;
-  double burst_start_ = 0;
+  std::vector<std::byte> tape_, blocks_;
+  std::size_t tape_played_ = 0, blocks_played_ = 0;
+  Trace trace_;
+  double work_start_ = 0;
 };
 
 }  // namespace pretilt::cluster

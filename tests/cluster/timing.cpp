@@ -1,7 +1,5 @@
 #include "cluster/timing.hpp"
 
-#include <numeric>
-
 namespace pretilt::cluster {
 namespace {
 
@@ -15,34 +13,38 @@ double median_over(int rounds, const ValueIn& value_in) {
 
 }  // namespace
 
-double sum_of(const Bursts& bursts) {
-  return std::transform_reduce(bursts.begin(), bursts.end(), 0.0, std::plus(),
-                               std::mem_fn(&Burst::seconds));
-}
-
-Timing time_work(const Member& alone, const std::vector<Member*>& one_of_each_level, int rounds) {
+Timing time_work(const Member& alone, const std::vector<Member*>& firsts, int rounds) {
   std::vector<double> seconds_alone;
-  std::vector<std::vector<Bursts>> rehearsals(one_of_each_level.size());
+  std::vector<std::vector<Trace>> rehearsals(firsts.size());
   for (int round = 0; round < rounds; ++round) {
     const double start = cpu_seconds();
-    alone.compute();
+    alone.step();
     seconds_alone.push_back(cpu_seconds() - start);
-    for (std::size_t level = 0; Member* const member : one_of_each_level) {
-      rehearsals[level++].push_back(member->relay.rehearse([&] { member->compute(); }));
-    }
+    for (std::size_t group = 0; Member* const member : firsts)
+      rehearsals[group++].push_back(member->relay.rehearse([&] { member->step(); }));
   }
 
   Timing timing{median_over(rounds, [&](int round) { return seconds_alone[round]; }), {}};
-  for (const std::vector<Bursts>& level : rehearsals) {
-    Bursts& bursts = timing.by_level.emplace_back(level.front());
-    for (std::size_t i = 0; i < bursts.size(); ++i) {
-      bursts[i].seconds = median_over(rounds, [&](int round) { return level[round][i].seconds; });
-    }
-    // The medians of the parts miss hitches that the time alone includes.
-    const double ratio =
-        median_over(rounds, [&](int round) { return sum_of(level[round]) / seconds_alone[round]; });
-    const double scale = ratio * timing.seconds_alone / sum_of(bursts);
-    for (Burst& burst : bursts) burst.seconds *= scale;
+  for (const std::vector<Trace>& group : rehearsals) {
+    Trace& trace = timing.by_z_group.emplace_back(group.front());
+    for (std::size_t i = 0; i < trace.size(); ++i)
+      trace[i].work = median_over(rounds, [&](int round) { return group[round].at(i).work; });
+  }
+  // The medians of the parts miss hitches that the time alone includes. One factor restores them
+  // in all z groups, since a hitch in one would pass for an uneven load.
+  const auto work_of_all = [&](const auto& trace_of) {
+    double seconds = 0;
+    for (std::size_t group = 0; group < firsts.size(); ++group) seconds += work_in(trace_of(group));
+    return seconds;
+  };
+  const double ratio = median_over(rounds, [&](int round) {
+    return work_of_all([&](std::size_t group) { return rehearsals[group][round]; }) /
+           seconds_alone[round];
+  });
+  const double scale = ratio * timing.seconds_alone /
+                       work_of_all([&](std::size_t group) { return timing.by_z_group[group]; });
+  for (Trace& trace : timing.by_z_group) {
+    for (Event& event : trace) event.work *= scale;
   }
   return timing;
 }

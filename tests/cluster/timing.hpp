@@ -6,13 +6,11 @@ namespace pretilt::cluster {
 
 struct Timing {
   double seconds_alone = 0;
-  std::vector<Bursts> by_level;
+  std::vector<Trace> by_z_group;
 };
 
-// Times the rank that works alone, and the recorded call of one rank from each level. They take
+// Times the rank that works alone, and the recorded call of one rank from each z group. They take
 // turns, and only ratios within a round are used, so that drifts of the machine cancel.
-Timing time_work(const Member& alone, const std::vector<Member*>& one_of_each_level, int rounds);
-
-double sum_of(const Bursts& bursts);
+Timing time_work(const Member& alone, const std::vector<Member*>& firsts, int rounds);
 
 }  // namespace pretilt::cluster

@@ -97,8 +97,10 @@ std::unique_ptr<BlockDistribution> find_distribution(const OwnGrid& grid,
     for (const RankBlock& block : in_subdomain) {
       if (block.rank != comm.rank()) of_subdomain.push_back({block.rank, block.cells});
     }
-    result = std::make_unique<BlockDistribution>(BlockDistribution{
-        std::move(overlaps), {comm, of_blocks, of_subdomain}, {comm, of_subdomain, of_blocks}});
+    result = std::make_unique<BlockDistribution>(
+        BlockDistribution{std::move(overlaps),
+                          {comm, of_blocks, of_subdomain, Channel::kBlocks},
+                          {comm, of_subdomain, of_blocks, Channel::kBlocks}});
   });
   return result;
 }

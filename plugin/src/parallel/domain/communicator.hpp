@@ -10,7 +10,15 @@
 
 namespace pretilt {
 
-enum class Channel : std::int32_t { kHalo, kSideways, kUpward, kDownward };
+enum class Channel : std::int32_t {
+  kHalo,
+  kSideways,
+  kUpward,
+  kDownward,
+  kBlocks,
+  kMedium,
+  kDeposits
+};
 
 // The ranks that share one box. Without a transport it is this process alone.
 class Communicator {

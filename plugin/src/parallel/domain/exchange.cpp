@@ -115,8 +115,8 @@ Exchange::Side::Side(const std::vector<Piece>& pieces, Index own_rank) {
 }
 
 Exchange::Exchange(Communicator& comm, const std::vector<Piece>& sent,
-                   const std::vector<Piece>& received)
-    : comm_(comm), sent_(sent, comm.rank()), received_(received, comm.rank()) {}
+                   const std::vector<Piece>& received, Channel channel)
+    : comm_(comm), channel_(channel), sent_(sent, comm.rank()), received_(received, comm.rank()) {}
 
 void Exchange::run(float* buffer, Index fields, const FieldLayers& from, const FieldLayers& to,
                    int threads, Arrival arrival) {
@@ -146,11 +146,11 @@ void Exchange::pack(const FieldLayers& from, int threads) const {
 
 void Exchange::post() {
   for (const auto& [peer, cells] : received_.messages) {
-    comm_.receive(peer, Channel::kHalo, received_.buffer + fields_ * cells.begin,
-                  fields_ * cells.size(), received_.pending);
+    comm_.receive(peer, channel_, received_.buffer + fields_ * cells.begin, fields_ * cells.size(),
+                  received_.pending);
   }
   for (const auto& [peer, cells] : sent_.messages) {
-    comm_.send(peer, Channel::kHalo, sent_.buffer + fields_ * cells.begin, fields_ * cells.size(),
+    comm_.send(peer, channel_, sent_.buffer + fields_ * cells.begin, fields_ * cells.size(),
                sent_.pending);
   }
 }

@@ -58,7 +58,8 @@ struct Arrival {
 // added in the order of their list, so sums do not depend on the threads.
 class Exchange {
  public:
-  Exchange(Communicator& comm, const std::vector<Piece>& sent, const std::vector<Piece>& received);
+  Exchange(Communicator& comm, const std::vector<Piece>& sent, const std::vector<Piece>& received,
+           Channel channel = Channel::kHalo);
 
   // The size of the buffer for all messages, in floats for each field.
   Index buffer_cells() const { return sent_.cells + received_.cells; }
@@ -103,6 +104,7 @@ class Exchange {
   }
 
   Communicator& comm_;
+  Channel channel_;
   Side sent_, received_;
   Index fields_ = 0;
 };
