@@ -133,7 +133,7 @@ class LinearStep {
   double decay_, gain_;
   int parts_;
   double passed_of_mean_ = 1;
-  HeatingFilter filter_;
+  HeatingFilter<double> filter_;
 };
 
 inline double greatest_growth(const LinearCase& given, int wave_numbers = 16) {

@@ -213,8 +213,9 @@ BOOST_AUTO_TEST_CASE(the_built_in_heat_capacity_includes_ionisation) {
                  1e-9 * 0.738 / 1.674e-24 * (13.6 + 0.085 * 79) * 1.602e-12,
              boost::test_tools::tolerance(0.02));
   for (const double temperature : {300.0, 2500.0, 9000.0, 2e4, 1e7}) {
-    BOOST_TEST(law.nodes().temperature(law.nodes().energy(temperature, 3e-7), 3e-7) == temperature,
-               boost::test_tools::tolerance(1e-6));
+    BOOST_TEST(
+        law.nodes().temperature(law.nodes().energy(temperature, 3e-7), 3e-7, 6000) == temperature,
+        boost::test_tools::tolerance(1e-6));
   }
 
   StiffSun sun;

@@ -7,6 +7,7 @@
 // rank alone, so it belongs inside Communicator::share_errors wherever it can fail.
 #pragma once
 
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <vector>
@@ -65,6 +66,12 @@ struct SweepPass {
   bool bounds_rates = false;
 };
 
+// Local work that may fail, and the maxima that it finds. It shares the reduction of an operation.
+struct LocalWork {
+  std::function<void()> run = [] {};
+  std::span<double> maxima{};
+};
+
 // The transfer in LTE, and the totals over the bands.
 class TransferOps {
  public:
@@ -73,13 +80,14 @@ class TransferOps {
   // Takes all the memory that the request could need. The request must outlast the call.
   virtual void prepare(const TransferRequest& request) = 0;
 
-  // Clears the totals.
-  virtual void begin_pass(SweepPass pass) = 0;
-  // Collective. Makes this band the medium, and returns whether any of its gas scatters.
-  virtual bool load(const BandSource& band) = 0;
-  // Collective. Sweeps the medium, and adds it to the totals. While a rank waits for others, it may
-  // begin to load the `next` band, which may be null.
-  virtual void add_band(const BandSource* next, const Progress& progress) = 0;
+  // Collective. Runs `first`, which may be what prepares the request, and clears the totals.
+  virtual void begin_pass(const TransferRequest& request, SweepPass pass,
+                          const LocalWork& first) = 0;
+  // Collective. Makes the request's next band the medium, and returns whether any of its gas
+  // scatters.
+  virtual bool load(Index band) = 0;
+  // Collective. Sweeps the medium, and adds it to the totals.
+  virtual void add_band(const Progress& progress) = 0;
   virtual void end_pass() = 0;
   // Collective.
   virtual void find_optical_depth(const BandSource& band) = 0;
@@ -128,9 +136,10 @@ class GasOps {
  public:
   virtual ~GasOps() = default;
 
-  // Starts from the host's state. A pass that bounds the rates needs this.
-  virtual void load(const Thermodynamics& thermodynamics) = 0;
-  // Reads the rest of that state, which the next two need.
+  // Starts from the host's state, and copies its temperature unless that field is null. A pass that
+  // bounds the rates needs this.
+  virtual void load(const Thermodynamics& thermodynamics, Field* temperature) = 0;
+  // The next two need this.
   virtual void prepare_to_heat() = 0;
   // Sets the state to the host's, plus this energy in erg/cm^3.
   virtual void heat(Terms added_energy) = 0;
@@ -174,8 +183,6 @@ class FilterOps {
  public:
   virtual ~FilterOps() = default;
 
-  // Reads what else the filter needs of the host's gas.
-  virtual void prepare() = 0;
   // Selects the cells that have deferred energy, and at least those that are too stiff for one
   // inner step. The other operations work on these. Returns their greatest rate.
   virtual double select_cells(const Steps& steps, const FilterState& state) = 0;

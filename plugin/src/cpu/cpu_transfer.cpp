@@ -56,12 +56,32 @@ void CpuTransfer::prepare(const TransferRequest& request) {
   if (request.may_scatter()) medium.absorption_derivative.allocate(box);
 }
 
-void CpuTransfer::begin_pass(SweepPass pass) {
-  pass_ = pass;
-  totals.clear(pass.is_inner_step ? SweepOutputs{} : request_->outputs);
-  const bool has_depth_band = request_->depth_band && !pass.is_inner_step;
-  gas.begin(request_->bands.size() > 1 || has_depth_band || request_->may_scatter(),
-            pass.is_inner_step ? std::nullopt : std::optional(request_->revision));
+BandLoader CpuTransfer::loader() {
+  BandLoader loader{domain_, gas, medium, request_->settings, pass_.bounds_rates};
+  if (request_->thermodynamics)
+    loader.copies_of = [this](const GasArrays& arrays) { return heated_gas_.present(arrays); };
+  return loader;
+}
+
+void CpuTransfer::begin_pass(const TransferRequest& request, SweepPass pass,
+                             const LocalWork& first) {
+  Communicator& comm = domain_.comm;
+  surveyed_ = comm.size() > 1 ? std::ssize(request.bands) : 0;
+  read_ = 0;
+  surveys_ = {surveyed_, domain_.grid.nz};
+  const auto begin = [&] {
+    first.run();
+    pass_ = pass;
+    totals.clear(pass.is_inner_step ? SweepOutputs{} : request.outputs);
+    const bool has_depth_band = request.depth_band && !pass.is_inner_step;
+    gas.begin(request.bands.size() > 1 || has_depth_band || request.may_scatter(),
+              pass.is_inner_step ? std::nullopt : std::optional(request.revision));
+    // From the last to the first, which then stays in the medium.
+    for (Index band = surveyed_ - 1; band >= 0; --band)
+      loader().survey(in_present_gas(request.bands[band]), surveys_[band], /*is_next=*/band == 0);
+  };
+  comm.max_after(begin, {first.maxima, surveys_.maxima});
+  if (!std::ranges::all_of(request.bands, BandLoader::has_source_unit)) comm.sum(surveys_.sums);
 }
 
 BandSource CpuTransfer::in_present_gas(BandSource band) const {
@@ -70,7 +90,18 @@ BandSource CpuTransfer::in_present_gas(BandSource band) const {
   return band;
 }
 
-bool CpuTransfer::load(const BandSource& band) { return loader().load(in_present_gas(band)); }
+void CpuTransfer::read(Index band) {
+  if (band < surveyed_ && std::exchange(read_, band) != band)
+    loader().read(in_present_gas(request_->bands[band]));
+}
+
+bool CpuTransfer::load(Index band) {
+  loaded_ = band;
+  const BandSource source = in_present_gas(request_->bands[band]);
+  if (band >= surveyed_) return loader().load(source);
+  read(band);
+  return loader().finish(source, surveys_[band]);
+}
 
 TransferOperator& CpuTransfer::begin_band() {
   medium.fetch_neighbours();
@@ -90,13 +121,11 @@ void CpuTransfer::add_source_and_bound(const RateBound::Scatterers* scatterers) 
   });
 }
 
-void CpuTransfer::add_band(const BandSource* next, const Progress& progress) {
+void CpuTransfer::add_band(const Progress& progress) {
   begin_band();
   add_source_and_bound(nullptr);
-  const auto load_next = [&] {
-    if (next != nullptr && !next->may_scatter()) loader().load_early(*next);
-  };
-  operator_->sweep(medium, totals, {progress, std::cref(load_next)});
+  const auto read_next = [&] { read(loaded_ + 1); };
+  operator_->sweep(medium, totals, {progress, std::cref(read_next)});
 }
 
 void CpuTransfer::end_pass() {
@@ -104,7 +133,8 @@ void CpuTransfer::end_pass() {
 }
 
 void CpuTransfer::find_optical_depth(const BandSource& band) {
-  BandLoader{domain_, gas, medium, request_->settings}.load_cells(band);
+  const auto read = [&] { BandLoader{domain_, gas, medium, request_->settings}.read_logs(band); };
+  band.table != nullptr&& gas.is_located_for(band) ? read() : domain_.comm.share_errors(read);
   vertical_optical_depth(domain_, medium, optical_depth_, depth_from_above_);
 }
 

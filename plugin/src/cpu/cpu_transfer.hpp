@@ -19,9 +19,9 @@ class CpuTransfer final : public TransferOps {
         rate_bound_(rate_bound) {}
 
   void prepare(const TransferRequest& request) override;
-  void begin_pass(SweepPass pass) override;
-  bool load(const BandSource& band) override;
-  void add_band(const BandSource* next, const Progress& progress) override;
+  void begin_pass(const TransferRequest& request, SweepPass pass, const LocalWork& first) override;
+  bool load(Index band) override;
+  void add_band(const Progress& progress) override;
   void end_pass() override;
   void find_optical_depth(const BandSource& band) override;
   Field& heating() override { return totals.heating; }
@@ -33,6 +33,8 @@ class CpuTransfer final : public TransferOps {
 
   // Not collective. The operator stays valid until another accuracy is asked for.
   TransferOperator& operator_for(MethodKind method, AccuracyLevel accuracy);
+  // Collective. Loads a band outside of any pass, and returns whether any of its gas scatters.
+  bool load_alone(const BandSource& band) { return loader().load(band); }
   // Collective. Makes the request's operator ready to sweep the loaded band, and returns it.
   TransferOperator& begin_band();
   // Adds the band to the total source function and to the bound, if the pass finds those. This must
@@ -47,7 +49,8 @@ class CpuTransfer final : public TransferOps {
   Totals& totals;
 
  private:
-  BandLoader loader() { return {domain_, gas, medium, request_->settings, pass_.bounds_rates}; }
+  BandLoader loader();
+  void read(Index band);
   BandSource in_present_gas(BandSource band) const;
   void store_moment(std::size_t index, const HostArray& array) const;
 
@@ -61,6 +64,12 @@ class CpuTransfer final : public TransferOps {
   const TransferRequest* request_ = nullptr;
   TransferOperator* operator_ = nullptr;
   SweepPass pass_;
+  // On several ranks, all bands are surveyed as a pass begins. A single rank needs no reduction,
+  // and surveys each band as it loads it.
+  BandSurveys surveys_{0, 0};
+  Index surveyed_ = 0;  // bands
+  Index loaded_ = 0,
+        read_ = 0;  // the band that is being swept, and that whose cells were read last
 };
 
 }  // namespace pretilt

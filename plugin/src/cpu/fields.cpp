@@ -1,5 +1,7 @@
 #include "cpu/fields.hpp"
 
+#include <numeric>
+
 #include "cpu/medium/host_medium.hpp"
 
 namespace pretilt {
@@ -17,13 +19,17 @@ double sum_of_plane(const Planes& planes, Index layer) {
   return sum;
 }
 
-void evaluate_terms(Terms terms, Index layer, std::span<double> by_cell) {
-  std::ranges::fill(by_cell, 0);
-  for (const Term& term : terms) {
-    const Planes& planes = planes_of(term.field);
-    const float* const values = planes.plane(layer);
-    const double factor = term.factor;
-    for (Index i = 0, end = row_values(planes); i < end; ++i) by_cell[i] += factor * values[i];
+void evaluate_terms(Terms terms, const Strip& strip, const Planes& to) {
+  for (Index y = strip.rows.begin; y < strip.rows.end; ++y) {
+    for (Index x = to.box().x.begin; x < to.box().x.end; x += kPack) {
+      std::array<double, kPack> sums{};
+      for (const Term& term : terms) {
+        const float* const values = planes_of(term.field).at(x, y, strip.layer);
+        for (Index i = 0; i < kPack; ++i) sums[i] += term.factor * values[i];
+      }
+      std::ranges::transform(sums, to.at(x, y, strip.layer),
+                             [](double sum) { return static_cast<float>(sum); });
+    }
   }
 }
 
@@ -86,10 +92,12 @@ bool CpuFieldOps::are_equal(const Field& a, const Field& b) {
 
 double CpuFieldOps::column_integral(const Field& field) {
   const Planes& planes = planes_of(field);
-  double sum = 0;
-  for (Index k = planes.box().z.begin; k < planes.box().z.end; ++k)
-    sum += domain_.grid.thickness(k) * sum_of_plane(planes, k);
-  return sum;
+  const Range layers = planes.box().z;
+  std::vector<double> sums(layers.size());
+  parallel_for(domain_.threads, layers, [&](Index k) {
+    sums[k - layers.begin] = domain_.grid.thickness(k) * sum_of_plane(planes, k);
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
 FieldOps::Norms CpuFieldOps::relative_norms(Terms terms, const Field& scale) {

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "cpu/cells/kernels.hpp"
+#include "cpu/gas/kernels.hpp"
 #include "cpu/medium/kernels.hpp"
 #include "cpu/rays/kernels.hpp"
 #include "support/grid/host_kernels.hpp"
@@ -19,6 +20,7 @@ struct Kernels {
   TableKernels table;
   CellKernels cells;
   RayKernels rays;
+  FilterKernels filter;
   const ScatteringKernels& scattering;
   const ObserveKernels& observe;
 };

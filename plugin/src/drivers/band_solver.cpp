@@ -47,22 +47,21 @@ void converge_scattering(const Backend& backend, const ScatteringLimits& limits,
 }
 
 Convergence solve_bands(const Backend& backend, const HeatingRequest& request, SweepPass pass,
-                        std::span<const OwnedField> ambient) {
-  const std::vector<BandSource>& bands = request.transfer.bands;
-  const Index count = std::ssize(bands);
+                        const std::vector<OwnedField>& ambient, const LocalWork& first) {
+  const Index count = std::ssize(request.transfer.bands);
   Convergence convergence;
-  backend.transfer.begin_pass(pass);
+  backend.transfer.begin_pass(request.transfer, pass, first);
   for (Index band = 0; band < count; ++band) {
     const Progress progress =
         pass.is_inner_step ? Progress{} : request.progress.of_part(band, count);
-    if (backend.transfer.load(bands[band])) {
+    if (backend.transfer.load(band)) {
       Field* const remembered = band < std::ssize(ambient) ? ambient[band].get() : nullptr;
       converge_scattering(backend, request.scattering, remembered, pass.bounds_rates,
                           concat("band ", band), convergence);
       backend.scattering->add_band(pass.bounds_rates ? remembered : nullptr);
       progress(1);
     } else {
-      backend.transfer.add_band(band + 1 < count ? &bands[band + 1] : nullptr, progress);
+      backend.transfer.add_band(progress);
       convergence.add_band(1, 0);
     }
   }
@@ -70,23 +69,30 @@ Convergence solve_bands(const Backend& backend, const HeatingRequest& request, S
   return convergence;
 }
 
-Figures sum_figures(const Backend& backend, bool with_fluxes) {
+void FigureSums::find(const Backend& backend) {
   const TransferOps::Sums own = backend.transfer.sums();
-  std::array sums{own.flux_top, own.flux_bottom, own.flux_sides,
-                  static_cast<double>(own.clamped_cells), own.is_finite ? 0.0 : 1.0};
-  backend.domain.comm.sum(sums);
-  const auto [top, bottom, sides, clamped, failures] = sums;
-  if (failures != 0 || !std::isfinite(top + bottom + sides)) {
+  if (!own.is_finite || !std::isfinite(own.flux_top + own.flux_bottom + own.flux_sides))
     fail(PRETILT_ERROR_DATA, "the heating or the flux is beyond float32's range; check the units");
-  }
+  values_ = {own.flux_top, own.flux_bottom, own.flux_sides, static_cast<double>(own.clamped_cells)};
+  discontinuous_layers_ = own.discontinuous_layers;
+}
+
+Figures FigureSums::figures(const Grid& grid, bool with_fluxes) const {
+  const auto [top, bottom, sides, clamped] = values_;
   Figures figures;
   figures.clamped_cells = clamped;
   if (!with_fluxes) return figures;
-  figures.discontinuous_layers = own.discontinuous_layers;
-  figures.flux_top = top / backend.domain.grid.columns();
-  figures.flux_bottom = bottom / backend.domain.grid.columns();
-  figures.flux_sides = sides / backend.domain.grid.columns();
+  figures.discontinuous_layers = discontinuous_layers_;
+  figures.flux_top = top / grid.columns();
+  figures.flux_bottom = bottom / grid.columns();
+  figures.flux_sides = sides / grid.columns();
   return figures;
+}
+
+Figures sum_figures(const Backend& backend, bool with_fluxes) {
+  FigureSums sums;
+  backend.domain.comm.sum_after([&] { sums.find(backend); }, {sums.values()});
+  return sums.figures(backend.domain.grid, with_fluxes);
 }
 
 }  // namespace pretilt

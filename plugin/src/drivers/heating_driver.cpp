@@ -6,41 +6,35 @@
 
 namespace pretilt {
 
-// The mean over the columns, in erg/cm^2.
-double HeatingDriver::deferred_energy(const FilterState& state) const {
-  double sum = backend_.fields.column_integral(*state.deferred);
-  backend_.domain.comm.sum({&sum, 1});
-  return sum / backend_.domain.grid.columns();
-}
-
-Figures HeatingDriver::solve_host_state(const HeatingRequest& request, StepMemory& memory) {
+// With memory, it also finds the state that the step starts from.
+Convergence HeatingDriver::solve_host_state(const HeatingRequest& request, StepMemory& memory) {
   const TransferRequest& transfer = request.transfer;
   const bool bounds_rates = transfer.thermodynamics.has_value();
-  backend_.domain.comm.share_errors([&] {
+  const bool has_memory = request.step.has_memory;
+  double has_moved_on = 0;
+  const auto prepare = [&] {
     backend_.transfer.prepare(transfer);
     if (transfer.may_scatter()) backend_.scattering->prepare();
-    if (!bounds_rates) return;
-    backend_.gas.load(*transfer.thermodynamics);
-    if (request.step.has_memory) memory.reserve(backend_);
+    if (!transfer.thermodynamics) return;
+    if (has_memory) memory.reserve(backend_);
+    backend_.gas.load(*transfer.thermodynamics, has_memory ? &memory.temperature() : nullptr);
+    has_moved_on = has_memory && memory.has_moved_on(backend_.fields) ? 1 : 0;
     state_.allocate(backend_.fields);
     state_.set_ambient(backend_.fields, transfer.may_scatter() ? std::ssize(transfer.bands) : 0,
-                       request.step.has_memory ? memory.ambient() : std::span<OwnedField>());
-  });
+                       has_memory ? memory.ambient() : std::span<const OwnedField>());
+  };
   const Convergence convergence = solve_bands(backend_, request, {.bounds_rates = bounds_rates},
-                                              bounds_rates ? state_.ambient : memory.ambient());
+                                              bounds_rates ? state_.ambient : memory.ambient(),
+                                              {std::cref(prepare), {&has_moved_on, 1}});
   if (transfer.depth_band) backend_.transfer.find_optical_depth(*transfer.depth_band);
-  Figures figures = sum_figures(backend_, /*with_fluxes=*/!transfer.bands.empty());
-  figures.scattering = convergence;
-  return figures;
+  if (has_memory) memory.begin_step(backend_.fields, has_moved_on != 0, state_);
+  return convergence;
 }
 
-void HeatingDriver::integrate(const HeatingRequest& request, StepMemory& memory, Figures& figures) {
+Figures HeatingDriver::integrate(const HeatingRequest& request, StepMemory& memory) {
   const StepRequest& step = request.step;
   FieldOps& fields = backend_.fields;
-  if (step.has_memory)
-    memory.begin_step(backend_, *request.transfer.thermodynamics->gas.temperature, state_);
-  backend_.domain.comm.share_errors([&] {
-    if (step.has_memory) backend_.filter.prepare();
+  const auto prepare = [&] {
     if (step.other_heating != nullptr) {
       fields.load(*step.other_heating, *state_.other_heating, /*is_signed=*/true);
     } else if (!step.has_memory && step.seconds > 0) {
@@ -49,21 +43,23 @@ void HeatingDriver::integrate(const HeatingRequest& request, StepMemory& memory,
     if (request.rates == nullptr) return;
     fields.allocate(rates_);
     backend_.rates.find_rates(*rates_);
-  });
-  const double deferred_before = step.has_memory ? deferred_energy(state_) : 0;
+  };
   const auto solve = [&] {
     solve_bands(backend_, request, {.is_inner_step = true, .bounds_rates = true}, state_.ambient);
   };
-  const double withheld =
-      TimeIntegrator(backend_, request, state_, inner_, std::cref(solve)).integrate(figures);
-  if (!step.has_memory) return;
-  memory.end_step(fields, step.seconds, {deferred_before, deferred_energy(state_), withheld},
-                  state_);
+  TimeIntegrator integrator(backend_, request, state_, inner_, std::cref(solve));
+  if (!step.has_memory) return integrator.integrate_without_memory(std::cref(prepare));
+  const auto [figures, budget] = integrator.integrate_filtered(std::cref(prepare));
+  memory.end_step(fields, step.seconds, budget, state_);
+  return figures;
 }
 
 Figures HeatingDriver::compute(const HeatingRequest& request, StepMemory& memory) {
-  Figures figures = solve_host_state(request, memory);
-  if (request.transfer.thermodynamics) integrate(request, memory, figures);
+  const Convergence convergence = solve_host_state(request, memory);
+  Figures figures = request.transfer.thermodynamics
+                        ? integrate(request, memory)
+                        : sum_figures(backend_, /*with_fluxes=*/!request.transfer.bands.empty());
+  figures.scattering = convergence;
   for (const auto& [output, array] : request.outputs) backend_.transfer.store(output, *array);
   if (request.rates != nullptr) backend_.fields.store(*rates_, *request.rates);
   return figures;
@@ -73,6 +69,7 @@ double HeatingDriver::measure_stable_step(const HeatingRequest& request, StepMem
   // Power iteration nears the fastest rate from below.
   constexpr double kMargin = 0.75;
   solve_host_state(request, memory);
+  sum_figures(backend_);  // which checks the results
   const double rate = measure_fastest_rate(
       backend_, [&] { solve_bands(backend_, request, {.is_inner_step = true}, state_.ambient); });
   return kMargin * kMaxStableStiffness / rate;
@@ -89,8 +86,9 @@ void HeatingDriver::save_memory(StepMemory& memory, Index table_bands, const std
 
 void HeatingDriver::restore_memory(StepMemory& memory, Index table_bands, const std::string& path) {
   StepState state = read_memory(backend_, table_bands, path);
-  const double deferred = deferred_energy(state);
-  memory.restore(std::move(state), deferred);
+  double deferred = backend_.fields.column_integral(*state.deferred);
+  backend_.domain.comm.sum({&deferred, 1});
+  memory.restore(std::move(state), deferred / backend_.domain.grid.columns());
 }
 
 }  // namespace pretilt

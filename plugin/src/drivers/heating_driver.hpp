@@ -22,9 +22,8 @@ class HeatingDriver {
   void restore_memory(StepMemory& memory, Index table_bands, const std::string& path);
 
  private:
-  Figures solve_host_state(const HeatingRequest& request, StepMemory& memory);
-  void integrate(const HeatingRequest& request, StepMemory& memory, Figures& figures);
-  double deferred_energy(const FilterState& state) const;
+  Convergence solve_host_state(const HeatingRequest& request, StepMemory& memory);
+  Figures integrate(const HeatingRequest& request, StepMemory& memory);
 
   const Backend backend_;
   StepState state_;

@@ -78,38 +78,46 @@ void StepMemory::restore(StepState state, double deferred) {
   set_budget({deferred, deferred, 0}, 0);
 }
 
+StepState::Times StepMemory::times_after(double taken) const {
+  return offered_ && taken > 0
+             ? StepState::Times{offered_->nominal_inner_step, taken, past_.times.last_step}
+             : past_.times;
+}
+
 // The result may be the past itself. It tends to the past as the step taken tends to zero.
 void StepMemory::state_after(FieldOps& fields, double taken, StepState& result) const {
   const double fraction = offered_ && taken > 0 ? taken / offered_->seconds : 0;
   const auto interpolate = [&](OwnedField FilterState::*field, double late) {
-    late == 0 ? fields.assign(*(result.*field), {{1, *(past_.*field)}})
-              : fields.assign(*(result.*field),
-                              {{1 - late, *(past_.*field)}, {late, *(offered_end_.*field)}});
+    if (late == 0 || late == 1) {
+      fields.assign(*(result.*field), {{1, late == 0 ? *(past_.*field) : *(offered_end_.*field)}});
+    } else {
+      fields.assign(*(result.*field),
+                    {{1 - late, *(past_.*field)}, {late, *(offered_end_.*field)}});
+    }
   };
   // Energy goes on being deferred in a step that was longer than offered. An estimate stays.
   interpolate(&FilterState::deferred, fraction);
   interpolate(&FilterState::other_heating, std::min(fraction, 1.0));
-  result.times = offered_ && taken > 0
-                     ? StepState::Times{offered_->nominal_inner_step, taken, past_.times.last_step}
-                     : past_.times;
+  result.times = times_after(taken);
 }
 
-void StepMemory::begin_step(const Backend& backend, const HostArray& temperature,
-                            StepState& state) {
-  Communicator& comm = backend.domain.comm;
-  comm.share_errors([&] { backend.fields.load(temperature, *temperature_, /*is_signed=*/false); });
-  double has_changed = 1;
-  if (offered_ && !offered_->taken) {
-    has_changed = backend.fields.are_equal(*temperature_, *offered_temperature_) ? 0 : 1;
-    comm.max({&has_changed, 1});
-  }
-  taken_ = has_changed * taken_or_whole();
-  state_after(backend.fields, taken_, state);
+bool StepMemory::has_moved_on(FieldOps& fields) const {
+  return !offered_ || offered_->taken || !fields.are_equal(*temperature_, *offered_temperature_);
+}
+
+void StepMemory::begin_step(FieldOps& fields, bool has_moved_on, StepState& state) {
+  taken_ = has_moved_on ? taken_or_whole() : 0;
+  state_after(fields, taken_, state);
 }
 
 void StepMemory::end_step(FieldOps& fields, double seconds, const Budget& budget,
                           StepState& state) {
-  state_after(fields, taken_, past_);
+  if (offered_ && taken_ > 0 && taken_ == offered_->seconds) {  // as usual, which needs no copy
+    std::swap<FilterState>(past_, offered_end_);
+    past_.times = times_after(taken_);
+  } else {
+    state_after(fields, taken_, past_);
+  }
   std::swap(past_.ambient, state.ambient);
   std::swap<FilterState>(offered_end_, state);
   std::swap(offered_temperature_, temperature_);

@@ -28,7 +28,7 @@ struct StepState : FilterState {
 
 // A step that pretilt_advance returns is only offered: the host may still take less of it, or none.
 // So the memory keeps the state at both its ends. Each call works on a state of its own, which
-// counts only once the call has succeeded. Nothing here is collective unless it says so.
+// counts only once the call has succeeded. Nothing here is collective.
 class StepMemory {
  public:
   // Makes the fields if there are none yet, and takes over any that another back end holds. The
@@ -42,9 +42,13 @@ class StepMemory {
   // Every call of pretilt_advance begins with this. Until it succeeds, a host that rejects its step
   // means that call, and not the one before it.
   void begin_attempt() { attempt_is_open_ = true; }
-  // Collective. Gives the state that a step starts from. If the host has not said how much it took
-  // of the offered step, it took all of it, unless its temperature has not changed at all.
-  void begin_step(const Backend& backend, const HostArray& temperature, StepState& state);
+  // The step under way loads the host's temperature into this.
+  Field& temperature() { return *temperature_; }
+  // Whether that shows that the host has taken the offered step. If the host has not said how much
+  // it took, it took all of it, unless no temperature on any rank has changed.
+  bool has_moved_on(FieldOps& fields) const;
+  // Gives the state that a step starts from.
+  void begin_step(FieldOps& fields, bool has_moved_on, StepState& state);
   // In erg/cm^2. `withheld` is what the radiation gave over the step and the gas did not get. It
   // is the rise of the deferred energy plus the discarded energy.
   struct Budget {
@@ -61,7 +65,7 @@ class StepMemory {
   void close_step(FieldOps& fields);
 
   // Any step that was offered leaves these, as they are only first guesses.
-  std::span<const OwnedField> ambient() const { return past_.ambient; }
+  const std::vector<OwnedField>& ambient() const { return past_.ambient; }
   // What the host has said of the offered step, or else -1. Ranks must agree on it.
   double seconds_taken() const { return offered_ ? offered_->taken.value_or(-1) : -1; }
   // The longer of the last two steps, as one may have been cut short. 0 if there was none.
@@ -84,6 +88,7 @@ class StepMemory {
   double taken_or_whole() const {
     return offered_ ? offered_->taken.value_or(offered_->seconds) : 0;
   }
+  StepState::Times times_after(double taken) const;
   void state_after(FieldOps& fields, double taken, StepState& result) const;
   void set_budget(const Budget& budget, double forgotten);
 

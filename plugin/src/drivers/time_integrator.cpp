@@ -35,26 +35,19 @@ TimeIntegrator::TimeIntegrator(const Backend& backend, const HeatingRequest& req
       fields_(fields),
       solve_(std::move(solve)) {}
 
-double TimeIntegrator::integrate(Figures& figures) {
-  step_.has_memory ? integrate_filtered(figures) : integrate_without_memory(figures);
-  return withheld_ / backend_.domain.grid.columns();
-}
-
 void TimeIntegrator::refuse_step() const {
   fail(PRETILT_ERROR_UNSUPPORTED, "a time step of ", step_.seconds, " s needs more than ",
        step_.max_inner_steps, " inner steps, as an explicit step is stable only up to about ",
        kMaxStableStiffness / rate_, " s; shorten it, or raise the option \"most_inner_steps\"");
 }
 
-// Heats the gas to the end of an inner step that has not been added to the integrals yet.
+// Local. Heats the gas to the end of an inner step that has not been added to the integrals yet.
 void TimeIntegrator::heat_gas(const InnerStep& step) {
   const double time = time_.total + step.carried * time_.increment + step.weight;
-  comm_.share_errors([&] {
-    backend_.gas.heat({{1, *fields_.heating.total},
-                       {step.carried, *fields_.heating.increment},
-                       {step.weight, backend_.transfer.heating()},
-                       {time, *state_.other_heating}});
-  });
+  backend_.gas.heat({{1, *fields_.heating.total},
+                     {step.carried, *fields_.heating.increment},
+                     {step.weight, backend_.transfer.heating()},
+                     {time, *state_.other_heating}});
 }
 
 // Every inner step adds the same multiple of its heating and of its fluxes, so the means conserve
@@ -111,99 +104,149 @@ Steps TimeIntegrator::nominal_steps(Index count) const {
   return {state_.times.nominal_inner_step * static_cast<double>(count), count};
 }
 
-// Returns the greatest rate among them on this rank.
+// Local. Returns the greatest rate among them.
 double TimeIntegrator::select_cells(Index inner_steps) {
-  const Steps steps{std::max(step_.seconds, nominal_steps(inner_steps).seconds), inner_steps};
-  double rate = 0;
-  comm_.share_errors([&] { rate = backend_.filter.select_cells(steps, state_); });
-  return rate;
+  return backend_.filter.select_cells(
+      {std::max(step_.seconds, nominal_steps(inner_steps).seconds), inner_steps}, state_);
 }
 
 // The greatest mean in any layer. A cell counts for 1 at most, so that a few very stiff ones do not
 // pass for a layer.
+double TimeIntegrator::worst_lag(std::span<const double> sums_by_layer) const {
+  return std::ranges::max(sums_by_layer) / backend_.domain.grid.columns();
+}
+
 double TimeIntegrator::lag(const Steps& steps, bool with_margins) {
   std::vector<double> sums = backend_.filter.lags(steps, with_margins);
   comm_.sum(sums);
-  return std::ranges::max(sums) / backend_.domain.grid.columns();
+  return worst_lag(sums);
+}
+
+// A cell's lag is at most 1 - 2 / z at the stiffness z, and it rises by at most the rise of ln z.
+double TimeIntegrator::longest_step(double single_lag) {
+  double shorter = step_.seconds;
+  double shorter_lag = single_lag;
+  while (shorter_lag > step_.max_lag) shorter_lag = lag({shorter *= 0.8});
+  return std::max(shorter * std::exp(step_.max_lag - shorter_lag),
+                  kMaxStableStiffness / rate_ / (1 - step_.max_lag));
 }
 
 // The most that are allowed will do if only the filter's margins ask for more.
 Index TimeIntegrator::count_inner_steps(Index fewest) {
   for (Index count = fewest; count <= step_.max_inner_steps; ++count) {
-    const bool with_margins = count < step_.max_inner_steps;
-    if (lag({step_.seconds, count}, with_margins) <= kInnerStepsLag * step_.max_lag) return count;
+    if (lag({step_.seconds, count}, needs_margins(count)) <= kInnerStepsLag * step_.max_lag)
+      return count;
   }
   refuse_step();
 }
 
+// Local.
 void TimeIntegrator::filter(double seconds, Index count) {
   double& nominal = state_.times.nominal_inner_step;
   nominal = std::max(seconds, nominal - kNominalStepFall * seconds);
-  if (nominal == 0) return;
-  comm_.share_errors(
-      [&] { withheld_ += backend_.filter.filter(seconds, nominal_steps(count), state_); });
+  if (nominal > 0) withheld_ += backend_.filter.filter(seconds, nominal_steps(count), state_);
 }
 
 // The inner steps are equal. Their count is checked after each, since the gas may grow stiffer.
 TimeIntegrator::InnerStep TimeIntegrator::next_filtered_step(Figures& figures) {
   if (steps_taken_ > 0) {
-    figures = sum_figures(backend_);
-    select_cells(count_);
-    count_ = count_inner_steps(count_);
+    FigureSums sums;
+    std::vector<double> lags(backend_.domain.grid.nz);
+    const auto select = [&] {
+      sums.find(backend_);
+      select_cells(count_);
+      std::ranges::copy(backend_.filter.lags({step_.seconds, count_}, needs_margins(count_)),
+                        lags.begin());
+    };
+    comm_.sum_after(select, {sums.values(), lags});
+    figures = sums.figures(backend_.domain.grid);
+    if (worst_lag(lags) > kInnerStepsLag * step_.max_lag) count_ = count_inner_steps(count_ + 1);
   }
   const double left = step_.seconds - time_.total;
   // Rounding must not add a step.
   const double steps_left = std::ceil(left / step_.seconds * static_cast<double>(count_) - 1e-9);
   const InnerStep step{0, left / steps_left, steps_left == 1};
-  filter(step.weight, count_);
-  if (!step.is_last) heat_gas(step);
+  comm_.share_errors([&] {
+    filter(step.weight, count_);
+    if (!step.is_last) heat_gas(step);
+  });
   return step;
 }
 
-void TimeIntegrator::integrate_filtered(Figures& figures) {
-  rate_ = select_cells(1);
-  comm_.share_errors([&] {
+// A step of one sweep needs two reductions here, and a third if some rank's own lag is too high.
+std::pair<Figures, StepMemory::Budget> TimeIntegrator::integrate_filtered(
+    const std::function<void()>& prepare) {
+  const Grid& grid = backend_.domain.grid;
+  FigureSums sums;
+  std::vector<double> lags;
+  std::array<double, 2> maxima{};
+  std::array<double, 3> energies{};  // the members of the budget
+  const auto select = [&] {
+    sums.find(backend_);
+    prepare();
+    energies[0] = backend_.fields.column_integral(*state_.deferred);
+    const double rate = select_cells(1);
+    lags = backend_.filter.lags({step_.seconds}, /*with_margins=*/false);
     // A cell that is not selected cannot be faster than one that is too stiff.
-    if (rate_ * step_.seconds <= kMaxStableStiffness) rate_ = backend_.rates.max_rate(rate_, false);
-  });
-  comm_.max({&rate_, 1});
-  figures.stable_step = kMaxStableStiffness / rate_;
+    maxima = {
+        rate * step_.seconds > kMaxStableStiffness ? rate : backend_.rates.max_rate(rate, false),
+        std::ranges::max(lags) / static_cast<double>(grid.subdomain.x.size()) /
+            static_cast<double>(grid.subdomain.y.size())};
+  };
+  comm_.max_after(select, {maxima});
+  rate_ = maxima[0];
+  // A layer's lag is the mean of the ranks' own, so the highest of those bounds it.
+  constexpr double kRounding = 1 + 1e-9;
+  const double lag_bound = kRounding * maxima[1];
+  const double single_lag = lag_bound <= step_.max_lag ? lag_bound : lag({step_.seconds});
+  const bool is_one_sweep = single_lag <= step_.max_lag;
 
-  // A cell's lag is at most 1 - 2 / z at the stiffness z, and it rises by at most the rise of ln z.
-  const double single_lag = lag({step_.seconds});
-  double shorter = step_.seconds;
-  double shorter_lag = single_lag;
-  while (shorter_lag > step_.max_lag) shorter_lag = lag({shorter *= 0.8});
-  const double longest = std::max(shorter * std::exp(step_.max_lag - shorter_lag),
-                                  kMaxStableStiffness / rate_ / (1 - step_.max_lag));
-  figures.longest_step = longest;
-
-  if (single_lag <= step_.max_lag) {
-    filter(step_.seconds, 1);
-  } else if (can_heat_gas_) {
+  Figures figures;
+  if (!is_one_sweep) {
+    const double longest = longest_step(single_lag);
+    if (!can_heat_gas_) {
+      fail(PRETILT_ERROR_UNSUPPORTED, "whole layers are too stiff for a time step of ",
+           step_.seconds,
+           " s, and pretilt cannot take inner steps in the host's own extinction and source; take "
+           "at most ",
+           longest, " s, or use an opacity table");
+    }
+    comm_.sum(sums.values());
+    figures = sums.figures(grid);
+    figures.longest_step = longest;
     count_ = count_inner_steps(2);
     take_inner_steps(figures, &TimeIntegrator::next_filtered_step);
-    select_cells(1);
-    withheld_ += backend_.filter.filter_mean(step_.seconds, state_);
+  }
+  const auto finish = [&] {
+    if (is_one_sweep) {
+      filter(step_.seconds, 1);
+    } else {
+      select_cells(1);
+      withheld_ += backend_.filter.filter_mean(step_.seconds, state_);
+    }
+    if (step_.other_heating == nullptr && step_.seconds > 0) {
+      backend_.filter.estimate_other_heating(step_.seconds, nominal_steps(figures.inner_steps),
+                                             state_);
+    }
+    energies = {energies[0], backend_.fields.column_integral(*state_.deferred), withheld_};
+  };
+  if (is_one_sweep) {
+    comm_.sum_after(finish, {energies, sums.values(), lags});
+    figures = sums.figures(grid);
+    figures.longest_step = longest_step(worst_lag(lags));
   } else {
-    fail(PRETILT_ERROR_UNSUPPORTED, "whole layers are too stiff for a time step of ", step_.seconds,
-         " s, and pretilt cannot take inner steps in the host's own extinction and source; take "
-         "at most ",
-         longest, " s, or use an opacity table");
+    comm_.sum_after(finish, {energies});
   }
-  comm_.sum({&withheld_, 1});
-  if (step_.other_heating == nullptr && step_.seconds > 0) {
-    backend_.filter.estimate_other_heating(step_.seconds, nominal_steps(figures.inner_steps),
-                                           state_);
-  }
+  figures.stable_step = kMaxStableStiffness / rate_;
+  for (double& energy : energies) energy /= grid.columns();
+  return {figures, {energies[0], energies[1], energies[2]}};
 }
 
 // Without memory.
 
 void TimeIntegrator::find_rate_and_damp() {
   const bool damps = step_.damps_thin_gas && step_.seconds > 0;
-  comm_.share_errors([&] { rate_ = backend_.rates.max_rate(0, damps); });
-  comm_.max({&rate_, 1});
+  comm_.max_after([&] { rate_ = backend_.rates.max_rate(0, damps); }, {{&rate_, 1}});
   if (!damps) return;
   comm_.share_errors([&] {
     backend_.rates.damp_fast_cells(std::max(rate_, 1 / step_.seconds), *state_.other_heating);
@@ -220,11 +263,14 @@ TimeIntegrator::InnerStep TimeIntegrator::stable_step(double seconds) const {
 
 // Heats the gas to the end of the step, and returns the greatest relative change of T in it.
 double TimeIntegrator::try_step(const InnerStep& step) {
-  heat_gas(step);
   const Field& before = *fields_.temperature;
-  double change =
-      backend_.fields.relative_norms({{1, backend_.gas.temperature()}, {-1, before}}, before).max;
-  comm_.max({&change, 1});
+  double change = 0;
+  const auto heat = [&] {
+    heat_gas(step);
+    change =
+        backend_.fields.relative_norms({{1, backend_.gas.temperature()}, {-1, before}}, before).max;
+  };
+  comm_.max_after(heat, {{&change, 1}});
   return change;
 }
 
@@ -256,15 +302,18 @@ TimeIntegrator::InnerStep TimeIntegrator::next_step_without_memory(Figures& figu
   return {fraction * whole.carried, fraction * whole.weight, is_last};
 }
 
-void TimeIntegrator::integrate_without_memory(Figures& figures) {
+Figures TimeIntegrator::integrate_without_memory(const std::function<void()>& prepare) {
+  Figures figures = sum_figures(backend_);
+  comm_.share_errors(prepare);
   find_rate_and_damp();
   figures.stable_step = kMaxStableStiffness / rate_;
   if (step_.damps_thin_gas && step_.seconds > 0) figures.flux_top = sum_figures(backend_).flux_top;
-  if (step_.seconds <= kMaxStableStiffness / rate_) return;
+  if (step_.seconds <= kMaxStableStiffness / rate_) return figures;
   const auto most = static_cast<double>(step_.max_inner_steps);
   if (step_.seconds * rate_ > most * (kMaxStableStiffness + kStiffnessGrowth * (most - 1) / 2))
     refuse_step();
   take_inner_steps(figures, &TimeIntegrator::next_step_without_memory);
+  return figures;
 }
 
 }  // namespace pretilt

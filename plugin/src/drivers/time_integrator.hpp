@@ -26,17 +26,17 @@ struct InnerStepFields {
   OwnedField temperature;  // at the start of the latest inner step
 };
 
-// For one call. All of it is collective.
+// For one call. Its results are the same on all ranks.
 class TimeIntegrator {
  public:
   // solve() must solve the gas as it has been heated, and bound its rates.
   TimeIntegrator(const Backend& backend, const HeatingRequest& request, StepState& state,
                  InnerStepFields& fields, std::function<void()> solve);
 
-  // The back end comes with the radiation and the rates of the host's gas, and `figures` with its
-  // fluxes. Both are left with the means over the step. Returns the energy that the gas did not get
-  // of what the radiation gave, in erg/cm^2.
-  double integrate(Figures& figures);
+  // The back end comes with the radiation and the rates of the host's gas, and is left with the
+  // means over the step. prepare() is local work that may fail, and runs first.
+  std::pair<Figures, StepMemory::Budget> integrate_filtered(const std::function<void()>& prepare);
+  Figures integrate_without_memory(const std::function<void()>& prepare);
 
  private:
   // An inner step adds to each integral: increment = carried * last increment + weight * slope.
@@ -51,16 +51,17 @@ class TimeIntegrator {
   [[noreturn]] void refuse_step() const;
 
   // With memory.
-  void integrate_filtered(Figures& figures);
   InnerStep next_filtered_step(Figures& figures);
   double select_cells(Index inner_steps);
+  double worst_lag(std::span<const double> sums_by_layer) const;
   double lag(const Steps& steps, bool with_margins = false);
+  double longest_step(double single_lag);
+  bool needs_margins(Index count) const { return count < step_.max_inner_steps; }
   Index count_inner_steps(Index fewest);
   Steps nominal_steps(Index count) const;
   void filter(double seconds, Index count);
 
   // Without memory.
-  void integrate_without_memory(Figures& figures);
   InnerStep next_step_without_memory(Figures& figures);
   void find_rate_and_damp();
   InnerStep stable_step(double seconds) const;

@@ -17,7 +17,7 @@ GasInputs load_band(CpuBackend& cpu, const ObserveSettings& settings, const Obse
     backend.transfer.prepare(request);
     backend.scattering->prepare();
   });
-  if (!backend.transfer.load(band.source)) return band.gas;
+  if (!cpu.transfer.load_alone(band.source)) return band.gas;
   const bool is_remembered = band.number >= 0 && band.number < std::ssize(ambient);
   converge_scattering(backend, settings.scattering,
                       is_remembered ? ambient[band.number].get() : nullptr,

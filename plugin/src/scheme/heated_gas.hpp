@@ -32,7 +32,8 @@ struct IdealGasFactors {
 };
 
 // A bound on the square of the adiabatic speed of sound, in cm^2/s^2.
-PRETILT_PURE float max_squared_sound_speed(float pressure, float density) {
+template <class Real>
+PRETILT_PURE Real max_squared_sound_speed(Real pressure, Real density) {
   return kMaxGamma * pressure / (density + std::numeric_limits<float>::min());
 }
 
@@ -50,9 +51,10 @@ struct HeatedCell {
   double temperature, pressure;
 };
 
+// It is quickest if the result lies close to the temperature `near`.
 PRETILT_PURE HeatedCell heated_cell(const GasLawNodes& law, double density, double start,
-                                    double added) {
-  const double temperature = law.temperature(heated_energy(start, added), density);
+                                    double added, double near) {
+  const double temperature = law.temperature(heated_energy(start, added), density, near);
   return {temperature, law.other(temperature, density)};
 }
 

@@ -19,7 +19,8 @@ class SoundMargins {
   PRETILT_PURE SoundMargins(double dx, double dy, double dz, double seconds)
       : x_(squared(seconds / dx)), y_(squared(seconds / dy)), z_(squared(seconds / dz)) {}
 
-  PRETILT_PURE float operator()(float squared_speed) const {
+  template <class Real>
+  PRETILT_PURE Real operator()(Real squared_speed) const {
     return max(max(sound_margin(x_ * squared_speed), sound_margin(y_ * squared_speed)),
                sound_margin(z_ * squared_speed));
   }
@@ -40,9 +41,10 @@ class CellSelection {
 
   // Positive for those. `min_energy` is a lower bound on c_V T, and `response` the rate times c_V
   // T.
-  PRETILT_PURE float excess(float response, float sound, float min_energy, float deferred) const {
+  template <class Real>
+  PRETILT_PURE Real excess(Real response, Real sound, Real min_energy, Real deferred) const {
     // Less deferred energy than this cannot change a temperature's bits.
-    const float negligible = std::numeric_limits<float>::epsilon() * min_energy;
+    const Real negligible = std::numeric_limits<float>::epsilon() * min_energy;
     return max(response * max(sound, min_margin_) - stable_rate_ * min_energy,
                min(abs(deferred) - negligible, min_energy));
   }
@@ -51,31 +53,42 @@ class CellSelection {
   float stable_rate_, min_margin_;
 };
 
+template <class Real>
 struct StiffCell {
-  float thermal_energy;  // c_V T, erg/cm^3
-  float rate;            // 1/s; no perturbation decays faster here
-  float smooth_rate;     // 1/s; about that of a smooth one
-  float squared_speed;   // of sound, cm^2/s^2
+  Real thermal_energy;  // c_V T, erg/cm^3
+  Real rate;            // 1/s; no perturbation decays faster here
+  Real smooth_rate;     // 1/s; about that of a smooth one
+  Real squared_speed;   // of sound, cm^2/s^2
 
   // The smoothest perturbation is a quarter wave as high as the box. In Eddington's approximation,
   // it decays more slowly than in thin gas by 1 + 3 (chi / wave number)^2.
-  PRETILT_PURE static StiffCell of(float response, double thermal_energy, float extinction,
-                                   float squared_speed, Index layers) {
-    const double rate = response / thermal_energy;
-    const double depth = std::numbers::sqrt3 * 2 / kPi * static_cast<double>(layers) * extinction;
-    return {static_cast<float>(thermal_energy), static_cast<float>(rate),
-            static_cast<float>(rate / (1 + depth * depth)), squared_speed};
+  PRETILT_PURE static StiffCell of(Real response, Real thermal_energy, Real extinction,
+                                   Real squared_speed, Index layers) {
+    const Real rate = response / thermal_energy;
+    const Real depth = std::numbers::sqrt3 * 2 / kPi * static_cast<double>(layers) * extinction;
+    return {thermal_energy, rate, rate / (1 + depth * depth), squared_speed};
   }
 
-  // The margins are those of the inner step.
-  PRETILT_PURE HeatingFilter filter(double inner_step, double count,
-                                    const SoundMargins& margins) const {
+  // For these two, the margins are those of the inner step.
+  PRETILT_PURE HeatingFilter<Real> filter(double inner_step, double count,
+                                          const SoundMargins& margins) const {
     return heating_filter(rate * inner_step, smooth_rate * inner_step, margins(squared_speed),
                           count);
   }
+  PRETILT_PURE FilteredCell<Real> filtered(double inner_step, double count,
+                                           const SoundMargins& margins, Real heating, Real other,
+                                           Real deferred) const {
+    return {filter(inner_step, count, margins),
+            inner_step,
+            rate,
+            thermal_energy,
+            heating,
+            other,
+            deferred};
+  }
   // Here they are those of the whole step.
-  PRETILT_PURE double lag(double inner_step, double count, const SoundMargins& margins,
-                          bool with_margins) const {
+  PRETILT_PURE Real lag(double inner_step, double count, const SoundMargins& margins,
+                        bool with_margins) const {
     return with_margins ? inner_steps_lag(rate * inner_step, smooth_rate * inner_step,
                                           margins(squared_speed), count)
                         : min_lag(rate * inner_step, smooth_rate * inner_step, count);
@@ -88,13 +101,13 @@ struct StiffCell {
   //
   // With a constant heat capacity, that is p <= 2 (1 + r) / z, which the linear filter always
   // keeps.
-  PRETILT_PURE bool is_far_from_linear(const FilteredCell& step) const {
-    return abs(step.passed_energy()) > kLinearChange * thermal_energy;
+  PRETILT_PURE auto is_far_from_linear(const FilteredCell<Real>& step) const {
+    return abs(step.passed_energy()) > +kLinearChange * thermal_energy;
   }
   // Returns whether it has cut p, and so must be asked again.
-  PRETILT_PURE bool limit_change(FilteredCell& step, double temperature_ratio) const {
-    const double stable = kMaxStableStiffness * (1 + step.filter.retained) * abs(step.input) /
-                          (double{rate} * thermal_energy);
+  PRETILT_PURE bool limit_change(FilteredCell<double>& step, double temperature_ratio) const {
+    const double stable = kMaxStableStiffness * (1 + step.filter.retained) * abs(step.input()) /
+                          (rate * thermal_energy);
     const double excess = abs(std::log(temperature_ratio)) / stable;
     if (!(excess >= 1.05)) return false;
     // The cuts are small, since the change may fall much faster than the energy.
@@ -102,14 +115,10 @@ struct StiffCell {
     return true;
   }
 
-  // Filters the mean heating of several inner steps, and returns how much of it is withheld.
-  PRETILT_PURE double filter_mean(double seconds, const SoundMargins& margins, double other,
-                                  float& heating, float& deferred) const {
-    const double mean = heating;
-    heating = static_cast<float>(
-        mean - (1 - passed_of_mean(rate * seconds, margins(squared_speed))) * (mean + other));
-    deferred += static_cast<float>((mean - heating) * seconds);
-    return mean - heating;
+  // What the gas gets of the mean heating of several inner steps. The rest is deferred.
+  PRETILT_PURE Real filtered_mean(double seconds, const SoundMargins& margins, Real mean,
+                                  Real other) const {
+    return mean - (1 - passed_of_mean(rate * seconds, margins(squared_speed))) * (mean + other);
   }
 };
 
@@ -128,19 +137,26 @@ class OtherHeatingEstimator {
         whole_(whole),
         inner_(inner) {}
 
-  PRETILT_PURE float of_selected(const StiffCell& cell, float estimate, float heating) const {
-    const HeatingFilter filter = cell.filter(inner_step_, count_, inner_);
-    const double need = count_ > 1 ? 1 : max(1 - filter.retained, +kSlowGrowth);
-    return moved(
-        estimate, heating, estimate_rate(whole_(cell.squared_speed), filter.delay() / count_),
+  template <class Real>
+  PRETILT_PURE Real of_selected(const StiffCell<Real>& cell, Real estimate, Real heating) const {
+    const HeatingFilter<Real> filter = cell.filter(inner_step_, count_, inner_);
+    const Real need = count_ > 1 ? 1 : max(1 - filter.retained, +kSlowGrowth);
+    return moved_estimate<Real>(
+        estimate, heating,
+        fraction_ * estimate_rate<Real>(whole_(cell.squared_speed), filter.delay() * (1 / count_)),
         min(fraction_ * need * abs(heating + estimate), max_growth_ * cell.thermal_energy));
   }
   // The other cells have no delay. After a single step, their estimate only decays.
-  PRETILT_PURE float of_other(float min_energy, float squared_speed, float estimate,
-                              float heating) const {
-    return count_ > 1 ? moved(estimate, heating, estimate_rate(whole_(squared_speed), 0),
-                              max_growth_ * min_energy)
-                      : moved(estimate, heating, estimate_rate(1, 0), 0);
+  template <class Real>
+  PRETILT_PURE Real after_inner_steps(Real min_energy, Real squared_speed, Real estimate,
+                                      Real heating) const {
+    return moved_estimate<Real>(estimate, heating,
+                                fraction_ * estimate_rate<Real>(whole_(squared_speed), 0),
+                                max_growth_ * min_energy);
+  }
+  template <class Real>
+  PRETILT_PURE Real after_one_step(Real estimate, Real heating) const {
+    return moved_estimate<Real>(estimate, heating, fraction_ * estimate_rate(1.0, 0.0), 0);
   }
 
  private:
@@ -150,11 +166,6 @@ class OtherHeatingEstimator {
   // The least fraction of the net heating by which the estimate may grow. A cooling front passes a
   // cell in fewer steps than this takes, and a steady cooling is followed within a hundred.
   static constexpr double kSlowGrowth = 0.05;
-
-  PRETILT_PURE float moved(float estimate, float heating, double rate, double growth) const {
-    return moved_estimate(estimate, heating, static_cast<float>(fraction_ * rate),
-                          static_cast<float>(growth));
-  }
 
   double fraction_, count_, inner_step_, max_growth_;
   SoundMargins whole_, inner_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cpu/cells/cell_loops.hpp"
+#include "cpu/gas/filter_loops.hpp"
 #include "cpu/kernels.hpp"
 #include "cpu/medium/table_loops.hpp"
 #include "cpu/rays/ray_loops.hpp"
@@ -11,8 +12,8 @@
 PRETILT_BEGIN_TARGET
 
 constexpr Kernels kernel_table(std::string_view name) {
-  return {name,        kHostKernels,       kTableKernels,  kCellKernels,
-          kRayKernels, kScatteringKernels, kObserveKernels};
+  return {name,        kHostKernels,   kTableKernels,      kCellKernels,
+          kRayKernels, kFilterKernels, kScatteringKernels, kObserveKernels};
 }
 
 PRETILT_END_TARGET

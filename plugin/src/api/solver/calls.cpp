@@ -6,37 +6,35 @@ namespace pretilt {
 // Runs the check on every rank, and makes sure that all ranks were asked for the same thing.
 // Otherwise they would wait for messages that never come.
 Solver::Agreement Solver::compare_ranks(const std::function<void(Fingerprint&)>& check) {
-  Fingerprint request;
-  Fingerprint box;
-  comm_.share_errors([&] {
+  constexpr std::array kCompared{"options", "gas tables", "opacity tables", "grids",
+                                 "fields, views or calls"};
+  std::array<double, kCompared.size()> highest{};
+  std::array<double, kCompared.size()> minus_lowest{};
+  std::array<double, 3> needs{};
+  auto& [max_threads, lacks_workspace, blocks_are_unprepared] = needs;
+  const auto check_this_rank = [&] {
+    comm_.require_free_memory();
     given_grid();
     const Grid& grid = setup_.grid;
+    Fingerprint box;
     box.add(grid.columns()).add(static_cast<double>(grid.nx)).add(grid.dx).add(grid.dy);
     box.add(grid.centres).add(grid.faces).add((grid.open_x ? 1 : 0) + (grid.open_y ? 2 : 0));
+    Fingerprint request;
     setup_.bindings.add_to(request);
     check(request);
-  });
-  const std::array<std::pair<const char*, double>, 5> shared{
-      {{"options", setup_.options.fingerprint},
-       {"gas tables", setup_.gas_table ? setup_.gas_table->fingerprint() : 0},
-       {"opacity tables", opacities_.fingerprint()},
-       {"grids", box.value()},
-       {"fields, views or calls", request.value()}}};
-  std::array<double, 2 * shared.size() + 3> extremes{static_cast<double>(threads()),
-                                                     workspace_ ? 0.0 : 1.0};
-  extremes.back() =
-      setup_.blocks && setup_.blocks->is_unprepared(setup_.bindings, threads()) ? 1 : 0;
-  for (std::size_t i = 0; i < shared.size(); ++i) {
-    extremes[2 * i + 2] = shared[i].second;
-    extremes[2 * i + 3] = -shared[i].second;
+    highest = {setup_.options.fingerprint, setup_.gas_table ? setup_.gas_table->fingerprint() : 0,
+               opacities_.fingerprint(), box.value(), request.value()};
+    std::ranges::transform(highest, minus_lowest.begin(), std::negate());
+    needs = {static_cast<double>(threads()), workspace_ ? 0.0 : 1.0,
+             setup_.blocks && setup_.blocks->is_unprepared(setup_.bindings, threads()) ? 1.0 : 0.0};
+  };
+  comm_.max_after(check_this_rank, {highest, minus_lowest, needs});
+  for (std::size_t i = 0; i < kCompared.size(); ++i) {
+    if (highest[i] != -minus_lowest[i])
+      fail(PRETILT_ERROR_COMMUNICATION, "the ranks were given different ", kCompared[i]);
   }
-  comm_.max(extremes);
-  for (std::size_t i = 0; i < shared.size(); ++i) {
-    if (extremes[2 * i + 2] != -extremes[2 * i + 3])
-      fail(PRETILT_ERROR_COMMUNICATION, "the ranks were given different ", shared[i].first);
-  }
-  if (extremes[1] != 0) drop_workspace();  // the ranks make theirs together
-  return {static_cast<int>(extremes[0]), extremes.back() != 0};
+  if (lacks_workspace != 0) drop_workspace();  // the ranks make theirs together
+  return {static_cast<int>(max_threads), blocks_are_unprepared != 0};
 }
 
 // Blocks are joined on the CPU, so their arrays do not choose the device.
@@ -121,6 +119,8 @@ std::pair<Call, HeatingRequest> Solver::begin_heating(HeatingCall kind, double s
                      call.equation_of_state.function == nullptr ? 0.0 : 1.0,
                      call.is_on_device ? 1.0 : 0.0});
     if (kind == HeatingCall::kAdvance) fingerprint.add(memory_.seconds_taken());
+    comm_.keep_free_bytes(
+        BandSurveys::bytes(static_cast<Index>(opacities_.bands(call.bindings)), call.grid.nz));
     return heating_request(call, opacities_, kind, seconds);
   };
   auto begun = begin(Inputs::kGas, build, Work::kHeating);

@@ -27,8 +27,8 @@ PRETILT_INLINE void for_each_cell(const MediumPatch& medium, const Visit& visit)
 }
 
 inline LayerExtremes extremes(const MediumPatch& medium) {
-  Logs<Vec> low{kLogOpaque, kLogSourceRange};
-  Logs<Vec> high{kLogTransparent, -kLogSourceRange};
+  Logs<Vec> low{*medium.log_extinction, *medium.log_source};
+  Logs<Vec> high = low;
   for (Index row = 0; row < medium.rows; ++row) {
     for (Index x = 0; x < medium.width; x += kLanes) {
       const auto cells = [&](const float* field) PRETILT_LAMBDA {

@@ -8,104 +8,112 @@
 
 namespace pretilt {
 
-void HeatedGas::load(const Thermodynamics& thermodynamics) {
+void HeatedGas::load(const Thermodynamics& thermodynamics, Field* copy) {
   laws_ = thermodynamics;
-  has_start_ = is_prepared_ = false;
+  is_prepared_ = false;
   const Box& box = domain_.grid.subdomain;
   temperature_.allocate(box);
-  for (Planes* planes : {&pressure_, &capacity_, &added_, &temperature_scale_, &pressure_scale_,
-                         &start_density_, &start_energy_}) {
+  for (Planes* planes : {&pressure_, &density_, &capacity_, &start_energy_, &added_,
+                         &temperature_scale_, &pressure_scale_}) {
     planes->allocate(box);
   }
   temperature_array_ = as_host_array(temperature_, "the temperature within the step");
   pressure_array_ = as_host_array(pressure_, "the pressure within the step");
-  cells_.resize(temperature_.plane_size());
-  for (auto* batch : {&additions_, &densities_, &starts_, &energies_, &temperatures_, &pressures_,
-                      &results_, &perturbations_}) {
-    batch->resize(temperature_.plane_size());
-  }
-  if (has_fixed_capacity()) {
-    read_field(*laws_.gas.temperature, temperature_, domain_);
-    read_field(*laws_.heat_capacity, capacity_, domain_);
-  } else {
-    read_field(*laws_.gas.pressure, pressure_, domain_);
+  density_array_ = as_host_array(density_, "the density");
+  const auto& [temperature, pressure, density] = laws_.gas;
+  read_fields({{temperature, temperature_},
+               {pressure, pressure_},
+               {density, density_},
+               {laws_.heat_capacity, capacity_},
+               {laws_.energy, start_energy_, /*is_signed=*/true}},
+              domain_);
+  if (copy != nullptr) assign_planes(domain_.threads, planes_of(*copy), {{1, &temperature_}});
+  if (density == nullptr) {
+    for (const Planes* planes : {&density_, &pressure_})
+      assign_planes(domain_.threads, *planes, {});
+  } else if (pressure == nullptr) {
+    // No gas has more pressure for its heat than a monatomic one.
+    parallel_for(domain_.threads, box.z, [&](Index k) {
+      std::transform(capacity_.plane(k), capacity_.plane(k) + row_values(capacity_),
+                     temperature_.plane(k), pressure_.plane(k), [](float capacity, float kelvin) {
+                       return (kMaxGamma - 1) * capacity * kelvin;
+                     });
+    });
   }
 }
 
 GasArrays HeatedGas::present(const GasArrays& arrays) const {
   return {&*temperature_array_, arrays.pressure == nullptr ? nullptr : &*pressure_array_,
-          arrays.density};
+          arrays.density == nullptr ? nullptr : &*density_array_};
 }
 
-// For an equation of state.
-void HeatedGas::read_start() {
-  if (std::exchange(has_start_, true)) return;
-  read_field(*laws_.gas.density, start_density_, domain_);
-  if (laws_.energy != nullptr) {
-    read_field(*laws_.energy, start_energy_, domain_, /*is_signed=*/true);
-  } else {
-    read_field(*laws_.gas.temperature, temperature_, domain_);
-  }
-}
-
-void HeatedGas::prepare_sound_speeds() {
-  if (!has_fixed_capacity()) return read_start();
-  if (laws_.gas.density == nullptr) {
-    assign_planes(domain_.threads, start_density_, {});
-    return assign_planes(domain_.threads, pressure_, {});
-  }
-  read_field(*laws_.gas.density, start_density_, domain_);
-  if (laws_.gas.pressure != nullptr) return read_field(*laws_.gas.pressure, pressure_, domain_);
-  // No gas has more pressure for its heat than a monatomic one.
-  parallel_for(domain_.threads, pressure_.box().z, [&](Index k) {
-    std::transform(capacity_.plane(k), capacity_.plane(k) + row_values(capacity_),
-                   temperature_.plane(k), pressure_.plane(k), [](float capacity, float kelvin) {
-                     return (kMaxGamma - 1) * capacity * kelvin;
-                   });
-  });
-}
-
-// Fills densities_ and starts_.
-void HeatedGas::gather_start(Index layer, std::span<const Index> cells) {
-  read_start();
-  const float* const density = start_density_.plane(layer);
-  const float* const energy = start_energy_.plane(layer);
-  const bool is_known = is_prepared_ || laws_.energy != nullptr;
-  for (Index i = 0; const Index cell : cells) {
-    densities_[i] = density[cell];
-    starts_[i++] =
-        is_known ? energy[cell]
-                 : laws_.built_in->nodes().energy(temperature_.plane(layer)[cell], density[cell]);
-  }
-}
-
-// From the gathered start and additions_ to temperatures_ and pressures_, for cells that hold gas.
-void HeatedGas::evaluate_equation_of_state(Index layer, std::span<const Index> cells) {
-  const Index count = std::ssize(cells);
-  const auto look_up = [&](const auto& nodes) {
-    for (Index i = 0; i < count; ++i) {
-      const HeatedCell gas = heated_cell(nodes, densities_[i], starts_[i], additions_[i]);
-      std::tie(temperatures_[i], pressures_[i]) = std::tie(gas.temperature, gas.pressure);
-    }
+GasRows HeatedGas::rows_of(const Strip& strip) const {
+  const auto in = [&](const Planes& planes) {
+    return planes.at(planes.box().x.begin, strip.rows.begin, strip.layer);
   };
-  if (laws_.energy == nullptr) return look_up(laws_.built_in->nodes());
-  if (laws_.table != nullptr) return look_up(laws_.table->nodes());
-  if (count == 0) return;
-  for (Index i = 0; i < count; ++i) energies_[i] = heated_energy(starts_[i], additions_[i]);
-  std::fill_n(temperatures_.begin(), count, NAN);
-  std::fill_n(pressures_.begin(), count, NAN);
+  return {in(temperature_), in(pressure_), in(density_),
+          has_fixed_capacity() ? in(capacity_) : nullptr};
+}
+
+template <class Work>
+void HeatedGas::for_each_strip(const Work& work) const {
+  const Box& box = domain_.grid.subdomain;
+  parallel_for_may_throw(threads(), Strip::numbers_in(box.y, box.z),
+                         [&](Index job) { work(Strip::numbered(job, box.y, box.z)); });
+}
+
+// NOLINTBEGIN(cppcoreguidelines-pro-type-member-init): a batch is filled as far as it has cells
+
+PerCell<HeatedCell> HeatedGas::ask_host(Index layer, Cells cells,
+                                        const PerCell<double>& energies) const {
+  const Index count = std::ssize(cells);
+  PerCell<double> densities;
+  PerCell<double> temperatures;
+  PerCell<double> pressures;
+  for (Index i = 0; i < count; ++i) densities[i] = density_.plane(layer)[cells[i]];
+  std::fill_n(temperatures.begin(), count, NAN);
+  std::fill_n(pressures.begin(), count, NAN);
   if (const std::int32_t status =
-          call_host(laws_.host.function, count, densities_.data(), energies_.data(),
-                    temperatures_.data(), pressures_.data(), laws_.host.user);
+          call_host(laws_.host.function, count, densities.data(), energies.data(),
+                    temperatures.data(), pressures.data(), laws_.host.user);
       status != 0) {
     fail(PRETILT_ERROR_DATA, "the equation of state returned ", status, " in layer ", layer);
   }
+  PerCell<HeatedCell> found;
   for (Index i = 0; i < count; ++i) {
-    if (temperatures_[i] > 0 && pressures_[i] > 0 && temperatures_[i] + pressures_[i] < 1e38)
-      continue;
-    fail(PRETILT_ERROR_DATA, "the equation of state gives T = ", temperatures_[i],
-         " and P = ", pressures_[i], " for the density ", densities_[i], " and the energy ",
-         energies_[i], " of ", place_of(domain_.grid, added_, layer, cells[i]));
+    found[i] = {temperatures[i], pressures[i]};
+    if (temperatures[i] > 0 && pressures[i] > 0 && temperatures[i] + pressures[i] < 1e38) continue;
+    fail(PRETILT_ERROR_DATA, "the equation of state gives T = ", temperatures[i],
+         " and P = ", pressures[i], " for the density ", densities[i], " and the energy ",
+         energies[i], " of ", place_of(domain_.grid, added_, layer, cells[i]));
+  }
+  return found;
+}
+
+// Calls use(i, the state of cells[i] once added(i) is added to the host's energy), for cells that
+// hold gas.
+template <class Added, class Use>
+void HeatedGas::evaluate(Index layer, Cells cells, const Added& added, const Use& use) const {
+  const Index count = std::ssize(cells);
+  const float* const kelvin = temperature_.plane(layer);
+  const float* const density = density_.plane(layer);
+  const float* const start = start_energy_.plane(layer);
+  if (laws_.energy == nullptr) {
+    const GasLawNodes law = laws_.built_in->nodes();
+    for (Index i = 0; const Index cell : cells) {
+      const double energy = is_prepared_ ? start[cell] : law.energy(kelvin[cell], density[cell]);
+      use(i, heated_cell(law, density[cell], energy, added(i), kelvin[cell]));
+      ++i;
+    }
+  } else if (laws_.table != nullptr) {
+    const GasNodes table = laws_.table->nodes();
+    for (Index i = 0; i < count; ++i)
+      use(i, heated_cell(table, density[cells[i]], start[cells[i]], added(i)));
+  } else {
+    PerCell<double> energies{};
+    for (Index i = 0; i < count; ++i) energies[i] = heated_energy(start[cells[i]], added(i));
+    const PerCell<HeatedCell> found = ask_host(layer, cells, energies);
+    for (Index i = 0; i < count; ++i) use(i, found[i]);
   }
 }
 
@@ -114,104 +122,99 @@ void HeatedGas::evaluate_equation_of_state(Index layer, std::span<const Index> c
 void HeatedGas::prepare_to_heat() {
   is_prepared_ = true;
   if (has_fixed_capacity()) {
-    read_field(*laws_.gas.temperature, temperature_scale_, domain_);
-    read_field(*laws_.gas.pressure, pressure_scale_, domain_);
-    return;
+    assign_planes(domain_.threads, temperature_scale_, {{1, &temperature_}});
+    return assign_planes(domain_.threads, pressure_scale_, {{1, &pressure_}});
   }
-  read_start();  // which has the temperature too, for the built-in gas
-  if (laws_.energy != nullptr) read_field(*laws_.gas.temperature, temperature_, domain_);
-  std::ranges::fill(additions_, 0);
-  for (Index k = added_.box().z.begin; k < added_.box().z.end; ++k) {
+  for_each_strip([&](const Strip& strip) {
+    const Index k = strip.layer;
     const float* const temperature = temperature_.plane(k);
     const float* const pressure = pressure_.plane(k);
-    const float* const density = start_density_.plane(k);
-    added_.fill(k, 0);
-    temperature_scale_.fill(k, 0);
+    const float* const density = density_.plane(k);
+    added_.fill(strip.rows, k, 0);
+    temperature_scale_.fill(strip.rows, k, 0);
     if (laws_.energy == nullptr) {
-      for_cells_in_plane(added_, [&](Index cell) {
+      for_cells_in(added_, strip.rows, [&, law = laws_.built_in->nodes()](Index cell) {
         start_energy_.plane(k)[cell] =
-            static_cast<float>(laws_.built_in->nodes().energy(temperature[cell], density[cell]));
+            static_cast<float>(law.energy(temperature[cell], density[cell]));
       });
     }
-    const std::span<const Index> cells = cells_where_positive(added_, cells_, [=](Index cell) {
+    const auto has_gas = [=](Index cell) {
       return std::min({temperature[cell], pressure[cell], density[cell]});
+    };
+    for_batches_where_positive(added_, strip.rows, has_gas, [&](Cells cells) {
+      const auto keep_scales = [&](Index i, const HeatedCell& start) {
+        const Index cell = cells[i];
+        temperature_scale_.plane(k)[cell] =
+            static_cast<float>(temperature[cell] / start.temperature);
+        pressure_scale_.plane(k)[cell] = static_cast<float>(pressure[cell] / start.pressure);
+      };
+      evaluate(
+          k, cells, [](Index) { return 0.0; }, keep_scales);
     });
-    gather_start(k, cells);
-    evaluate_equation_of_state(k, cells);
-    for (Index i = 0; const Index cell : cells) {
-      temperature_scale_.plane(k)[cell] = static_cast<float>(temperature[cell] / temperatures_[i]);
-      pressure_scale_.plane(k)[cell] = static_cast<float>(pressure[cell] / pressures_[i]);
-      ++i;
-    }
-  }
-}
-
-void HeatedGas::heat_at_fixed_capacity(Index layer, std::span<const double> added) const {
-  for_cells_in_plane(added_, [&](Index cell) {
-    const float start = temperature_scale_.plane(layer)[cell];
-    const double factor = heating_factor(added[cell], capacity_.plane(layer)[cell] * start);
-    temperature_.plane(layer)[cell] = static_cast<float>(start * factor);
-    pressure_.plane(layer)[cell] = static_cast<float>(pressure_scale_.plane(layer)[cell] * factor);
   });
 }
 
-void HeatedGas::heat_by_equation_of_state(Index layer, std::span<const double> added) {
-  const float* const temperature_scale = temperature_scale_.plane(layer);
-  const std::span<const Index> cells =
-      cells_where_positive(added_, cells_, [=](Index cell) { return temperature_scale[cell]; });
-  for (Index i = 0; const Index cell : cells) {
-    additions_[i++] = added_.plane(layer)[cell] = static_cast<float>(added[cell]);
-  }
-  gather_start(layer, cells);
-  evaluate_equation_of_state(layer, cells);
-  for (Index i = 0; const Index cell : cells) {
-    temperature_.plane(layer)[cell] =
-        static_cast<float>(temperature_scale[cell] * temperatures_[i]);
-    pressure_.plane(layer)[cell] =
-        static_cast<float>(pressure_scale_.plane(layer)[cell] * pressures_[i]);
-    ++i;
-  }
-}
-
 void HeatedGas::heat(Terms added_energy) {
-  const std::span<double> added = results_;
-  for (Index k = added_.box().z.begin; k < added_.box().z.end; ++k) {
-    evaluate_terms(added_energy, k, added);
-    has_fixed_capacity() ? heat_at_fixed_capacity(k, added) : heat_by_equation_of_state(k, added);
+  for_each_strip([&](const Strip& strip) {
+    const Index k = strip.layer;
+    float* const added = added_.plane(k);
+    const float* const temperature_scale = temperature_scale_.plane(k);
+    const auto scale = [&](Index cell, const HeatedCell& by) {
+      temperature_.plane(k)[cell] = static_cast<float>(temperature_scale[cell] * by.temperature);
+      pressure_.plane(k)[cell] = static_cast<float>(pressure_scale_.plane(k)[cell] * by.pressure);
+    };
+    evaluate_terms(added_energy, strip, added_);
+    if (has_fixed_capacity()) {
+      return for_cells_in(added_, strip.rows, [&](Index cell) {
+        const double factor =
+            heating_factor(added[cell], capacity_.plane(k)[cell] * temperature_scale[cell]);
+        scale(cell, {factor, factor});
+      });
+    }
+    const auto has_gas = [=](Index cell) { return temperature_scale[cell]; };
+    for_batches_where_positive(added_, strip.rows, has_gas, [&](Cells cells) {
+      evaluate(
+          k, cells, [&](Index i) { return added[cells[i]]; },
+          [&](Index i, const HeatedCell& gas) { scale(cells[i], gas); });
+    });
+  });
+}
+
+PerCell<double> HeatedGas::temperature_ratios(Index layer, Cells cells,
+                                              const PerCell<double>& additions) const {
+  const auto so_far = [&](Index i) { return is_prepared_ ? added_.plane(layer)[cells[i]] : 0.0; };
+  PerCell<double> ratios;
+  if (laws_.energy == nullptr && !is_prepared_) {  // that energy was found from this temperature
+    for (Index i = 0; const Index cell : cells) ratios[i++] = temperature_.plane(layer)[cell];
+  } else {
+    evaluate(layer, cells, so_far,
+             [&](Index i, const HeatedCell& gas) { ratios[i] = gas.temperature; });
   }
+  evaluate(
+      layer, cells, [&](Index i) { return so_far(i) + additions[i]; },
+      [&](Index i, const HeatedCell& gas) { ratios[i] = gas.temperature / ratios[i]; });
+  return ratios;
 }
 
-std::span<const double> HeatedGas::temperature_ratios(Index layer, std::span<const Index> cells,
-                                                      std::span<const double> additions) {
-  const Index count = std::ssize(cells);
-  for (Index i = 0; i < count; ++i)
-    additions_[i] = is_prepared_ ? added_.plane(layer)[cells[i]] : 0;
-  gather_start(layer, cells);
-  evaluate_equation_of_state(layer, cells);
-  std::copy_n(temperatures_.begin(), count, results_.begin());
-  for (Index i = 0; i < count; ++i) additions_[i] += additions[i];
-  evaluate_equation_of_state(layer, cells);
-  for (Index i = 0; i < count; ++i) results_[i] = temperatures_[i] / results_[i];
-  return std::span(results_).first(count);
-}
-
-std::span<const double> HeatedGas::thermal_energies(Index layer, std::span<const Index> cells) {
+PerCell<double> HeatedGas::thermal_energies(Index layer, Cells cells) const {
   const Index count = std::ssize(cells);
   const auto min_energy = min_thermal_energies(layer);
+  PerCell<double> energies{};
   for (Index i = 0; i < count; ++i) {
-    results_[i] = min_energy(cells[i]);
-    if (!(results_[i] > 0))
+    energies[i] = min_energy(cells[i]);
+    if (!(energies[i] > 0))
       refuse_gas_without_heat(has_fixed_capacity(),
                               place_of(domain_.grid, added_, layer, cells[i]));
   }
-  if (!has_fixed_capacity() && count > 0) {
-    for (Index i = 0; i < count; ++i)
-      perturbations_[i] = kEnergyProbe * pressure_.plane(layer)[cells[i]];
-    const std::span<const double> ratios = temperature_ratios(layer, cells, perturbations_);
-    for (Index i = 0; i < count; ++i)
-      results_[i] = thermal_energy_from(perturbations_[i], ratios[i], min_energy(cells[i]));
-  }
-  return std::span(results_).first(count);
+  if (has_fixed_capacity()) return energies;
+  PerCell<double> probes{};
+  for (Index i = 0; i < count; ++i) probes[i] = kEnergyProbe * energies[i];
+  const PerCell<double> ratios = temperature_ratios(layer, cells, probes);
+  for (Index i = 0; i < count; ++i)
+    energies[i] = thermal_energy_from(probes[i], ratios[i], energies[i]);
+  return energies;
 }
+
+// NOLINTEND(cppcoreguidelines-pro-type-member-init)
 
 }  // namespace pretilt

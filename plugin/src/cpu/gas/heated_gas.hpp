@@ -11,23 +11,17 @@ class HeatedGas final : public GasOps {
  public:
   explicit HeatedGas(const CpuDomain& domain) : domain_(domain) {}
 
-  void load(const Thermodynamics& thermodynamics) override;
+  // A step reads the host's arrays only here.
+  void load(const Thermodynamics& thermodynamics, Field* copy) override;
   void prepare_to_heat() override;
   void heat(Terms added_energy) override;
   const Field& temperature() override { return temperature_; }
 
   // The same arrays, with the present state in place of the host's.
   GasArrays present(const GasArrays& arrays) const;
-
-  // Reads what the next function needs.
-  void prepare_sound_speeds();
-  // By cell, a bound on the square of the adiabatic speed of sound, in cm^2/s^2. It is 0 without a
-  // density.
-  auto squared_sound_speeds(Index layer) const {
-    return [pressure = pressure_.plane(layer), density = start_density_.plane(layer)](Index cell) {
-      return max_squared_sound_speed(pressure[cell], density[cell]);
-    };
-  }
+  // Where the host gives no density, that and the pressure are 0. Where it gives no pressure, this
+  // is an upper bound.
+  GasRows rows_of(const Strip& strip) const;
 
   // By cell, a lower bound on the thermal energy c_V T in erg/cm^3, which needs no equation of
   // state. Without a heat capacity, that is the pressure.
@@ -39,38 +33,38 @@ class HeatedGas final : public GasOps {
     const float slope = is_given ? 1 : 0;
     return [=](Index cell) { return first[cell] * (1 - slope + slope * second[cell]); };
   }
-  // The results of these two last until either is called again. The first is c_V T itself.
-  std::span<const double> thermal_energies(Index layer, std::span<const Index> cells);
+  // So many may call the next two at once. A host's equation of state stays on the calling thread.
+  int threads() const { return laws_.host.function != nullptr ? 1 : domain_.threads; }
+  // c_V T itself.
+  PerCell<double> thermal_energies(Index layer, Cells cells) const;
   // Without a fixed heat capacity: the factors by which further additions, in erg/cm^3, would
   // change the cells' temperatures.
-  std::span<const double> temperature_ratios(Index layer, std::span<const Index> cells,
-                                             std::span<const double> additions);
+  PerCell<double> temperature_ratios(Index layer, Cells cells,
+                                     const PerCell<double>& additions) const;
   bool has_fixed_capacity() const { return laws_.heat_capacity != nullptr; }
 
  private:
-  void read_start();
-  void heat_at_fixed_capacity(Index layer, std::span<const double> added) const;
-  void heat_by_equation_of_state(Index layer, std::span<const double> added);
-  void gather_start(Index layer, std::span<const Index> cells);
-  void evaluate_equation_of_state(Index layer, std::span<const Index> cells);
+  template <class Added, class Use>
+  void evaluate(Index layer, Cells cells, const Added& added, const Use& use) const;
+  PerCell<HeatedCell> ask_host(Index layer, Cells cells, const PerCell<double>& energies) const;
+  template <class Work>
+  void for_each_strip(const Work& work) const;
 
   const CpuDomain& domain_;
   Thermodynamics laws_;
+  // The present state.
   CpuField temperature_;
-  Planes pressure_, capacity_;
-  std::optional<HostArray> temperature_array_, pressure_array_;
+  Planes pressure_, density_, capacity_;
+  std::optional<HostArray> temperature_array_, pressure_array_, density_array_;
+  // The host's energy. That of the built-in gas is only stored once the gas is to be heated.
+  Planes start_energy_;
   // The energy added so far, and the host's T and P over those of the equation of state before any
   // was added. With a heat capacity there is no such equation, and the scales are the host's
   // values.
   Planes added_, temperature_scale_, pressure_scale_;
-  Planes start_density_, start_energy_;  // the built-in gas's energy is worked out when needed
-  // Whether read_start and prepare_to_heat have run since `load`. A step of one sweep skips the
-  // second, so it asks the equation of state about its stiff cells alone.
-  bool has_start_ = false, is_prepared_ = false;
-  // A batch of cells for the equation of state.
-  std::vector<Index> cells_;
-  std::vector<double> additions_, densities_, starts_, energies_, temperatures_, pressures_,
-      results_, perturbations_;
+  // Whether prepare_to_heat has run since `load`. A step of one sweep skips it, so it asks the
+  // equation of state about its stiff cells alone.
+  bool is_prepared_ = false;
 };
 
 }  // namespace pretilt

@@ -19,7 +19,6 @@ void RateBound::allocate() {
     planes->allocate(box);
   has_weights_.resize(box.z.size());
   maxima_.resize(box.z.size());
-  candidates_.resize(response_.plane_size());
 }
 
 void RateBound::add_band(const Medium& medium, const std::vector<BoundRules>& rules,
@@ -90,19 +89,20 @@ void RateBound::visit_rates(const double& least, const Weights& weights, const V
     const float* const response = response_.plane(k);
     const auto min_energy = gas_.min_thermal_energies(k);
     const auto weight = weights(k);
-    const std::span<const Index> cells =
-        cells_where_positive(response_, candidates_, [=, rate = least](Index cell) {
-          return weight(cell) * response[cell] - rate * min_energy(cell);
-        });
-    const std::span<const double> energies = gas_.thermal_energies(k, cells);
-    for (Index i = 0; const Index cell : cells)
-      visit(k, cell, weight(cell) * response[cell] / energies[i++]);
+    const auto excess = [=, rate = least](Index cell) {
+      return weight(cell) * response[cell] - rate * min_energy(cell);
+    };
+    for_batches_where_positive(response_, response_.box().y, excess, [&, k = k](Cells cells) {
+      const PerCell<double> energies = gas_.thermal_energies(k, cells);
+      for (Index i = 0; const Index cell : cells)
+        visit(k, cell, weight(cell) * response[cell] / energies[i++]);
+    });
   }
 }
 
 double RateBound::max_rate(double known, bool damps_thin_gas) {
   const auto weights = [&](Index k) {
-    return [=, thickest = extinction(k),
+    return [=, thickest = extinction_.plane(k),
             wave_number = highest_wave_number(domain_.grid, k)](Index cell) {
       return damps_thin_gas ? undamped_fraction(thickest[cell], wave_number) : 1.0;
     };
@@ -137,7 +137,7 @@ void RateBound::make_perturbation(Field& energy, Field& thermal_energy) {
   for (Field* field : {&energy, &thermal_energy})
     assign_planes(domain_.threads, planes_of(*field), {});
   visit_rates(0, kUnweighted, [&](Index k, Index cell, double rate) {
-    const double whole = response(k)[cell] / rate;
+    const double whole = response_.plane(k)[cell] / rate;
     planes_of(thermal_energy).plane(k)[cell] = static_cast<float>(whole);
     const Grid& grid = domain_.grid;
     const Index x = grid.subdomain.x.begin + cell % response_.pitch();

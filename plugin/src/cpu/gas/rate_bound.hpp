@@ -29,9 +29,9 @@ class RateBound final : public RateOps {
   void make_perturbation(Field& energy, Field& thermal_energy) override;
 
   // By cell, the rate times c_V T: -dQ / dln T in erg/s/cm^3.
-  const float* response(Index layer) const { return response_.plane(layer); }
+  const Planes& response() const { return response_; }
   // That of the thickest band, by cell, in 1 / Grid::unit().
-  const float* extinction(Index layer) const { return extinction_.plane(layer); }
+  const Planes& extinction() const { return extinction_; }
 
  private:
   // Calls visit(layer, cell, weight * rate) for at least the cells in which that is above `least`,
@@ -46,7 +46,6 @@ class RateBound final : public RateOps {
   Planes by_heating_, weight_, fade_;            // see BoundRows
   std::vector<char> has_weights_;                // by layer: whether those three are filled
   std::vector<std::pair<float, Index>> maxima_;  // bounds on each layer's rates, the highest first
-  std::vector<Index> candidates_;
 };
 
 }  // namespace pretilt

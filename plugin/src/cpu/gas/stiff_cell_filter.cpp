@@ -1,141 +1,176 @@
 #include "cpu/gas/stiff_cell_filter.hpp"
 
+#include "scheme/stiff_cell.hpp"
+
 namespace pretilt {
 
-SoundMargins StiffCellFilter::sound_margins(Index layer, double seconds) const {
+Index StiffCellFilter::number_of(const Strip& strip) const {
+  const Range layers = domain_.grid.subdomain.z;
+  return strip.number * layers.size() + strip.layer - layers.begin;
+}
+
+FilterRows StiffCellFilter::rows_of(const Strip& strip, const FilterState* state) const {
   const Grid& grid = domain_.grid;
-  return {grid.nx > 1 ? grid.dx : HUGE_VAL, grid.ny > 1 ? grid.dy : HUGE_VAL, grid.thickness(layer),
-          seconds};
+  const auto in = [&](const Planes& planes) {
+    return planes.at(grid.subdomain.x.begin, strip.rows.begin, strip.layer);
+  };
+  return {gas_.rows_of(strip),
+          in(rates_.response()),
+          in(rates_.extinction()),
+          in(thermal_energy_),
+          in(heating_),
+          state != nullptr ? in(planes_of(*state->other_heating)) : nullptr,
+          state != nullptr ? in(planes_of(*state->deferred)) : nullptr,
+          grid.subdomain.x.size(),
+          strip.rows.size(),
+          heating_.pitch(),
+          grid.nx > 1 ? grid.dx : HUGE_VAL,
+          grid.ny > 1 ? grid.dy : HUGE_VAL,
+          grid.thickness(strip.layer),
+          grid.nz};
+}
+
+template <class Work>
+void StiffCellFilter::for_selected(int threads, const Work& work) {
+  parallel_for_may_throw(threads, {0, std::ssize(selected_)},
+                         [&](Index i) { selected_[i].result = work(selected_[i]); });
+}
+
+double StiffCellFilter::column_integral_of_results() const {
+  double sum = 0;
+  for (const SelectedStrip& each : selected_)
+    sum += each.result * domain_.grid.thickness(each.strip.layer);
+  return sum;
 }
 
 double StiffCellFilter::select_cells(const Steps& steps, const FilterState& state) {
-  cells_.resize(layers().size());
-  places_.resize(heating_.plane_size());
-  values_.resize(heating_.plane_size());
-  filtered_.reserve(heating_.plane_size());
-  unchecked_.reserve(heating_.plane_size());
-  const CellSelection selection(steps.inner(), static_cast<double>(steps.count));
-  double fastest = 0;
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    const float* const response = rates_.response(k);
-    const float* const deferred = planes_of(*state.deferred).plane(k);
-    const auto min_energy = gas_.min_thermal_energies(k);
-    const auto squared_speed = gas_.squared_sound_speeds(k);
-    const SoundMargins margin = sound_margins(k, steps.inner());
-    const std::span<const Index> places = cells_where_positive(heating_, places_, [=](Index cell) {
-      return selection.excess(response[cell], margin(squared_speed(cell)), min_energy(cell),
-                              deferred[cell]);
-    });
-    const std::span<const double> energies = gas_.thermal_energies(k, places);
-    std::vector<Cell>& cells = cells_[k - layers().begin];
-    cells.resize(places.size());
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      const Index cell = places[i];
-      cells[i] = {StiffCell::of(response[cell], energies[i], rates_.extinction(k)[cell],
-                                squared_speed(cell), domain_.grid.nz),
-                  cell};
-      fastest = std::max(fastest, response[cell] / energies[i]);
+  const Box& box = domain_.grid.subdomain;
+  thermal_energy_.allocate(box);
+  strips_.assign(Strip::count_in(box.y) * box.z.size(), std::nullopt);
+  selected_.reserve(strips_.size());
+  domain_.for_each_strip(box.z, [&](const Strip& strip) {
+    if (domain_.kernels->filter.select_cells(rows_of(strip, &state), steps.inner(),
+                                             static_cast<double>(steps.count))) {
+      strips_[number_of(strip)] = strip;
     }
+  });
+  selected_.clear();
+  for (const std::optional<Strip>& strip : strips_) {
+    if (strip) selected_.push_back({*strip});
   }
-  return fastest;
+
+  for_selected(gas_.threads(), [&](const SelectedStrip& each) {
+    const Index k = each.strip.layer;
+    float* const energy = thermal_energy_.plane(k);
+    const float* const response = rates_.response().plane(k);
+    float fastest = 0;
+    const auto is_selected = [=](Index cell) { return energy[cell]; };
+    for_batches_where_positive(heating_, each.strip.rows, is_selected, [&](Cells cells) {
+      const PerCell<double> energies = gas_.thermal_energies(k, cells);
+      for (Index i = 0; const Index cell : cells) {
+        energy[cell] = static_cast<float>(energies[i++]);
+        fastest = std::max(fastest, response[cell] / energy[cell]);
+      }
+    });
+    return fastest;
+  });
+  return selected_.empty() ? 0 : std::ranges::max(selected_, {}, &SelectedStrip::result).result;
 }
 
 std::vector<double> StiffCellFilter::lags(const Steps& steps, bool with_margins) {
-  std::vector<double> sums(domain_.grid.nz);
-  parallel_for(domain_.threads, layers(), [&](Index k) {
-    const SoundMargins margins = sound_margins(k, steps.seconds);
-    double sum = 0;
-    for (const Cell& cell : cells(k))
-      sum += cell.lag(steps.inner(), static_cast<double>(steps.count), margins, with_margins);
-    sums[k] = sum;
+  for_selected(domain_.threads, [&](const SelectedStrip& each) {
+    return domain_.kernels->filter.sum_lags(rows_of(each.strip, nullptr), steps.inner(),
+                                            static_cast<double>(steps.count), with_margins);
   });
+  std::vector<double> sums(domain_.grid.nz);
+  for (const SelectedStrip& each : selected_) sums[each.strip.layer] += each.result;
   return sums;
 }
 
-// The equation of state is asked about many cells at once.
-void StiffCellFilter::limit_temperature_changes(Index layer) {
-  const std::span<const Cell> all = cells(layer);
-  unchecked_.clear();
-  for (Index n = 0; n < std::ssize(all); ++n) {
-    if (all[n].is_far_from_linear(filtered_[n])) unchecked_.push_back(n);
-  }
-  while (!unchecked_.empty()) {
-    for (Index i = 0; const Index n : unchecked_) {
-      places_[i] = all[n].place;
-      values_[i++] = filtered_[n].passed_energy();
+// Does what the vector loop has skipped, and returns the sum of the heating that is withheld.
+double StiffCellFilter::filter_far_from_linear(const Strip& strip, double seconds,
+                                               const Steps& nominal,
+                                               const FilterState& state) const {
+  // A cell counts from the layer's first row.
+  const FilterRows layer = rows_of({domain_.grid.subdomain.y, strip.layer, 0}, &state);
+  const SoundMargins margins(layer.dx, layer.dy, layer.dz, nominal.inner());
+  struct Unchecked {
+    Index place;
+    StiffCell<double> cell;
+    FilteredCell<double> step;
+  };
+  std::vector<Unchecked> unchecked;
+  double withheld = 0;
+  const auto is_skipped = [energy = layer.thermal_energy](Index i) { return -energy[i]; };
+  for_batches_where_positive(heating_, strip.rows, is_skipped, [&](Cells skipped) {
+    for (const Index i : skipped) {
+      layer.thermal_energy[i] *= -1;
+      const auto cell = StiffCell<double>::of(
+          layer.response[i], layer.thermal_energy[i], layer.extinction[i],
+          max_squared_sound_speed(layer.gas.pressure[i], layer.gas.density[i]), layer.layers);
+      unchecked.push_back(
+          {i, cell,
+           cell.filtered(nominal.inner(), static_cast<double>(nominal.count), margins,
+                         layer.heating[i], layer.other_heating[i], layer.deferred[i])});
     }
-    const std::span<const double> ratios =
-        gas_.temperature_ratios(layer, std::span(places_).first(unchecked_.size()), values_);
-    std::size_t left = 0;
-    for (Index i = 0; const Index n : unchecked_) {
-      if (all[n].limit_change(filtered_[n], ratios[i++])) unchecked_[left++] = n;
+    // The equation of state is asked about many cells at once.
+    PerCell<Index> places;      // NOLINT(cppcoreguidelines-pro-type-member-init)
+    PerCell<double> additions;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    while (!unchecked.empty()) {
+      for (Index n = 0; const Unchecked& each : unchecked) {
+        places[n] = each.place;
+        additions[n++] = each.step.passed_energy();
+      }
+      const PerCell<double> ratios =
+          gas_.temperature_ratios(strip.layer, {places.data(), unchecked.size()}, additions);
+      auto left = unchecked.begin();
+      for (Index n = 0; Unchecked & each : unchecked) {
+        if (each.cell.limit_change(each.step, ratios[n++])) {
+          *left++ = each;
+          continue;
+        }
+        const double plain = layer.heating[each.place];
+        layer.heating[each.place] = static_cast<float>(each.step.heating());
+        layer.deferred[each.place] =
+            static_cast<float>(each.step.deferred_after(seconds / nominal.inner()));
+        withheld += plain - layer.heating[each.place];
+      }
+      unchecked.erase(left, unchecked.end());
     }
-    unchecked_.resize(left);
-  }
+  });
+  return withheld;
 }
 
 // A shorter step is a part of the nominal one. That is as stable, whereas a filter for its own
 // length would release at once what was deferred for a longer step.
 double StiffCellFilter::filter(double seconds, const Steps& nominal, FilterState& state) {
-  const double step = nominal.inner();
-  double withheld = 0;
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    float* const heating = heating_.plane(k);
-    float* const deferred = planes_of(*state.deferred).plane(k);
-    const float* const other = planes_of(*state.other_heating).plane(k);
-    const SoundMargins margins = sound_margins(k, step);
-    filtered_.clear();
-    for (const Cell& cell : cells(k)) {
-      filtered_.emplace_back(cell.filter(step, static_cast<double>(nominal.count), margins), step,
-                             cell.rate, cell.thermal_energy, heating[cell.place], other[cell.place],
-                             deferred[cell.place]);
-    }
-    if (!gas_.has_fixed_capacity()) limit_temperature_changes(k);
-    for (Index n = 0; const Cell& cell : cells(k)) {
-      const FilteredCell& result = filtered_[n++];
-      const double plain = heating[cell.place];
-      heating[cell.place] = static_cast<float>(plain - result.withheld());
-      deferred[cell.place] = static_cast<float>(result.deferred_after(seconds / step));
-      withheld += (plain - heating[cell.place]) * domain_.grid.thickness(k);
-    }
-  }
-  return withheld * seconds;
+  for_selected(domain_.threads, [&](SelectedStrip& each) {
+    each.has_skipped = false;
+    return domain_.kernels->filter.filter(rows_of(each.strip, &state), seconds, nominal.inner(),
+                                          static_cast<double>(nominal.count), each.has_skipped);
+  });
+  for_selected(gas_.threads(), [&](const SelectedStrip& each) {
+    return each.result +
+           (each.has_skipped ? filter_far_from_linear(each.strip, seconds, nominal, state) : 0);
+  });
+  return seconds * column_integral_of_results();
 }
 
 double StiffCellFilter::filter_mean(double seconds, FilterState& state) {
-  double withheld = 0;
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    const SoundMargins margins = sound_margins(k, seconds);
-    for (const Cell& cell : cells(k)) {
-      withheld +=
-          domain_.grid.thickness(k) *
-          cell.filter_mean(seconds, margins, planes_of(*state.other_heating).plane(k)[cell.place],
-                           heating_.plane(k)[cell.place],
-                           planes_of(*state.deferred).plane(k)[cell.place]);
-    }
-  }
-  return withheld * seconds;
+  for_selected(domain_.threads, [&](const SelectedStrip& each) {
+    return domain_.kernels->filter.filter_mean(rows_of(each.strip, &state), seconds);
+  });
+  return seconds * column_integral_of_results();
 }
 
 void StiffCellFilter::estimate_other_heating(double seconds, const Steps& nominal,
                                              FilterState& state) {
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    float* const estimate = planes_of(*state.other_heating).plane(k);
-    const float* const heating = heating_.plane(k);
-    const OtherHeatingEstimator estimator(
-        seconds, nominal.seconds, static_cast<double>(nominal.count),
-        sound_margins(k, nominal.seconds), sound_margins(k, nominal.inner()));
-    for (Index i = 0; const Cell& cell : cells(k))
-      values_[i++] = estimator.of_selected(cell, estimate[cell.place], heating[cell.place]);
-    const auto min_energy = gas_.min_thermal_energies(k);
-    const auto squared_speed = gas_.squared_sound_speeds(k);
-    for_cells_in_plane(heating_, [&](Index cell) {
-      estimate[cell] =
-          estimator.of_other(min_energy(cell), squared_speed(cell), estimate[cell], heating[cell]);
-    });
-    for (Index i = 0; const Cell& cell : cells(k))
-      estimate[cell.place] = static_cast<float>(values_[i++]);
-  }
+  domain_.for_each_strip(domain_.grid.subdomain.z, [&](const Strip& strip) {
+    FilterRows rows = rows_of(strip, &state);
+    if (!strips_[number_of(strip)]) rows.thermal_energy = nullptr;
+    domain_.kernels->filter.estimate_other_heating(rows, seconds, nominal.seconds,
+                                                   static_cast<double>(nominal.count));
+  });
 }
 
 }  // namespace pretilt

@@ -2,13 +2,14 @@
 
 #include "cpu/medium/black_body.hpp"
 #include "cpu/scattering/kernels.hpp"
+#include "scheme/plan/source_unit.hpp"
 
 namespace pretilt {
 namespace {
 
 // The medium's epsilon comes in as the host's albedo, or as the log of the absorption. Returns
-// whether it is below 1 anywhere.
-bool find_epsilon(const BandSource& band, const CpuDomain& domain, const Medium& medium) {
+// the greatest albedo.
+double find_epsilon(const BandSource& band, const CpuDomain& domain, const Medium& medium) {
   const auto strips = results_of_strips<1>(
       domain.threads, domain.grid.subdomain, [&](const SubdomainRow& row, auto& max_albedo) {
         float* const epsilon = row.of(medium.epsilon);
@@ -27,56 +28,91 @@ bool find_epsilon(const BandSource& band, const CpuDomain& domain, const Medium&
         }
         max_albedo[0] = std::max(max_albedo[0], 1.0 - least);
       });
-  std::array max_albedo = std::ranges::max(strips);
-  domain.comm.max(max_albedo);
-  if (max_albedo[0] > 1 && band.albedo != nullptr)
-    domain.comm.share_errors([&] { band.albedo->check_values(1); });
-  return max_albedo[0] > 0;
+  const double max_albedo = std::ranges::max(strips)[0];
+  if (max_albedo > 1 && band.albedo != nullptr) band.albedo->check_values(1);
+  return max_albedo;
 }
 
 }  // namespace
 
-void BandLoader::load_cells(const BandSource& band) const {
-  medium.given = band.given;
+// Notes the extremes too. A band that has no unit of intensity leaves its source function in cgs,
+// and returns the range of that.
+SourceRange BandLoader::read_logs(const BandSource& band, bool only_extremes) const {
   if (band.table == nullptr) {
-    load_host_medium(band, domain, medium);
-    if (!with_derivatives) return;
+    const SourceRange range = load_host_medium(band, domain, medium);
+    medium.note_all_extremes();
+    if (!with_derivatives) return range;
     parallel_for(domain.threads, domain.grid.subdomain.z, [&](Index k) {
       medium.source_derivative.fill(k, kSteepestSource);
       medium.extinction_derivative.fill(k, kSteepestExtinction);
     });
-    return;
+    return range;
   }
-  if (!gas.look_up_again(band, medium, with_derivatives))
-    domain.comm.share_errors([&] { gas.load(band, settings, medium, with_derivatives); });
-  medium.source_unit = band.band->source_unit;
-  if (!band.table->is_black_body) return;
-  load_black_body(band, domain, medium);
-  gas.forget_medium();
+  using Wanted = GasReader::Wanted;
+  const GasArrays from = copies_of(band.gas);
+  gas.load(band, from, settings, medium,
+           only_extremes && has_source_unit(band) ? Wanted::kExtremes
+           : with_derivatives                     ? Wanted::kDerivatives
+                                                  : Wanted::kLogs);
+  if (has_source_unit(band)) return {};
+  const SourceRange range = load_black_body(*band.table, *from.temperature, domain, medium);
+  medium.note_all_extremes();
+  return range;
 }
 
-void BandLoader::load_early(const BandSource& band) const {
-  if (band.table != nullptr) gas.look_up_again(band, medium, with_derivatives);
-}
-
-bool BandLoader::load(const BandSource& band) const {
-  medium.has_absorption_derivative = band.whole != nullptr;
+// Returns the greatest albedo. It may use the medium's logs.
+double BandLoader::read_epsilon(const BandSource& band) const {
   if (band.whole != nullptr) {
-    load_cells({band.absorbing});
+    read_logs({band.absorbing});
     for_each_row(domain.threads, domain.grid.subdomain, [&](const SubdomainRow& row) {
       std::copy_n(row.of(medium.log_extinction), row.width, row.of(medium.epsilon));
     });
     if (with_derivatives) std::swap(medium.extinction_derivative, medium.absorption_derivative);
-    load_cells({{band.absorbing.table, band.whole, band.absorbing.gas}});
+    read_logs({{band.absorbing.table, band.whole, band.absorbing.gas}});
   } else if (band.albedo != nullptr) {
-    domain.comm.share_errors([&] { read_field(*band.albedo, medium.epsilon, domain); });
+    read_field(*band.albedo, medium.epsilon, domain);
   }
-  const bool scatters = band.may_scatter() && find_epsilon(band, domain, medium);
-  load_cells(band);
+  return band.may_scatter() ? find_epsilon(band, domain, medium) : 0;
+}
+
+void BandLoader::read(const BandSource& band) const {
+  read_epsilon(band);
+  read_logs(band);
+}
+
+void BandLoader::survey(const BandSource& band, const BandSurvey& found, bool is_next) const {
+  found.max_albedo = read_epsilon(band);
+  const SourceRange range = read_logs(band, /*only_extremes=*/!is_next);
+  const float entering = brightest_entering(band, domain, medium);
+  medium.collect_extremes();
+  medium.extremes().pack(found.extremes);
+  if (has_source_unit(band)) return;
+  found.minus_lowest = -biased_exponent(range.dimmest);
+  found.highest = biased_exponent(std::max(range.brightest, entering));
+  std::tie(found.count, found.sum) = sum_exponents(medium.log_source, domain);
+}
+
+bool BandLoader::finish(const BandSource& band, const BandSurvey& all) const {
+  medium.given = band.given;
+  medium.has_absorption_derivative = band.whole != nullptr;
+  Extremes& extremes = medium.extremes_to_set();
+  extremes.unpack(all.extremes);
+  if (has_source_unit(band)) {
+    medium.source_unit = band.band->source_unit;
+  } else {
+    take_source_logs(source_exponent({all.count, all.sum, -all.minus_lowest, all.highest}), domain,
+                     medium);
+  }
+  extremes.add_vacuum(domain.grid.sides);
   load_entering(band, domain, medium);
-  medium.find_extremes();
-  if (scatters) gas.forget_medium();  // the iteration will change its source function
-  return scatters;
+  return all.max_albedo > 0;
+}
+
+bool BandLoader::load(const BandSource& band) const {
+  BandSurveys found(1, domain.grid.nz);
+  domain.comm.max_after([&] { survey(band, found[0], /*is_next=*/true); }, {found.maxima});
+  if (!has_source_unit(band)) domain.comm.sum(found.sums);
+  return finish(band, found[0]);
 }
 
 }  // namespace pretilt

@@ -8,12 +8,11 @@
 
 namespace pretilt {
 
-void load_black_body(const BandSource& band, CpuDomain& domain, Medium& medium) {
-  const HostArray& temperature = *band.gas.temperature;
-  const std::array<float, 2> ends = temperature_range(*band.table);
+SourceRange load_black_body(const OpacityTable& table, const HostArray& temperature,
+                            const CpuDomain& domain, const Medium& medium) {
+  const std::array<float, 2> ends = temperature_range(table);
   const SliceParts parts(domain.grid.subdomain);
   SourceRange range;
-  domain.comm.share_errors([&] { range.brightest = brightest_entering(band, domain, medium); });
   std::mutex merging;
   parallel_for(domain.threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
@@ -42,7 +41,7 @@ void load_black_body(const BandSource& band, CpuDomain& domain, Medium& medium) 
     const std::scoped_lock lock(merging);
     range = {std::min(range.dimmest, dimmest), std::max(range.brightest, brightest)};
   });
-  take_source_logs(range, domain, medium);
+  return range;
 }
 
 }  // namespace pretilt

@@ -6,8 +6,9 @@
 
 namespace pretilt {
 
-// Collective. Replaces the source that a table gave by sigma T^4 / pi, in a unit that suits this
-// gas. T is kept within the table's axis, and cells without gas keep their source of zero.
-void load_black_body(const BandSource& band, CpuDomain& domain, Medium& medium);
+// Replaces the log source that the table gave by sigma T^4 / pi in cgs, and returns its range. T is
+// kept within the table's axis, and cells without gas keep their source of zero.
+SourceRange load_black_body(const OpacityTable& table, const HostArray& temperature,
+                            const CpuDomain& domain, const Medium& medium);
 
 }  // namespace pretilt

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "cpu/medium/medium.hpp"
 
 namespace pretilt {
@@ -16,28 +18,32 @@ class GasReader {
   // Whether the located gas is that of this revision. It can be resumed only once.
   bool resume(Index revision);
 
-  // Fills the subdomain's own cells. Throws if the host's values are invalid.
-  void load(const TabledBand& band, const TransferSettings& settings, const Medium& medium,
-            bool with_derivatives);
-  // The same without the host, if the gas is already located in this table. It cannot fail.
-  bool look_up_again(const TabledBand& band, const Medium& medium, bool with_derivatives);
-  // After the medium was changed by other means.
-  void forget_medium() { in_medium_ = nullptr; }
+  // What a look-up leaves in the medium. Each includes those before it.
+  enum class Wanted { kExtremes, kLogs, kDerivatives };
+  // Fills the subdomain's own cells, and notes their extremes. It reads the arrays `from`, which
+  // hold the same values as the band's. Throws if those are invalid.
+  void load(const TabledBand& band, const GasArrays& from, const TransferSettings& settings,
+            Medium& medium, Wanted wanted);
+  // Whether this band needs no array any more, so that loading it cannot fail.
+  bool is_located_for(const TabledBand& band) const {
+    return keep_ && located_in_ != nullptr && located_in_->same_axes(*band.table);
+  }
   Index clamped_cells() const { return clamped_; }
 
  private:
-  void look_up(const TabledBand& band, const Box& part, const GasSlices& cells,
-               const Medium& medium, bool with_derivatives) const;
-  GasSlices slices(const Box& part, Index index) const;
-  GasCounts read(const TabledBand& band, const GasRules& rules, const Box& part,
-                 const GasSlices& slices) const;
+  void locate(const TabledBand& band, const GasArrays& from, const TransferSettings& settings,
+              const std::function<void(const Box&, const GasSlices&)>& then);
+  GasSlices slices(const Box& part) const;
+  GasCounts read(const OpacityTable& table, const GasArrays& gas, const GasRules& rules,
+                 const Box& part, const GasSlices& slices) const;
 
   CpuDomain& domain_;
-  Buffer located_;
+  // The members of GasSlices, either for all cells or for one part in each thread's cache.
+  std::array<Planes, 3> located_;
+  Buffer by_thread_;
   bool keep_ = false;
   std::optional<Index> revision_;
   const OpacityTable* located_in_ = nullptr;
-  const TableBand* in_medium_ = nullptr;
   Index clamped_ = 0;
 };
 

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <mutex>
 
-#include "scheme/plan/source_unit.hpp"
 #include "support/base/parallel.hpp"
 
 namespace pretilt {
@@ -13,24 +12,36 @@ namespace {
 
 constexpr double kLargestValue = 1e38;
 
-// Copies the field into `target` times `factor`, and refuses invalid values. Returns the largest.
-float read_checked(const HostArray& field, double factor, const Planes& target,
-                   const CpuDomain& domain, bool is_signed = false) {
-  const SliceParts parts(field.cells());
-  Largest total;
+// Copies the fields, which cover `cells`, into their targets times `factor`, and refuses invalid
+// values. Returns the largest of the last.
+float read_checked(std::initializer_list<FieldToRead> fields, const Box& cells, double factor,
+                   const CpuDomain& domain) {
+  const SliceParts parts(cells);
+  std::vector<Largest> totals(fields.size());
   std::mutex merging;
   parallel_for(domain.threads, parts.indices(), [&](Index i) {
     const Box part = parts[i];
-    const Largest found = domain.kernels->host.read(field.cells_of(part, factor), part.x.size(),
-                                                    part.z.size(), slice_of(target, part));
-    const std::scoped_lock lock(merging);
-    total = {std::max(total.bits, found.bits), total.any_sign || found.any_sign};
+    for (auto total = totals.begin(); const FieldToRead& each : fields) {
+      Largest& so_far = *total++;
+      if (each.field == nullptr) continue;
+      const Largest found =
+          domain.kernels->host.read(each.field->cells_of(part, factor), part.x.size(),
+                                    part.z.size(), slice_of(each.target, part));
+      const std::scoped_lock lock(merging);
+      so_far = {std::max(so_far.bits, found.bits), so_far.any_sign || found.any_sign};
+    }
   });
-  const auto largest = std::bit_cast<float>(total.bits);
-  if ((total.any_sign && !is_signed) || !(largest <= kLargestValue)) {
-    field.check_values(kLargestValue, is_signed ? -kLargestValue : 0);
+  for (auto total = totals.begin(); const FieldToRead& each : fields) {
+    const auto [bits, any_sign] = *total++;
+    if ((any_sign && !each.is_signed) || !(std::bit_cast<float>(bits) <= kLargestValue))
+      each.field->check_values(kLargestValue, each.is_signed ? -kLargestValue : 0);
   }
-  return largest;
+  return std::bit_cast<float>(totals.back().bits);
+}
+
+float read_checked(const HostArray& field, double factor, const Planes& target,
+                   const CpuDomain& domain) {
+  return read_checked({{&field, target}}, field.cells(), factor, domain);
 }
 
 // Maps are read by the z group that holds their end of the box.
@@ -40,8 +51,35 @@ float read_map(const HostArray* map, double factor, const Planes& target, const 
   return read_checked(map->moved_to({box.x, box.y, target.box().z}), factor, target, domain);
 }
 
-// The count of the subdomain's positive values, and the sum of their exponents.
-std::array<double, 2> sum_exponents(const Planes& values, const CpuDomain& domain) {
+void take_logs(const Planes& values, int exponent, float lowest, float highest,
+               const CpuDomain& domain) {
+  const SliceParts parts(domain.grid.subdomain);
+  parallel_for(domain.threads, parts.indices(), [&](Index i) {
+    const Box part = parts[i];
+    domain.kernels->host.take_logs(slice_of(values, part), part.x.size(), part.z.size(), exponent,
+                                   lowest, highest);
+  });
+}
+
+}  // namespace
+
+void read_field(const HostArray& field, const Planes& target, const CpuDomain& domain,
+                bool is_signed) {
+  read_checked({{&field, target, is_signed}}, field.cells(), 1, domain);
+}
+
+void read_fields(std::initializer_list<FieldToRead> fields, const CpuDomain& domain) {
+  read_checked(fields, domain.grid.subdomain, 1, domain);
+}
+
+float brightest_entering(const BandSource& band, const CpuDomain& domain, const Medium& medium) {
+  return std::max({static_cast<float>(std::abs(band.given.bottom.value_or(0))),
+                   static_cast<float>(band.given.beam),
+                   read_map(band.bottom_intensity, 1, medium.bottom_intensity, domain),
+                   read_map(band.top_intensity, 1, medium.top_intensity, domain)});
+}
+
+std::pair<double, double> sum_exponents(const Planes& values, const CpuDomain& domain) {
   const Range columns = domain.grid.subdomain.x;
   std::atomic<Index> count = 0;
   std::atomic<Index> sum = 0;
@@ -67,54 +105,29 @@ std::array<double, 2> sum_exponents(const Planes& values, const CpuDomain& domai
   return {static_cast<double>(count), static_cast<double>(sum)};
 }
 
-void take_logs(const Planes& values, int exponent, float lowest, float highest,
-               const CpuDomain& domain) {
-  const SliceParts parts(domain.grid.subdomain);
-  parallel_for(domain.threads, parts.indices(), [&](Index i) {
-    const Box part = parts[i];
-    domain.kernels->host.take_logs(slice_of(values, part), part.x.size(), part.z.size(), exponent,
-                                   lowest, highest);
-  });
-}
-
-}  // namespace
-
-void read_field(const HostArray& field, const Planes& target, const CpuDomain& domain,
-                bool is_signed) {
-  read_checked(field, 1, target, domain, is_signed);
-}
-
-float brightest_entering(const BandSource& band, const CpuDomain& domain, const Medium& medium) {
-  return std::max({static_cast<float>(std::abs(medium.given.bottom.value_or(0))),
-                   static_cast<float>(medium.given.beam),
-                   read_map(band.bottom_intensity, 1, medium.bottom_intensity, domain),
-                   read_map(band.top_intensity, 1, medium.top_intensity, domain)});
-}
-
-void take_source_logs(SourceRange range, CpuDomain& domain, Medium& medium) {
-  const auto [count, sum] = sum_exponents(medium.log_source, domain);
-  const int exponent = source_exponent(
-      {count, sum, 1.0 * biased_exponent(range.dimmest), 1.0 * biased_exponent(range.brightest)},
-      domain.comm);
+void take_source_logs(int exponent, const CpuDomain& domain, Medium& medium) {
   medium.source_unit = std::ldexp(1.0, exponent);
   take_logs(medium.log_source, exponent, -kLogSourceRange, kLogSourceRange, domain);
+  for (LayerExtremes& layer : medium.extremes_to_set().layers) {
+    std::array<float, kPack> ends{layer.min_source, layer.max_source};
+    domain.kernels->host.take_logs({ends.data(), kPack}, 2, 1, exponent, -kLogSourceRange,
+                                   kLogSourceRange);
+    layer.min_source = ends[0];
+    layer.max_source = ends[1];
+  }
 }
 
-void load_host_medium(const BandSource& band, CpuDomain& domain, Medium& medium) {
-  SourceRange range;
-  domain.comm.share_errors([&] {
-    read_checked(*band.extinction, domain.grid.unit(), medium.log_extinction, domain);
-    range.brightest = std::max({read_checked(*band.source, 1, medium.log_source, domain),
-                                brightest_entering(band, domain, medium)});
-  });
+SourceRange load_host_medium(const BandSource& band, const CpuDomain& domain,
+                             const Medium& medium) {
+  read_checked(*band.extinction, domain.grid.unit(), medium.log_extinction, domain);
   take_logs(medium.log_extinction, 0, kLogTransparent, kLogOpaque, domain);
-  take_source_logs(range, domain, medium);
+  return {.brightest = read_checked(*band.source, 1, medium.log_source, domain)};
 }
 
 void load_entering(const BandSource& band, CpuDomain& domain, Medium& medium) {
   const auto load = [&](const HostArray* map, const Planes& target) {
     if (map == nullptr) return false;
-    domain.comm.share_errors([&] { read_map(map, 1 / medium.source_unit, target, domain); });
+    read_map(map, 1 / medium.source_unit, target, domain);
     domain.halo.fetch(domain.ray_footprint(domain.in_every_z_group(target.box().z.begin)),
                       {&target}, domain.threads);
     return true;

@@ -11,6 +11,13 @@ namespace pretilt {
 // negative.
 void read_field(const HostArray& field, const Planes& target, const CpuDomain& domain,
                 bool is_signed = false);
+// The same for several, of which some may be null. Those that share a struct are fetched once.
+struct FieldToRead {
+  const HostArray* field;
+  const Planes& target;
+  bool is_signed = false;
+};
+void read_fields(std::initializer_list<FieldToRead> fields, const CpuDomain& domain);
 
 // Of the radiation that enters this subdomain, in cgs. Throws if a map is invalid.
 float brightest_entering(const BandSource& band, const CpuDomain& domain, const Medium& medium);
@@ -21,14 +28,15 @@ struct SourceRange {
   float dimmest = HUGE_VALF, brightest = 0;
 };
 
-// The rest are collective.
-
-// The medium's own cells come with their source function in cgs. Chooses the band's unit of
-// intensity, and leaves the logs of the source function in that unit.
-void take_source_logs(SourceRange range, CpuDomain& domain, Medium& medium);
-// Fills the subdomain's own cells, and chooses the band's unit of intensity.
-void load_host_medium(const BandSource& band, CpuDomain& domain, Medium& medium);
-// Fills the maps of entering intensity in every z group.
+// Fills the subdomain's own cells, and leaves their source function in cgs.
+SourceRange load_host_medium(const BandSource& band, const CpuDomain& domain, const Medium& medium);
+// The count of the subdomain's positive values, and the sum of their biased exponents.
+std::pair<double, double> sum_exponents(const Planes& values, const CpuDomain& domain);
+// The medium's own cells and its extremes come with their source function in cgs. Leaves its logs
+// in the unit 2^exponent.
+void take_source_logs(int exponent, const CpuDomain& domain, Medium& medium);
+// Fills the maps of entering intensity in every z group, once they have been found valid. It
+// exchanges their halos.
 void load_entering(const BandSource& band, CpuDomain& domain, Medium& medium);
 
 }  // namespace pretilt

@@ -4,14 +4,16 @@
 #include <optional>
 
 #include "physics/gas/gas_nodes.hpp"
+#include "scheme/plan/extremes.hpp"
 #include "scheme/table_lookup.hpp"
 #include "support/grid/host_array.hpp"
 
 namespace pretilt {
 
-// T, the table's second variable, and the density times the unit of length.
+// T, the table's second variable, and the density.
 struct HostGas {
   HostCells temperature, second, density;
+  float unit;                         // of length, cm
   std::optional<HostCells> pressure;  // for the cut, if the second variable is not the pressure
 };
 
@@ -42,9 +44,9 @@ struct RealGasRow {
 struct TableKernels {
   // Reads the gas as HostKernels::read does, and finds its place in the table.
   GasCounts (*locate)(const GasRules& rules, const HostGas& host, const GasSlices& gas);
-  // The derivatives may be null.
-  void (*look_up)(const BandTable& table, const GasSlices& gas, Slice log_extinction,
-                  Slice log_source, const DerivativeSlices* derivatives);
+  // The derivatives may be null. If the logs' data are null too, only their extremes are found.
+  LayerExtremes (*look_up)(const BandTable& table, const GasSlices& gas, Slice log_extinction,
+                           Slice log_source, const DerivativeSlices* derivatives);
   // Returns false if a cell is neither vacuum nor in the table. Both get a temperature of 0.
   bool (*look_up_gas)(const GasNodes& table, const RealGasRow& row, bool is_energy_given);
 };

@@ -51,12 +51,15 @@ void LogPlanes::fill_ghost_layers(const RankBoxes& boxes) const {
 }
 
 void LogPlanes::note_extremes(const Strip& strip, Index slot) {
-  const Box& box = domain_.grid.subdomain;
-  own_strips_[(strip.layer - box.z.begin) * Strip::count_in(box.y) + strip.number] =
-      domain_.kernels->cells.extremes(patch(strip.rows, slot));
+  note_extremes(strip, domain_.kernels->cells.extremes(patch(strip.rows, slot)));
 }
 
-void LogPlanes::reduce_extremes() {
+void LogPlanes::note_extremes(const Strip& strip, const LayerExtremes& found) {
+  const Box& box = domain_.grid.subdomain;
+  own_strips_[(strip.layer - box.z.begin) * Strip::count_in(box.y) + strip.number] = found;
+}
+
+void LogPlanes::collect_extremes() {
   const Box& box = domain_.grid.subdomain;
   std::vector<LayerExtremes>& layers = extremes_.layers;
   std::ranges::fill(layers, LayerExtremes{});
@@ -64,6 +67,10 @@ void LogPlanes::reduce_extremes() {
     LayerExtremes& layer = layers[box.z.begin + i / Strip::count_in(box.y)];
     layer = layer.joined(std::exchange(own_strips_[i], {}));
   }
+}
+
+void LogPlanes::reduce_extremes() {
+  collect_extremes();
   extremes_.join_ranks(domain_);
 }
 

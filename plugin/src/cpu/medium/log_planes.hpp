@@ -17,7 +17,10 @@ class LogPlanes {
 
   // Notes the extremes of the subdomain's own cells in a strip, whose layer is held in `slot`.
   void note_extremes(const Strip& strip, Index slot);
-  // Collective. Makes those of the whole box from the strips that were noted since the last time.
+  void note_extremes(const Strip& strip, const LayerExtremes& found);
+  // Makes this rank's own from the strips that were noted since the last time.
+  void collect_extremes();
+  // Collective. The same for the whole box.
   void reduce_extremes();
   const Extremes& extremes() const { return extremes_; }
 
@@ -35,9 +38,9 @@ class LogPlanes {
   void fill_ghost_layers(const RankBoxes& boxes) const;
 
   CpuDomain& domain_;
+  Extremes extremes_;
 
  private:
-  Extremes extremes_;
   std::vector<LayerExtremes> own_strips_;  // by layer, and then by number
 };
 

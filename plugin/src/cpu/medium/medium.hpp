@@ -18,10 +18,16 @@ class Medium : public LogPlanes {
     fetch(domain_.stencil_halo(domain_.layers_around(domain_.split.z.parts, kFitTaps / 2)));
   }
   void find_extremes() {
-    domain_.for_each_strip(domain_.grid.subdomain.z,
-                           [this](const Strip& strip) { note_extremes(strip, strip.layer); });
+    note_all_extremes();
     reduce_extremes();
   }
+
+  void note_all_extremes() {
+    domain_.for_each_strip(domain_.grid.subdomain.z,
+                           [this](const Strip& strip) { note_extremes(strip, strip.layer); });
+  }
+  // For those that a survey has found.
+  Extremes& extremes_to_set() { return extremes_; }
 
   double source_unit = 1;  // cgs
 

@@ -28,7 +28,7 @@ inline GasCounts locate(const GasRules& table_rules, const HostGas& arrays, cons
         all(cut) && density_is_costly ? 0 : others.note(read_at(host.density, place));
     if (all(cut)) return std::array<Vec, 3>{0, 0, kNoGas};
 
-    const GasPlace<Vec> found = locate_gas(rules, temperature, second, density, cut);
+    const GasPlace<Vec> found = locate_gas(rules, temperature, second, density * host.unit, cut);
     if (any(found.is_clamped) && !place.padding)
       counts.clamped += CountTrue(kFloats, (found.is_clamped && first_lanes(place.count)).raw);
     return std::array{found.temperature, found.second, found.log_density};
@@ -87,15 +87,25 @@ PRETILT_INLINE void find_corners(const BandTable& table, const LowerNodes& nodes
   }
 }
 
-inline void look_up(const BandTable& band, const GasSlices& slices, Slice log_extinction,
-                    Slice log_source, const DerivativeSlices* derivatives) {
+inline LayerExtremes look_up(const BandTable& band, const GasSlices& slices, Slice log_extinction,
+                             Slice log_source, const DerivativeSlices* derivatives) {
   const DerivativeSlices to = derivatives != nullptr ? *derivatives : DerivativeSlices{};
   const BandTable table = band;
   const GasSlices gas = slices;
+  const bool stores = log_extinction.data != nullptr;
+  Logs<Vec> low{kLogOpaque, kLogSourceRange};
+  Logs<Vec> high{kLogTransparent, -kLogSourceRange};
   for (Index row = 0; row < gas.rows; ++row) {
     for (Index i = 0; i < round_up(gas.width, kPack); i += kLanes) {
       const auto in = [&](Slice slice) { return slice.data + row * slice.pitch + i; };
-      if (row + 2 < gas.rows) {
+      const auto keep = [&](Vec chi, Vec source) PRETILT_LAMBDA {
+        low = {min(low.chi, chi), min(low.source, source)};
+        high = {max(high.chi, chi), max(high.source, source)};
+        if (!stores) return;
+        store(chi, in(log_extinction));
+        store(source, in(log_source));
+      };
+      if (stores && row + 2 < gas.rows) {
         prefetch(in(log_extinction) + 2 * log_extinction.pitch);
         prefetch(in(log_source) + 2 * log_source.pitch);
       }
@@ -103,8 +113,7 @@ inline void look_up(const BandTable& band, const GasSlices& slices, Slice log_ex
       const Vec p = load(in(gas.second));
       const Vec log_density = load(in(gas.density));
       if (all(log_density == kNoGas)) {  // most of a corona
-        store(kLogTransparent, in(log_extinction));
-        store(-kLogSourceRange, in(log_source));
+        keep(kLogTransparent, -kLogSourceRange);
         continue;
       }
       const LowerNodes nodes{lower_table_node(t, table.temperatures),
@@ -112,8 +121,7 @@ inline void look_up(const BandTable& band, const GasSlices& slices, Slice log_ex
       TableCell<Vec> cell{t - nodes.t, p - nodes.p, {}, {}, {}};
       find_corners(table, nodes, cell);
       const Logs<Vec> logs = cell.logs(log_density);
-      store(logs.chi, in(log_extinction));
-      store(select(nodes.unused, -kLogSourceRange, logs.source), in(log_source));
+      keep(logs.chi, select(nodes.unused, -kLogSourceRange, logs.source));
       if (derivatives == nullptr) continue;
       const LogDerivatives<Vec> found =
           cell.derivatives(cells_per_octave(to.temperature, nodes.t),
@@ -122,6 +130,8 @@ inline void look_up(const BandTable& band, const GasSlices& slices, Slice log_ex
       store(found.chi, in(to.extinction));
     }
   }
+  return {min_of_lanes(low.chi), max_of_lanes(high.chi), min_of_lanes(low.source),
+          max_of_lanes(high.source)};
 }
 
 inline constexpr TableKernels kTableKernels{locate, look_up, look_up_gas};

@@ -19,9 +19,9 @@ struct FilterView {
     return {dx, dy, rates.rules[n].thickness, seconds};
   }
   PRETILT_PURE bool is_selected(int i, int j, int n) const { return thermal_energy(i, j, n) > 0; }
-  PRETILT_PURE StiffCell cell(int i, int j, int n) const {
-    return StiffCell::of(rates.bound.response(i, j, n), thermal_energy(i, j, n),
-                         rates.bound.extinction(i, j, n), squared_speed(i, j, n), nz);
+  PRETILT_PURE StiffCell<double> cell(int i, int j, int n) const {
+    return StiffCell<double>::of(rates.bound.response(i, j, n), thermal_energy(i, j, n),
+                                 rates.bound.extinction(i, j, n), squared_speed(i, j, n), nz);
   }
 };
 
@@ -40,7 +40,7 @@ struct SelectCells {
                     filter.deferred(i, j, n)) > 0;
     filter.thermal_energy(i, j, n) =
         is_selected ? static_cast<float>(filter.rates.thermal_energy(i, j, n)) : -least;
-    if (is_selected) tally.raise(0, filter.cell(i, j, n).rate);
+    if (is_selected) tally.raise(0, static_cast<float>(filter.cell(i, j, n).rate));
   }
 };
 
@@ -63,17 +63,17 @@ struct FilterHeating {
 
   PRETILT_PURE void operator()(int i, int j, int n, Tally& tally) const {
     if (!filter.is_selected(i, j, n)) return;
-    const StiffCell cell = filter.cell(i, j, n);
+    const StiffCell<double> cell = filter.cell(i, j, n);
     float& heating = filter.rates.bound.heating(i, j, n);
     const double plain = heating;
-    FilteredCell result(cell.filter(nominal, count, filter.margins(n, nominal)), nominal, cell.rate,
-                        cell.thermal_energy, plain, filter.other_heating(i, j, n),
-                        filter.deferred(i, j, n));
+    FilteredCell<double> result =
+        cell.filtered(nominal, count, filter.margins(n, nominal), plain,
+                      filter.other_heating(i, j, n), filter.deferred(i, j, n));
     const GasInCell gas(filter.rates.gas, i, j, n);
     bool is_unchecked = !gas.has_fixed_capacity() && cell.is_far_from_linear(result);
     while (is_unchecked)
       is_unchecked = cell.limit_change(result, gas.temperature_ratio(result.passed_energy()));
-    heating = static_cast<float>(plain - result.withheld());
+    heating = static_cast<float>(result.heating());
     filter.deferred(i, j, n) = static_cast<float>(result.deferred_after(seconds / nominal));
     tally.sums[0] += (plain - heating) * filter.rates.rules[n].thickness;
   }
@@ -85,10 +85,12 @@ struct FilterMeanHeating {
 
   PRETILT_PURE void operator()(int i, int j, int n, Tally& tally) const {
     if (!filter.is_selected(i, j, n)) return;
-    tally.sums[0] += filter.rates.rules[n].thickness *
-                     filter.cell(i, j, n).filter_mean(
-                         seconds, filter.margins(n, seconds), filter.other_heating(i, j, n),
-                         filter.rates.bound.heating(i, j, n), filter.deferred(i, j, n));
+    float& heating = filter.rates.bound.heating(i, j, n);
+    const double mean = heating;
+    heating = static_cast<float>(filter.cell(i, j, n).filtered_mean(
+        seconds, filter.margins(n, seconds), mean, filter.other_heating(i, j, n)));
+    filter.deferred(i, j, n) += static_cast<float>((mean - heating) * seconds);
+    tally.sums[0] += (mean - heating) * filter.rates.rules[n].thickness;
   }
 };
 
@@ -99,12 +101,14 @@ struct EstimateOtherHeating {
   PRETILT_PURE void operator()(int i, int j, int n) const {
     const OtherHeatingEstimator estimator(seconds, nominal, count, filter.margins(n, nominal),
                                           filter.margins(n, nominal / count));
-    float& estimate = filter.other_heating(i, j, n);
-    const float heating = filter.rates.bound.heating(i, j, n);
-    estimate = filter.is_selected(i, j, n)
-                   ? estimator.of_selected(filter.cell(i, j, n), estimate, heating)
-                   : estimator.of_other(-filter.thermal_energy(i, j, n),
-                                        filter.squared_speed(i, j, n), estimate, heating);
+    const double estimate = filter.other_heating(i, j, n);
+    const double heating = filter.rates.bound.heating(i, j, n);
+    filter.other_heating(i, j, n) = static_cast<float>(
+        filter.is_selected(i, j, n) ? estimator.of_selected(filter.cell(i, j, n), estimate, heating)
+        : count > 1
+            ? estimator.after_inner_steps<double>(-filter.thermal_energy(i, j, n),
+                                                  filter.squared_speed(i, j, n), estimate, heating)
+            : estimator.after_one_step(estimate, heating));
   }
 };
 

@@ -50,9 +50,10 @@ class GasInCell {
   // The next two need an equation of state. The first is from the host's state.
   PRETILT_PURE HeatedCell heated_by(double addition) const {
     const double density = of(gas_.density);
-    return gas_.energy ? heated_cell(gas_.table, density, of(gas_.energy), addition)
-                       : heated_cell(gas_.law, density,
-                                     gas_.law.energy(of(gas_.temperature), density), addition);
+    return gas_.energy
+               ? heated_cell(gas_.table, density, of(gas_.energy), addition)
+               : heated_cell(gas_.law, density, gas_.law.energy(of(gas_.temperature), density),
+                             addition, of(gas_.temperature));
   }
   PRETILT_PURE double temperature_ratio(double further) const {
     const double so_far = gas_.added ? gas_.added(i_, j_, n_) : 0;

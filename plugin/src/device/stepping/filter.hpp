@@ -9,8 +9,6 @@ class Filter final : public FilterOps {
   Filter(const Window& window, const Rates& rates)
       : window_(window), stream_(window.stream), rates_(rates) {}
 
-  // The gas has read all that the filter needs.
-  void prepare() override {}
   double select_cells(const Steps& steps, const FilterState& state) override;
   std::vector<double> lags(const Steps& steps, bool with_margins) override;
   double filter(double seconds, const Steps& nominal, FilterState& state) override;

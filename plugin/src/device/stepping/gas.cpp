@@ -2,7 +2,7 @@
 
 namespace pretilt::device {
 
-void Gas::load(const Thermodynamics& thermodynamics) {
+void Gas::load(const Thermodynamics& thermodynamics, Field* copy) {
   Staging& staging = session_.staging;
   const auto& [temperature, pressure, density] = thermodynamics.gas;
   view_ = {staging.input(temperature),
@@ -17,6 +17,7 @@ void Gas::load(const Thermodynamics& thermodynamics) {
            {}};
   if (thermodynamics.table != nullptr) view_.table = session_.tables.of(*thermodynamics.table);
   if (thermodynamics.built_in != nullptr) view_.law = session_.tables.of(*thermodynamics.built_in);
+  if (copy != nullptr) fields_.load(*temperature, *copy, /*is_signed=*/false);
   session_.stream.launch(window_.own(), CheckGas{view_, session_.stream.fault()});
   if (!session_.stream.take_fault()) return;
   for (const HostArray* array :

@@ -10,7 +10,7 @@ class Gas final : public GasOps {
   Gas(const Window& window, Session& session, Fields& fields)
       : window_(window), session_(session), fields_(fields) {}
 
-  void load(const Thermodynamics& thermodynamics) override;
+  void load(const Thermodynamics& thermodynamics, Field* copy) override;
   void prepare_to_heat() override;
   void heat(Terms added_energy) override;
   const Field& temperature() override { return *temperature_; }

@@ -120,10 +120,12 @@ float Medium::brightest_entering(const BandSource& band) const {
 
 std::vector<Tally> Medium::take_source_logs(const Tally& own, float entering,
                                             const MediumView& medium) {
-  const int exponent = source_exponent(
-      {own.sums[0], own.sums[1], std::min<double>(-own.maxima[1], biased_exponent(HUGE_VALF)),
-       static_cast<double>(biased_exponent(std::max(own.maxima[0], entering)))},
-      window_.domain.comm);
+  std::array sums{own.sums[0], own.sums[1]};
+  std::array ends{std::max<double>(own.maxima[1], -biased_exponent(HUGE_VALF)),
+                  static_cast<double>(biased_exponent(std::max(own.maxima[0], entering)))};
+  window_.domain.comm.sum(sums);
+  window_.domain.comm.max(ends);
+  const int exponent = source_exponent({sums[0], sums[1], -ends[0], ends[1]});
   source_unit = std::ldexp(1.0, exponent);
   return stream_.tally_by_layer(window_.own(), TakeSourceLogs{medium, exponent});
 }

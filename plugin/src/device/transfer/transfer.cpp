@@ -22,16 +22,18 @@ void Transfer::prepare(const TransferRequest& request) {
   if (request.thermodynamics) rates_.allocate();
 }
 
-void Transfer::begin_pass(SweepPass pass) {
+void Transfer::begin_pass(const TransferRequest& /*request*/, SweepPass pass,
+                          const LocalWork& first) {
+  domain_.comm.max_after(first.run, {first.maxima});
   pass_ = pass;
   bands_added_ = discontinuous_layers_ = medium_.clamped_cells = 0;
   totals_.clear(pass.is_inner_step);
   stream_.launch({rays_.slots().x, rays_.slots().y, 2}, AssignField{rays_.bottom_flux(), {}});
 }
 
-bool Transfer::load(const BandSource& band) {
-  band_ = &band;
-  medium_.load(band, request_->settings, gas_.view(),
+bool Transfer::load(Index band) {
+  band_ = &request_->bands[band];
+  medium_.load(*band_, request_->settings, gas_.view(),
                pass_.bounds_rates ? spline_.pairs() : nullptr);
   return false;
 }
@@ -108,7 +110,7 @@ void Transfer::find_averages(const HeatingPlan& plan, const CellsView& cells) {
   messenger_.fetch({layers}, {averages_.view, averages_.second()});
 }
 
-void Transfer::add_band(const BandSource* /*next*/, const Progress& progress) {
+void Transfer::add_band(const Progress& progress) {
   const TransferSettings& settings = request_->settings;
   const bool has_bottom_intensity = band_->bottom_intensity != nullptr;
   medium_.fetch_neighbours();

@@ -24,9 +24,9 @@ class Transfer final : public TransferOps {
         rays_(window, messenger) {}
 
   void prepare(const TransferRequest& request) override;
-  void begin_pass(SweepPass pass) override;
-  bool load(const BandSource& band) override;
-  void add_band(const BandSource* next, const Progress& progress) override;
+  void begin_pass(const TransferRequest& request, SweepPass pass, const LocalWork& first) override;
+  bool load(Index band) override;
+  void add_band(const Progress& progress) override;
   void end_pass() override;
   void find_optical_depth(const BandSource& band) override;
   Field& heating() override { return totals_.own_heating; }

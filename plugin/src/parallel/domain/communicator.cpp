@@ -17,6 +17,9 @@ void Communicator::join(const pretilt_transport& transport) {
       transport.receive == nullptr || transport.wait == nullptr || transport.reduce == nullptr) {
     fail(PRETILT_ERROR_ARGUMENT, "the transport needs a valid rank and all of its functions");
   }
+  // Nothing may be allocated before the ranks first agree in a call.
+  constexpr Index kFirstAgreement = 32;
+  packed_.reserve(kFirstAgreement);
   release();
   transport_ = transport;
 }
@@ -80,14 +83,37 @@ bool Communicator::has_free_memory() const {
 }
 
 void Communicator::agree(pretilt_status status, const char* message) {
-  if (size() == 1 && status != PRETILT_OK) throw Error(status, message);
-  if (size() > 1 && status == PRETILT_OK && !has_free_memory()) {
+  if (size() > 1) return reduce_with_status(PRETILT_REDUCE_MAX, {}, status, message);
+  if (status != PRETILT_OK) throw Error(status, message);
+}
+
+void Communicator::make_room_for(Arrays arrays) {
+  std::size_t count = 1;
+  for (const std::span<double> array : arrays) count += array.size();
+  packed_.reserve(count);
+}
+
+// The first value tells whether any rank has failed.
+void Communicator::reduce_with_status(std::int32_t operation, Arrays arrays, pretilt_status status,
+                                      const char* message) {
+  if (status == PRETILT_OK && !has_free_memory()) {
     status = PRETILT_ERROR_MEMORY;
     message = "out of memory";
   }
+  packed_.assign(1, status == PRETILT_OK ? 0 : 1);
+  for (const std::span<double> array : arrays)
+    packed_.insert(packed_.end(), array.begin(), array.end());
+  reduce(operation, packed_);
+  if (packed_.front() != 0) throw_first_error(status, message);
+  for (const double* next = packed_.data() + 1; const std::span<double> array : arrays) {
+    std::copy_n(next, array.size(), array.begin());
+    next += array.size();
+  }
+}
+
+void Communicator::throw_first_error(pretilt_status status, const char* message) {
   double priority = status == PRETILT_OK ? 0 : static_cast<double>(size() - rank());
   max({&priority, 1});
-  if (priority == 0) return;
 
   // The failed rank adds its status and text to everyone else's zeros. Nothing is allocated
   // before that, as the error may be that memory ran out.

@@ -39,13 +39,25 @@ class Communicator {
   void sum(std::span<double> values) { reduce(PRETILT_REDUCE_SUM, values); }
   void max(std::span<double> values) { reduce(PRETILT_REDUCE_MAX, values); }
 
+  // Collective. Runs local work that may fail, and then reduces several arrays that it has filled.
+  // If it has failed on any rank, all ranks throw. The whole takes one reduction.
+  using Arrays = std::initializer_list<std::span<double>>;
+  template <class Work>
+  void sum_after(Work&& work, Arrays arrays) {
+    reduce_after(PRETILT_REDUCE_SUM, work, arrays);
+  }
+  template <class Work>
+  void max_after(Work&& work, Arrays arrays) {
+    reduce_after(PRETILT_REDUCE_MAX, work, arrays);
+  }
+
   // Collective. Throws on every rank unless all have the same values.
   static constexpr Index kMaxCompared = 16;
   void require_same(const char* what, std::span<const double> values);
 
-  // Large memory is taken inside `share_errors`. Small lists and plans are made anywhere, and JSON
-  // even allocates as it is freed. So `share_errors` and `agree` fail unless enough memory is free
-  // for all of those.
+  // Large memory is taken where errors are shared. Small lists and plans are made anywhere, and
+  // JSON even allocates as it is freed. So sharing errors fails unless enough memory is free for
+  // all of those.
   void keep_free_bytes(Index bytes) { reserve_bytes_ = std::max(reserve_bytes_, bytes); }
   void require_free_memory() const {
     if (!has_free_memory()) throw std::bad_alloc();
@@ -61,13 +73,7 @@ class Communicator {
       require_free_memory();
       work();
     };
-    if (size() == 1) {
-      checked_work();
-    } else if (catch_errors(checked_work, [this](auto status, auto text) {
-                 agree(status, text);
-               }) == PRETILT_OK) {
-      agree(PRETILT_OK, "");
-    }
+    max_after(checked_work, {});
   }
 
   // What this rank has sent.
@@ -81,12 +87,26 @@ class Communicator {
 
  private:
   void reduce(std::int32_t operation, std::span<double> values);
+  template <class Work>
+  void reduce_after(std::int32_t operation, Work& work, Arrays arrays) {
+    if (size() == 1) return work();
+    make_room_for(arrays);
+    const auto report = [&](auto status, auto text) {
+      reduce_with_status(operation, arrays, status, text);
+    };
+    if (catch_errors(work, report) == PRETILT_OK) report(PRETILT_OK, "");
+  }
+  void make_room_for(Arrays arrays);
+  void reduce_with_status(std::int32_t operation, Arrays arrays, pretilt_status status,
+                          const char* message);
+  [[noreturn]] void throw_first_error(pretilt_status status, const char* message);
   void release();
   bool has_free_memory() const;
 
   pretilt_transport transport_{0, nullptr, 0, 1, nullptr, nullptr, nullptr, nullptr, nullptr, 0};
   Traffic traffic_;
   Index reserve_bytes_ = 0;
+  std::vector<double> packed_;
 };
 
 }  // namespace pretilt

@@ -8,6 +8,12 @@ namespace pretilt {
 struct Strip {
   static constexpr Index kMaxRows = 32;
   static Index count_in(Range rows) { return divide_up(rows.size(), kMaxRows); }
+  // The strips of these rows and layers, in the order in which threads divide them.
+  static Range numbers_in(Range rows, Range layers) { return {0, count_in(rows) * layers.size()}; }
+  static Strip numbered(Index job, Range rows, Range layers) {
+    const Index number = job / layers.size();
+    return {rows.part(number, count_in(rows)), layers.begin + job % layers.size(), number};
+  }
 
   Range rows;
   Index layer;
@@ -18,11 +24,8 @@ struct Strip {
 // sweep. So a cell stays in one thread's cache from stage to stage.
 template <class Body>
 void for_each_strip(int threads, Range rows, Range layers, const Body& body) {
-  const Index strips = Strip::count_in(rows);
-  parallel_for(threads, {0, strips * layers.size()}, [&](Index job) {
-    const Index number = job / layers.size();
-    body(Strip{rows.part(number, strips), layers.begin + job % layers.size(), number});
-  });
+  parallel_for(threads, Strip::numbers_in(rows, layers),
+               [&](Index job) { body(Strip::numbered(job, rows, layers)); });
 }
 
 }  // namespace pretilt

@@ -64,12 +64,13 @@ struct GasLawNodes {
     return density * (cool + (at(energies, i + 1, place) - cool) * (temperature - node) /
                                  (temperatures.node(i + 1) - node));
   }
-  constexpr double temperature(double energy, double density) const {
+  // The search starts from the temperature `near`.
+  constexpr double temperature(double energy, double density, double near) const {
     const Place place = known_values.locate(density);
     const double requested = energy / density;
-    Index i = 0;
-    for (Index step = (temperatures.nodes - 1) / 2; step > 0; step /= 2)
-      i += at(energies, i + step, place) <= requested ? step : 0;
+    Index i = temperatures.locate(near).node;
+    while (i > 0 && at(energies, i, place) > requested) --i;
+    while (i + 2 < temperatures.nodes && at(energies, i + 1, place) <= requested) ++i;
     const double cool = at(energies, i, place);
     const double node = temperatures.node(i);
     if (requested < cool) return node * requested / cool;

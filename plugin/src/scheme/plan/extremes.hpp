@@ -2,17 +2,19 @@
 // of any sum, so all decompositions make the same plans from them.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "scheme/limits.hpp"
 #include "support/base/index.hpp"
+#include "support/grid/sides.hpp"
 
 namespace pretilt {
 
 class Domain;
 
 struct LayerExtremes {
-  float min_chi = 1e30F, max_chi = -1e30F, min_source = 1e30F, max_source = -1e30F;
+  float min_chi = 1e38F, max_chi = -1e38F, min_source = 1e38F, max_source = -1e38F;
 
   LayerExtremes joined(const LayerExtremes& other) const {
     return {std::min(min_chi, other.min_chi), std::max(max_chi, other.max_chi),
@@ -27,6 +29,10 @@ struct Extremes {
   // Collective. From those of this rank's cells to those of the whole box. Vacuum beyond the sides
   // counts as a part of every layer.
   void join_ranks(const Domain& domain);
+  // The parts of that. The ranks' packed values are joined by their maximum.
+  void pack(std::span<double> values) const;
+  void unpack(std::span<const double> values);
+  void add_vacuum(Sides sides);
 
   // Without the transparent layers at their top. One stays, for the gas below to border on.
   Range without_empty_top(Range range) const {

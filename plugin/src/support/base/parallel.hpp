@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <atomic>
+#include <exception>
 #include <vector>
 
 #include "support/base/float_environment.hpp"
@@ -45,6 +46,23 @@ void parallel_for(int threads, Range range, const Body& body) {
       }
     }
   });
+}
+
+// The same for a body that may throw. The error of the first index that has one is thrown again.
+template <class Body>
+void parallel_for_may_throw(int threads, Range range, const Body& body) {
+  if (threads == 1) return parallel_for(1, range, body);
+  std::vector<std::exception_ptr> errors(range.size());
+  parallel_for(threads, range, [&](Index i) {
+    try {
+      body(i);
+    } catch (...) {
+      errors[i - range.begin] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
 }
 
 // Which thread of parallel_for this is, from 0, even inside a parallel region of the host's.
