@@ -12,7 +12,8 @@ template <class T>
 struct Cube {
   explicit Cube(const Grid& grid, T value = {})
       : grid(grid), values((grid.nx * grid.ny + 1) * (grid.nz + 2), value) {}
-  Index index(Index i, Index j, Index k) const {
+  // A stencil would inline it hundreds of times, which takes minutes to compile.
+  [[gnu::noinline]] Index index(Index i, Index j, Index k) const {
     const Index seen = grid.along_y().cell_seen_at(j) * grid.nx + grid.along_x().cell_seen_at(i);
     return (std::clamp<Index>(k, -1, grid.nz) + 1) * (grid.nx * grid.ny + 1) +
            (grid.is_in_vacuum(i, j) ? grid.nx * grid.ny : seen);
