@@ -58,40 +58,71 @@ PRETILT_INLINE void gather_corners(const BandTable& table, const LowerNodes& nod
 }
 
 // Neighbouring cells mostly lie close together in the table. Then a few loads and shuffles give
-// the same values as the gathers, in a fifth of their time.
-PRETILT_INLINE void find_corners(const BandTable& table, const LowerNodes& nodes,
-                                 TableCell<Vec>& cell) {
-  constexpr Index kRows = 3;
-  if (kLanes < 8 || table.temperatures <= kLanes || table.seconds <= kRows)
-    return gather_corners(table, nodes, cell);
-  const Vec last_t = static_cast<float>(table.temperatures - 1 - kLanes);
-  const Vec first_t = min(MinOfLanes(kFloats, select(nodes.unused, last_t, nodes.t).raw), last_t);
-  const Vec middle_p = clamp(Vec(MaxOfLanes(kFloats, select(nodes.unused, 0, nodes.p).raw)) - 1, 1,
-                             static_cast<float>(table.seconds - kRows));
-  const Vec column = select(nodes.unused, 0, nodes.t - first_t);
-  const Vec row = select(nodes.unused, 0, nodes.p - middle_p);
-  if (!all(column < kLanes && abs(row) <= 1)) return gather_corners(table, nodes, cell);
+// the same values as the gathers, in a fifth of their time. The window is kept from vector to
+// vector, so that those loads need not wait for the cells.
+class TableWindow {
+ public:
+  PRETILT_INLINE explicit TableWindow(const BandTable& table) : table_(table) {}
 
-  const auto lanes = IndicesFromVec(kFloats, as_integers(column));
-  const auto source_start = static_cast<Index>(GetLane(first_t.raw));
-  const auto opacity_start =
-      source_start + (static_cast<Index>(GetLane(middle_p.raw)) - 1) * table.temperatures;
-  for (int hot = 0; hot < 2; ++hot) {
-    const float* const first = table.log_opacity + opacity_start + hot;
-    Vec rows[kRows + 1];
-    for (Index m = 0; m <= kRows; ++m)
-      rows[m] = TableLookupLanes(load(first + m * table.temperatures).raw, lanes);
-    cell.low_p[hot] = select(row < 0, rows[0], select(row > 0, rows[2], rows[1]));
-    cell.high_p[hot] = select(row < 0, rows[1], select(row > 0, rows[3], rows[2]));
-    cell.source[hot] = TableLookupLanes(load(table.log_source + source_start + hot).raw, lanes);
+  PRETILT_INLINE void find_corners(const LowerNodes& nodes, TableCell<Vec>& cell) {
+    if (kLanes < 8 || table_.temperatures <= kLanes || table_.seconds <= kRows)
+      return gather_corners(table_, nodes, cell);
+    if (!holds(nodes)) {
+      move_to(nodes);
+      if (!holds(nodes)) return gather_corners(table_, nodes, cell);
+    }
+    const auto lanes = IndicesFromVec(kFloats, as_integers(select(nodes.unused, 0, nodes.t - t_)));
+    const Vec row = select(nodes.unused, 0, nodes.p - p_);
+    const auto at = [&](const float* first)
+                        PRETILT_LAMBDA { return Vec(TableLookupLanes(load(first).raw, lanes)); };
+    PRETILT_UNROLL
+    for (int hot = 0; hot < 2; ++hot) {
+      cell.source[hot] = at(source_ + hot);
+      cell.low_p[hot] = at(opacity_ + hot);
+      cell.high_p[hot] = at(opacity_ + table_.temperatures + hot);
+    }
+    for (Index m = 1; m < kRows && any(row >= static_cast<float>(m)); ++m) {
+      const Mask is_higher = row >= static_cast<float>(m);
+      PRETILT_UNROLL
+      for (int hot = 0; hot < 2; ++hot) {
+        cell.low_p[hot] = select(is_higher, cell.high_p[hot], cell.low_p[hot]);
+        cell.high_p[hot] =
+            select(is_higher, at(opacity_ + (m + 1) * table_.temperatures + hot), cell.high_p[hot]);
+      }
+    }
   }
-}
+
+ private:
+  static constexpr Index kRows = 3;
+
+  PRETILT_INLINE bool holds(const LowerNodes& nodes) const {
+    return all(nodes.unused ||
+               (nodes.t >= t_ && nodes.t < t_ + kLanes && nodes.p >= p_ && nodes.p < p_ + kRows));
+  }
+  PRETILT_INLINE void move_to(const LowerNodes& nodes) {
+    const auto last_t = static_cast<float>(table_.temperatures - 1 - kLanes);
+    const auto last_p = static_cast<float>(table_.seconds - 1 - kRows);
+    const float coldest = min_of_lanes(select(nodes.unused, HUGE_VALF, nodes.t));
+    const float hottest = max_of_lanes(select(nodes.unused, 0, nodes.t));
+    const float t = clamp(floor((coldest + hottest + 2 - kLanes) / 2), 0.0F, last_t);
+    const float p = min_of_lanes(min(select(nodes.unused, last_p, nodes.p), last_p));
+    t_ = t;
+    p_ = p;
+    source_ = table_.log_source + static_cast<Index>(t);
+    opacity_ = table_.log_opacity + static_cast<Index>(p * table_.temperatures + t);
+  }
+
+  const BandTable table_;
+  Vec t_ = HUGE_VALF, p_ = 0;  // its first nodes
+  const float *source_ = nullptr, *opacity_ = nullptr;
+};
 
 inline LayerExtremes look_up(const BandTable& band, const GasSlices& slices, Slice log_extinction,
                              Slice log_source, const DerivativeSlices* derivatives) {
   const DerivativeSlices to = derivatives != nullptr ? *derivatives : DerivativeSlices{};
   const BandTable table = band;
   const GasSlices gas = slices;
+  TableWindow window(table);
   const bool stores = log_extinction.data != nullptr;
   Logs<Vec> low{kLogOpaque, kLogSourceRange};
   Logs<Vec> high{kLogTransparent, -kLogSourceRange};
@@ -119,7 +150,7 @@ inline LayerExtremes look_up(const BandTable& band, const GasSlices& slices, Sli
       const LowerNodes nodes{lower_table_node(t, table.temperatures),
                              lower_table_node(p, table.seconds), log_density == kNoGas};
       TableCell<Vec> cell{t - nodes.t, p - nodes.p, {}, {}, {}};
-      find_corners(table, nodes, cell);
+      window.find_corners(nodes, cell);
       const Logs<Vec> logs = cell.logs(log_density);
       keep(logs.chi, select(nodes.unused, -kLogSourceRange, logs.source));
       if (derivatives == nullptr) continue;
