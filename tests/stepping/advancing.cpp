@@ -294,6 +294,16 @@ BOOST_AUTO_TEST_CASE(a_refused_step_loses_nothing) {
   check_refusal([&] { take(1); }, PRETILT_ERROR_STATE, {"no step is open"});
 }
 
+BOOST_AUTO_TEST_CASE(the_stable_step_does_not_depend_on_that_of_the_step_before) {
+  IdealHost host = patchy_sun();
+  for (const double factor : {1.0, 1.1, 30.0, 0.1}) {
+    host.capacity().fill([&](auto... at) { return factor * host.capacity()(at...); });
+    const double expected = host.stable_step();
+    host.rig.advance(0.1 * expected);
+    BOOST_TEST(host.rig.number("stable_step") == expected, boost::test_tools::tolerance(1e-6));
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace pretilt::test

@@ -1,5 +1,7 @@
 #include "drivers/heating_driver.hpp"
 
+#include <cmath>
+
 #include "drivers/band_solver.hpp"
 #include "drivers/memory_file.hpp"
 #include "drivers/power_iteration.hpp"
@@ -49,7 +51,8 @@ Figures HeatingDriver::integrate(const HeatingRequest& request, StepMemory& memo
   };
   TimeIntegrator integrator(backend_, request, state_, inner_, std::cref(solve));
   if (!step.has_memory) return integrator.integrate_without_memory(std::cref(prepare));
-  const auto [figures, budget] = integrator.integrate_filtered(std::cref(prepare));
+  const auto [figures, budget] = integrator.integrate_filtered(std::cref(prepare), last_rate_);
+  last_rate_ = kMaxStableStiffness / figures.stable_step.value_or(HUGE_VAL);
   memory.end_step(fields, step.seconds, budget, state_);
   return figures;
 }

@@ -5,8 +5,8 @@
 
 namespace pretilt {
 
-// Its members are working memory, which is kept so that later steps allocate nothing. No call reads
-// what another has left there.
+// Its members are working memory, which is kept so that later steps allocate nothing. No result
+// depends on what another call has left there.
 class HeatingDriver {
  public:
   explicit HeatingDriver(const Backend& backend) : backend_(backend) {}
@@ -29,6 +29,7 @@ class HeatingDriver {
   StepState state_;
   InnerStepFields inner_;
   OwnedField rates_;
+  double last_rate_ = 0;  // the greatest in the latest step, in 1/s
 };
 
 }  // namespace pretilt

@@ -173,9 +173,12 @@ TimeIntegrator::InnerStep TimeIntegrator::next_filtered_step(Figures& figures) {
   return step;
 }
 
-// A step of one sweep needs two reductions here, and a third if some rank's own lag is too high.
+// A step of one sweep needs two reductions here, unless a rank's own lag is too high or the
+// greatest rate has dropped.
 std::pair<Figures, StepMemory::Budget> TimeIntegrator::integrate_filtered(
-    const std::function<void()>& prepare) {
+    const std::function<void()>& prepare, double expected_rate) {
+  // Ranks with slow gas need not find their own greatest rate, unless all are below this.
+  const double floor = 0.8 * expected_rate;
   const Grid& grid = backend_.domain.grid;
   FigureSums sums;
   std::vector<double> lags;
@@ -188,13 +191,16 @@ std::pair<Figures, StepMemory::Budget> TimeIntegrator::integrate_filtered(
     const double rate = select_cells(1);
     lags = backend_.filter.lags({step_.seconds}, /*with_margins=*/false);
     // A cell that is not selected cannot be faster than one that is too stiff.
-    maxima = {
-        rate * step_.seconds > kMaxStableStiffness ? rate : backend_.rates.max_rate(rate, false),
-        std::ranges::max(lags) / static_cast<double>(grid.subdomain.x.size()) /
-            static_cast<double>(grid.subdomain.y.size())};
+    maxima = {rate * step_.seconds > kMaxStableStiffness
+                  ? rate
+                  : backend_.rates.max_rate(std::max(rate, floor), false),
+              std::ranges::max(lags) / static_cast<double>(grid.subdomain.x.size()) /
+                  static_cast<double>(grid.subdomain.y.size())};
   };
   comm_.max_after(select, {maxima});
   rate_ = maxima[0];
+  if (floor > 0 && rate_ == floor)
+    comm_.max_after([&] { rate_ = backend_.rates.max_rate(0, false); }, {{&rate_, 1}});
   // A layer's lag is the mean of the ranks' own, so the highest of those bounds it.
   constexpr double kRounding = 1 + 1e-9;
   const double lag_bound = kRounding * maxima[1];

@@ -35,7 +35,9 @@ class TimeIntegrator {
 
   // The back end comes with the radiation and the rates of the host's gas, and is left with the
   // means over the step. prepare() is local work that may fail, and runs first.
-  std::pair<Figures, StepMemory::Budget> integrate_filtered(const std::function<void()>& prepare);
+  // The greatest rate is found sooner if it is near `expected_rate`, in 1/s.
+  std::pair<Figures, StepMemory::Budget> integrate_filtered(const std::function<void()>& prepare,
+                                                            double expected_rate);
   Figures integrate_without_memory(const std::function<void()>& prepare);
 
  private:
