@@ -3,7 +3,6 @@
 #include <cstring>
 
 #include "stepping/ideal_host.hpp"
-#include "support/base/text.hpp"
 #include "support/files.hpp"
 #include "support/table_file.hpp"
 
@@ -15,7 +14,7 @@ struct SavedSun {
     for (int step = 0; step < 4; ++step) host.advance(seconds);
     host.rig.solver().call(pretilt_save_memory, path.c_str());
   }
-  std::string bytes() const { return read_file(path, "memory", 1 << 20); }
+  std::string bytes() const { return bytes_in(path); }
 
   const Scratch folder;
   const std::string path = folder.path("memory");
@@ -138,7 +137,7 @@ BOOST_AUTO_TEST_CASE(a_bad_file_is_named_and_changes_nothing) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "did not write it"},
       {with(0, 'P'), "did not write it"},
-      {with(16, 4), "format version is 4"},
+      {with(16, 5), "format version is 5"},
       {with(24, 9), "9 x 6 x 30 cells"},
       {with(64, 1e8), "its box is"},
       {with(72, -1.0), "its header is damaged"},

@@ -23,6 +23,11 @@ inline auto needs_data() {
   });
 }
 
+inline std::string bytes_in(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
 class Scratch {
  public:
   Scratch() {

@@ -226,7 +226,8 @@ PRETILT_API pretilt_status pretilt_advance(pretilt_solver* solver, double time_s
 PRETILT_API pretilt_status pretilt_set_step_taken(pretilt_solver* solver, double seconds);
 
 /* What pretilt_advance remembers at the end of its last step, as one file that any split of the
- * same box can restore. Restoring a NULL path forgets. Both are collective. */
+ * same box can restore. Restoring a NULL path forgets. Both are collective, and all ranks must
+ * reach the file. */
 PRETILT_API pretilt_status pretilt_save_memory(pretilt_solver* solver, const char* path);
 PRETILT_API pretilt_status pretilt_restore_memory(pretilt_solver* solver, const char* path);
 

@@ -7,7 +7,6 @@
 #include <fstream>
 
 #include "drivers/memory_header.hpp"
-#include "parallel/domain/redistribution.hpp"
 #include "support/base/atomic_file.hpp"
 
 namespace pretilt {
@@ -15,7 +14,7 @@ namespace {
 
 constexpr Index kFloatBytes = sizeof(float);
 
-// Among the file's values. Each field has x fastest and z slowest.
+// Among all values, were they one block.
 Index position_of(const Grid& grid, Index field, Index x, Index y, Index z) {
   return ((field * grid.nz + z) * grid.ny + y) * grid.nx + x;
 }
@@ -24,12 +23,13 @@ Index position_of(const Grid& grid, Index field, Index x, Index y, Index z) {
 // changed value changes the sum. Unlike a CRC, the sum adds up over any decomposition.
 class Checksum {
  public:
-  void add(const Grid& grid, Index field, const Planes& values) {
+  void add(const Grid& grid, Index field, const PackedCells& values) {
     const auto [columns, rows, layers] = grid.subdomain;
     for (Index z = layers.begin; z < layers.end; ++z) {
       for (Index y = rows.begin; y < rows.end; ++y) {
         for (Index x = columns.begin; x < columns.end; ++x) {
-          sum_ += std::bit_cast<std::uint32_t>(*values.at(x, y, z)) *
+          sum_ += std::bit_cast<std::uint32_t>(
+                      values.row(y - rows.begin, z - layers.begin)[x - columns.begin]) *
                   static_cast<std::uint64_t>(2 * position_of(grid, field, x, y, z) + 1);
         }
       }
@@ -46,68 +46,135 @@ class Checksum {
   std::uint64_t sum_ = 0;
 };
 
-void read_subdomain(std::ifstream& file, const Grid& grid, Index first_byte, Index field,
-                    const Planes& values, const std::string& path) {
-  const auto [columns, rows, layers] = grid.subdomain;
-  for (Index z = layers.begin; z < layers.end; ++z) {
-    for (Index y = rows.begin; y < rows.end; ++y) {
-      float* const row = values.at(columns.begin, y, z);
-      file.seekg(first_byte + kFloatBytes * position_of(grid, field, columns.begin, y, z));
-      file.read(reinterpret_cast<char*>(row), kFloatBytes * columns.size());
-      if (!file) refuse_memory(path, "reading failed in layer ", z);
-      for (Index i = 0; i < columns.size(); ++i) {
+// A field's values on the subdomain, in the order of a block.
+class PackedField {
+ public:
+  PackedField(const Box& box, const std::string& name)
+      : values_(box.cells()),
+        cells_(PackedCells::of(values_.data(), box)),
+        array_(host_array_of(cells_, box, name)) {}
+
+  const PackedCells& cells() const { return cells_; }
+  const HostArray& array() const { return array_; }
+  std::string_view bytes() const {
+    return {reinterpret_cast<const char*>(values_.data()), kFloatBytes * values_.size()};
+  }
+
+ private:
+  static HostArray host_array_of(const PackedCells& cells, const Box& box,
+                                 const std::string& name) {
+    const pretilt_array array{sizeof array,
+                              cells.first,
+                              PRETILT_FLOAT32,
+                              kFloatBytes,
+                              kFloatBytes * cells.row_pitch,
+                              kFloatBytes * cells.layer_pitch,
+                              1};
+    return {&array, box, name, /*is_output=*/false};
+  }
+
+  std::vector<float> values_;
+  PackedCells cells_;
+  HostArray array_;
+};
+
+// Reads the cells that a block shares with the subdomain.
+void read_from_block(std::ifstream& file, const Grid& grid, const Box& block, Index first_byte,
+                     const PackedCells& values, const std::string& path) {
+  const Box& own = grid.subdomain;
+  const Box shared{own.x.within(block.x), own.y.within(block.y), own.z.within(block.z)};
+  Index next_byte = -1;
+  for (Index z = shared.z.begin; z < shared.z.end; ++z) {
+    for (Index y = shared.y.begin; y < shared.y.end; ++y) {
+      const Box cells{shared.x, {y, y + 1}, {z, z + 1}};
+      float* const row = values.from(own, cells).first;
+      const Index byte =
+          first_byte + kFloatBytes * (((z - block.z.begin) * block.y.size() + y - block.y.begin) *
+                                          block.x.size() +
+                                      shared.x.begin - block.x.begin);
+      if (byte != next_byte) file.seekg(byte);  // which drops what has been read ahead
+      next_byte = byte + kFloatBytes * shared.x.size();
+      if (!file.read(reinterpret_cast<char*>(row), next_byte - byte))
+        refuse_memory(path, "reading failed in layer ", z);
+      for (Index i = 0; i < shared.x.size(); ++i) {
         if (std::isfinite(row[i])) continue;
         refuse_memory(path, "it holds ", row[i], " at ",
-                      cell_name(grid.is_turned, columns.begin + i, y, z));
+                      cell_name(grid.is_turned, shared.x.begin + i, y, z));
       }
     }
   }
+}
+
+void read_subdomain(std::ifstream& file, const Grid& grid, const MemoryHeader& header, Index field,
+                    const PackedCells& values, const std::string& path) {
+  const auto blocks_with = [&](int axis, Range cells) {
+    const AxisSplit& split = header.blocks.axes[axis];
+    return Range{split.part_with(cells.begin), split.part_with(cells.end - 1) + 1};
+  };
+  const Box blocks{blocks_with(0, grid.subdomain.x), blocks_with(1, grid.subdomain.y),
+                   blocks_with(2, grid.subdomain.z)};
+  for (Index z = blocks.z.begin; z < blocks.z.end; ++z) {
+    for (Index y = blocks.y.begin; y < blocks.y.end; ++y) {
+      for (Index x = blocks.x.begin; x < blocks.x.end; ++x) {
+        read_from_block(file, grid, header.blocks.cells({x, y, z}),
+                        header.byte_of({x, y, z}, field), values, path);
+      }
+    }
+  }
+}
+
+// Ranks that wrote into another file would leave this one with holes.
+void require_header(const Path& draft, const std::string& header, const std::string& path) {
+  std::string found(header.size(), 0);
+  std::ifstream(draft, std::ios::binary).read(found.data(), std::ssize(found));
+  if (found == header) return;
+  fail(PRETILT_ERROR_FILE, "cannot write ", path,
+       ": this rank does not see the file that rank 0 has begun; all ranks need the same path, on "
+       "a file system that they share");
 }
 
 }  // namespace
 
 void write_memory(const Backend& backend, const StepState& state, Index table_bands,
                   const std::string& path) {
-  Domain& domain = backend.domain;
-  const Grid& grid = domain.grid;
-  const bool writes = domain.comm.rank() == 0;
-  MemoryHeader header{state.times, table_bands, std::ssize(state.ambient), {}, {}};
-  std::optional<Draft> draft;
-  std::optional<Descriptor> file;
-  Planes values;
-  Planes whole_layer;
-  Buffer scratch;
-  domain.comm.share_errors([&] {
-    values.allocate(grid.subdomain);
-    scratch.reserve(writes ? grid.nx * grid.ny : grid.subdomain.x.size() * grid.subdomain.y.size());
-    if (!writes) return;
-    whole_layer.allocate({{0, grid.nx}, {0, grid.ny}, {0, 1}});
-    file.emplace(draft.emplace(path).path(), path, /*create=*/true);
-    header.first_byte = std::ssize(bytes_of(header, grid));
-  });
-  Checksum checksum;
-  for (Index number = 0; const Field* field : state.all_fields()) {
-    backend.fields.store(*field, as_host_array(values, path));
-    checksum.add(grid, number, values);
-    for (Index z = 0; z < grid.nz; ++z) {
-      gather_layer(domain, values, z, whole_layer, scratch);
-      domain.comm.share_errors([&] {
-        if (!file) return;
-        for (Index y = 0; y < grid.ny; ++y)
-          std::copy_n(whole_layer.at(0, y, 0), grid.nx, scratch.data() + y * grid.nx);
-        file->write_at(header.first_byte + kFloatBytes * position_of(grid, number, 0, 0, z),
-                       {reinterpret_cast<const char*>(scratch.data()),
-                        static_cast<std::size_t>(kFloatBytes * grid.nx * grid.ny)});
-      });
+  const Grid& grid = backend.domain.grid;
+  const Decomposition& split = backend.domain.split;
+  Communicator& comm = backend.domain.comm;
+  std::unique_ptr<PackedField> values;
+  const auto for_each_field = [&](const auto& use) {
+    for (Index number = 0; const Field* field : state.all_fields()) {
+      backend.fields.store(*field, values->array());
+      use(number++);
     }
-    ++number;
-  }
-  header.checksum = checksum.of_all_ranks(domain.comm);
-  domain.comm.share_errors([&] {
-    if (!file || !draft) return;
-    file->write_at(0, bytes_of(header, grid));
-    file->flush();
-    draft->publish();
+  };
+  Checksum checksum;
+  comm.share_errors([&] {
+    values = std::make_unique<PackedField>(grid.subdomain, path);
+    for_each_field([&](Index number) { checksum.add(grid, number, values->cells()); });
+  });
+  MemoryHeader header{state.times,
+                      table_bands,
+                      std::ssize(state.ambient),
+                      checksum.of_all_ranks(comm),
+                      std::nullopt,
+                      {{split.x, split.y, split.z}}};
+  const std::string start = bytes_of(header, grid);
+  header.first_byte = std::ssize(start);
+
+  std::optional<Draft> draft;
+  comm.share_errors([&] {
+    if (comm.rank() == 0) draft.emplace(path).write(start);
+  });
+  comm.share_errors([&] {
+    require_header(Draft::path_for(path), start, path);
+    const Descriptor file(Draft::path_for(path), path, /*create=*/false);
+    for_each_field([&](Index number) {
+      file.write_at(header.byte_of(split.mine(), number), values->bytes());
+    });
+    file.flush();
+  });
+  comm.share_errors([&] {
+    if (draft) draft->publish();
   });
 }
 
@@ -128,11 +195,11 @@ StepState read_memory(const Backend& backend, Index table_bands, const std::stri
     state.allocate(backend.fields);
     state.set_ambient(backend.fields, header.ambient_bands);
     state.times = header.times;
-    const Planes values(grid.subdomain);
+    const PackedField values(grid.subdomain, "a field of " + path);
     for (Index number = 0; Field * field : state.all_fields()) {
-      read_subdomain(file, grid, header.first_byte, number, values, path);
-      checksum.add(grid, number++, values);
-      backend.fields.load(as_host_array(values, "a field of " + path), *field, /*is_signed=*/true);
+      read_subdomain(file, grid, header, number, values.cells(), path);
+      checksum.add(grid, number++, values.cells());
+      backend.fields.load(values.array(), *field, /*is_signed=*/true);
     }
   });
   if (header.checksum && header.checksum != checksum.of_all_ranks(backend.domain.comm))

@@ -9,7 +9,9 @@ namespace {
 
 using Magic = std::array<char, 16>;
 constexpr Magic kMagic{"pretilt memory\n"};
-constexpr Index kMemoryVersion = 3;
+constexpr Index kMemoryVersion = 4;
+// No two blocks share a page, since the nodes that write it could undo each other's part.
+constexpr Index kPageBytes = 4096;
 
 // Every version starts with it.
 struct Preamble {
@@ -20,7 +22,8 @@ struct Preamble {
 };
 static_assert(sizeof(Preamble) == 72);
 
-// The layers' thicknesses follow it, and then the header's own checksum.
+// The layers' thicknesses follow it, in version 4 the blocks' ends, and then the header's own
+// checksum.
 struct Version3 {
   StepState::Times times;
   Index table_bands, ambient_bands;
@@ -46,6 +49,11 @@ Preamble preamble_for(const Grid& solved) {
            grid.faces.back() - grid.faces.front()}};
 }
 
+// The solved axes that are the host's x, y and z.
+std::array<int, 3> given_axes(const Grid& solved) {
+  return solved.is_turned ? std::array{1, 0, 2} : std::array{0, 1, 2};
+}
+
 template <class T>
 void append(std::string& bytes, const T& value) {
   bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
@@ -65,13 +73,14 @@ class HeaderReader {
 
   MemoryHeader read() {
     const Index version = read_preamble();
-    const MemoryHeader header = version < 3 ? read_version_1_or_2(version) : read_version_3();
+    const MemoryHeader header =
+        version < 3 ? read_version_1_or_2(version) : read_version_3_or_4(version);
     const auto [inner_step, last_step, step_before] = header.times;
     for (const double time : {header.window.value_or(0), inner_step, last_step, step_before}) {
       if (!(time >= 0) || std::isinf(time)) refuse("it holds a time of ", time, " s");
     }
     if (header.ambient_bands < 0 || header.ambient_bands > size_ / field_bytes()) refuse_as_cut();
-    const Index whole = header.first_byte + (2 + header.ambient_bands) * field_bytes() +
+    const Index whole = header.byte_of(header.blocks.last(), header.fields()) +
                         (version == 2 ? Index{sizeof(Index)} : 0);
     if (size_ != whole) refuse("it has ", size_, " bytes, and should have ", whole);
     return header;
@@ -120,6 +129,7 @@ class HeaderReader {
     MemoryHeader header;
     header.times = found.times;
     header.window = found.window;
+    header.blocks = MemoryBlocks::one(grid_);
     header.first_byte = std::ssize(bytes_) + field_bytes();
     if (version == 1) return header;
     file_.seekg(size_ - Index{sizeof(Index)});
@@ -127,10 +137,27 @@ class HeaderReader {
     return header;
   }
 
-  MemoryHeader read_version_3() {
+  MemoryBlocks read_blocks() {
+    MemoryBlocks blocks = MemoryBlocks::one(grid_);
+    for (const int axis : given_axes(grid_)) {
+      std::vector<Range>& parts = blocks.axes[axis].parts;
+      for (const Index cells = parts.back().end;;) {
+        const auto end = next<Index>();
+        if (end <= parts.back().begin || end > cells)
+          refuse("its header is damaged, as the blocks show");
+        parts.back().end = end;
+        if (end == cells) break;
+        parts.push_back({end, cells});
+      }
+    }
+    return blocks;
+  }
+
+  MemoryHeader read_version_3_or_4(Index version) {
     const auto found = next<Version3>();
     std::vector<double> thicknesses(grid_.nz);
     for (double& thickness : thicknesses) thickness = next<double>();
+    MemoryBlocks blocks = version == 3 ? MemoryBlocks::one(grid_) : read_blocks();
     if (const double checksum = Fingerprint().add(bytes_).value(); next<double>() != checksum) {
       refuse("its header is damaged, as the checksum shows");
     }
@@ -140,8 +167,8 @@ class HeaderReader {
       refuse("its layer ", k, " is ", thicknesses[k], " cm thick, and the grid's ",
              grid_.thickness(k));
     }
-    return {found.times,    found.table_bands, found.ambient_bands,
-            found.checksum, std::nullopt,      std::ssize(bytes_)};
+    return {found.times,  found.table_bands, found.ambient_bands, found.checksum,
+            std::nullopt, std::move(blocks), std::ssize(bytes_)};
   }
 
   std::istream& file_;
@@ -153,12 +180,34 @@ class HeaderReader {
 
 }  // namespace
 
+// Each block is allowed one page for the gap before it, so a rank finds its own place without
+// adding up the others'.
+Index MemoryHeader::byte_of(RankCoordinates block, Index field) const {
+  const auto& [x, y, z] = blocks.axes;
+  const Box own = blocks.cells(block);
+  const Index cells_before = own.z.begin * y.cells() * x.cells() +
+                             own.z.size() * (own.y.begin * x.cells() + own.y.size() * own.x.begin);
+  const Index number = (block.z * y.count() + block.y) * x.count() + block.x;
+  const Index packed = first_byte + Index{sizeof(float)} * fields() * cells_before;
+  return (number == 0 ? packed : round_up(packed, kPageBytes) + (number - 1) * kPageBytes) +
+         Index{sizeof(float)} * field * own.cells();
+}
+
 std::string bytes_of(const MemoryHeader& header, const Grid& grid) {
+  const bool has_blocks = std::ranges::any_of(
+      header.blocks.axes, [](const AxisSplit& axis) { return axis.count() > 1; });
+  Preamble preamble = preamble_for(grid);
+  preamble.format_version = has_blocks ? 4 : 3;
   std::string bytes;
-  append(bytes, preamble_for(grid));
+  append(bytes, preamble);
   append(bytes, Version3{header.times, header.table_bands, header.ambient_bands,
                          header.checksum.value_or(0)});
   for (Index k = 0; k < grid.nz; ++k) append(bytes, grid.thickness(k));
+  for (const int axis : given_axes(grid)) {
+    for (const Range part : header.blocks.axes[axis].parts) {
+      if (has_blocks) append(bytes, part.end);
+    }
+  }
   append(bytes, Fingerprint().add(bytes).value());
   return bytes;
 }
