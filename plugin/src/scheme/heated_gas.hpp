@@ -58,11 +58,28 @@ PRETILT_PURE HeatedCell heated_cell(const GasLawNodes& law, double density, doub
   return {temperature, law.other(temperature, density)};
 }
 
+PRETILT_PURE double heated_energy(const GasNodes& table, double density, double start,
+                                  double added) {
+  return max(start + added, (kColdest - 1) * density * table.energy_offset + kColdest * start);
+}
+
 PRETILT_PURE HeatedCell heated_cell(const GasNodes& table, double density, double start,
                                     double added) {
-  const double least = (kColdest - 1) * density * table.energy_offset + kColdest * start;
-  const GasCell<double> gas = gas_from_energy(table, density, max(start + added, least));
+  const GasCell<double> gas =
+      gas_from_energy(table, density, heated_energy(table, density, start, added));
   return {gas.temperature, gas.pressure};
+}
+
+// The ratio of the temperatures of two such cells, at half the cost of finding them.
+PRETILT_PURE double temperature_ratio(const GasNodes& table, double density, double start,
+                                      double added, double further) {
+  const GasIsochore<double> isochore(table, gas_index(table.density, density));
+  const auto log_after = [&](double addition) PRETILT_LAMBDA {
+    const double specific =
+        heated_energy(table, density, start, addition) / density + table.energy_offset;
+    return clamp(isochore.at(table.log_temperature, gas_index(table.energy, specific)), -125, 125);
+  };
+  return exp2(log_after(added + further) - log_after(added));
 }
 
 // c_V T, from the factor by which the probe has raised T. It is at least the pressure, since a

@@ -104,15 +104,9 @@ struct StiffCell {
   PRETILT_PURE auto is_far_from_linear(const FilteredCell<Real>& step) const {
     return abs(step.passed_energy()) > +kLinearChange * thermal_energy;
   }
-  // Returns whether it has cut p, and so must be asked again.
-  PRETILT_PURE bool limit_change(FilteredCell<double>& step, double temperature_ratio) const {
-    const double stable = kMaxStableStiffness * (1 + step.filter.retained) * abs(step.input()) /
-                          (rate * thermal_energy);
-    const double excess = abs(std::log(temperature_ratio)) / stable;
-    if (!(excess >= 1.05)) return false;
-    // The cuts are small, since the change may fall much faster than the energy.
-    step.filter.passed /= sqrt(sqrt(excess));
-    return true;
+  PRETILT_PURE Real stable_change(const FilteredCell<Real>& step) const {
+    return +kMaxStableStiffness * (1 + step.filter.retained) * abs(step.input()) /
+           (rate * thermal_energy);
   }
 
   // What the gas gets of the mean heating of several inner steps. The rest is deferred.
@@ -121,6 +115,14 @@ struct StiffCell {
     return mean - (1 - passed_of_mean(rate * seconds, margins(squared_speed))) * (mean + other);
   }
 };
+
+// The factor by which to cut p, for the change of T that it now gives. If that is below 1, the
+// equation of state must be asked again.
+PRETILT_PURE double cut_of_passed(double temperature_ratio, double stable_change) {
+  const double excess = abs(std::log(temperature_ratio)) / stable_change;
+  // The cuts are small, since the change may fall much faster than the energy.
+  return excess >= 1.05 ? 1 / sqrt(sqrt(excess)) : 1;
+}
 
 // Moves the estimate of the other heating in one layer. Inner steps need it everywhere, and a
 // single step where it discards energy. In thick gas the estimate grows slowly, since the deferred

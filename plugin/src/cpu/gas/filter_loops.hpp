@@ -89,24 +89,41 @@ PRETILT_INLINE Vec store_filtered(const FilterRows& rows, Index i, Mask lanes, V
   return select(lanes, plain - heating, 0);
 }
 
-inline double filter_heating(const FilterRows& given, double seconds, double inner_step,
-                             double count, bool& has_skipped) {
+PRETILT_INLINE FilteredCell<Vec> filtered(const FilterRows& rows, Index i,
+                                          const StiffCell<Vec>& cells, double inner_step,
+                                          double count) {
+  return cells.filtered(inner_step, count, margins_for(rows, inner_step), load(rows.heating + i),
+                        load(rows.other_heating + i), load(rows.deferred + i));
+}
+
+inline void find_large_changes(const FilterRows& given, double inner_step, double count) {
   const FilterRows rows = given;
-  const SoundMargins margins = margins_for(rows, inner_step);
-  return sum_over_selected(rows, [&](Index i, Mask selected,
-                                     const StiffCell<Vec>& cells) PRETILT_LAMBDA {
-    const FilteredCell<Vec> step =
-        cells.filtered(inner_step, count, margins, load(rows.heating + i),
-                       load(rows.other_heating + i), load(rows.deferred + i));
-    const Mask skipped = selected && cells.is_far_from_linear(step);
-    if (rows.gas.capacity == nullptr && any(skipped)) {
-      store(select(skipped, -cells.thermal_energy, cells.thermal_energy), rows.thermal_energy + i);
-      selected = selected && !skipped;
-      has_skipped = true;
+  for (Index i = 0; i < rows.rows * rows.pitch; i += kLanes) {
+    const Mask selected = load(rows.thermal_energy + i) > 0;
+    Vec change = 0;
+    if (any(selected)) {
+      const StiffCell<Vec> cells = stiff_cells(rows, i);
+      const FilteredCell<Vec> step = filtered(rows, i, cells, inner_step, count);
+      store(step.passed_energy(), rows.passed_energy + i);
+      change = select(selected && cells.is_far_from_linear(step), cells.stable_change(step), 0);
     }
-    return store_filtered(rows, i, selected, step.heating(),
-                          step.deferred_after(seconds / inner_step));
-  });
+    store(change, rows.stable_change + i);
+  }
+}
+
+inline double filter_heating(const FilterRows& given, double seconds, double inner_step,
+                             double count) {
+  const FilterRows rows = given;
+  return sum_over_selected(
+      rows, [&](Index i, Mask selected, const StiffCell<Vec>& cells) PRETILT_LAMBDA {
+        FilteredCell<Vec> step = filtered(rows, i, cells, inner_step, count);
+        if (rows.gas.capacity == nullptr) {
+          step.filter.passed *= select(load(rows.stable_change + i) > 0,
+                                       load(rows.passed_energy + i) / step.passed_energy(), 1);
+        }
+        return store_filtered(rows, i, selected, step.heating(),
+                              step.deferred_after(seconds / inner_step));
+      });
 }
 
 inline double filter_mean_heating(const FilterRows& given, double seconds) {
@@ -142,7 +159,8 @@ inline void estimate_other_heating(const FilterRows& given, double seconds, doub
   }
 }
 
-inline constexpr FilterKernels kFilterKernels{select_cells, sum_lags, filter_heating,
+inline constexpr FilterKernels kFilterKernels{select_cells,        sum_lags,
+                                              find_large_changes,  filter_heating,
                                               filter_mean_heating, estimate_other_heating};
 
 PRETILT_END_TARGET

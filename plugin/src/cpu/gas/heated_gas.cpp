@@ -12,22 +12,21 @@ void HeatedGas::load(const Thermodynamics& thermodynamics, Field* copy) {
   laws_ = thermodynamics;
   is_prepared_ = false;
   const Box& box = domain_.grid.subdomain;
-  temperature_.allocate(box);
+  own_temperature_.allocate(box);
   for (Planes* planes : {&pressure_, &density_, &capacity_, &start_energy_, &added_,
                          &temperature_scale_, &pressure_scale_}) {
     planes->allocate(box);
   }
-  temperature_array_ = as_host_array(temperature_, "the temperature within the step");
+  keep_temperature_in(copy != nullptr ? *copy : own_temperature_);
   pressure_array_ = as_host_array(pressure_, "the pressure within the step");
   density_array_ = as_host_array(density_, "the density");
   const auto& [temperature, pressure, density] = laws_.gas;
-  read_fields({{temperature, temperature_},
+  read_fields({{temperature, *temperature_},
                {pressure, pressure_},
                {density, density_},
                {laws_.heat_capacity, capacity_},
                {laws_.energy, start_energy_, /*is_signed=*/true}},
               domain_);
-  if (copy != nullptr) assign_planes(domain_.threads, planes_of(*copy), {{1, &temperature_}});
   if (density == nullptr) {
     for (const Planes* planes : {&density_, &pressure_})
       assign_planes(domain_.threads, *planes, {});
@@ -35,11 +34,16 @@ void HeatedGas::load(const Thermodynamics& thermodynamics, Field* copy) {
     // No gas has more pressure for its heat than a monatomic one.
     parallel_for(domain_.threads, box.z, [&](Index k) {
       std::transform(capacity_.plane(k), capacity_.plane(k) + row_values(capacity_),
-                     temperature_.plane(k), pressure_.plane(k), [](float capacity, float kelvin) {
+                     temperature_->plane(k), pressure_.plane(k), [](float capacity, float kelvin) {
                        return (kMaxGamma - 1) * capacity * kelvin;
                      });
     });
   }
+}
+
+void HeatedGas::keep_temperature_in(const Field& field) {
+  temperature_ = &planes_of(field);
+  temperature_array_ = as_host_array(*temperature_, "the temperature within the step");
 }
 
 GasArrays HeatedGas::present(const GasArrays& arrays) const {
@@ -51,7 +55,7 @@ GasRows HeatedGas::rows_of(const Strip& strip) const {
   const auto in = [&](const Planes& planes) {
     return planes.at(planes.box().x.begin, strip.rows.begin, strip.layer);
   };
-  return {in(temperature_), in(pressure_), in(density_),
+  return {in(*temperature_), in(pressure_), in(density_),
           has_fixed_capacity() ? in(capacity_) : nullptr};
 }
 
@@ -95,7 +99,7 @@ PerCell<HeatedCell> HeatedGas::ask_host(Index layer, Cells cells,
 template <class Added, class Use>
 void HeatedGas::evaluate(Index layer, Cells cells, const Added& added, const Use& use) const {
   const Index count = std::ssize(cells);
-  const float* const kelvin = temperature_.plane(layer);
+  const float* const kelvin = temperature_->plane(layer);
   const float* const density = density_.plane(layer);
   const float* const start = start_energy_.plane(layer);
   if (laws_.energy == nullptr) {
@@ -121,13 +125,15 @@ void HeatedGas::evaluate(Index layer, Cells cells, const Added& added, const Use
 // are used.
 void HeatedGas::prepare_to_heat() {
   is_prepared_ = true;
+  assign_planes(domain_.threads, own_temperature_, {{1, temperature_}});
+  keep_temperature_in(own_temperature_);
   if (has_fixed_capacity()) {
-    assign_planes(domain_.threads, temperature_scale_, {{1, &temperature_}});
+    assign_planes(domain_.threads, temperature_scale_, {{1, temperature_}});
     return assign_planes(domain_.threads, pressure_scale_, {{1, &pressure_}});
   }
   for_each_strip([&](const Strip& strip) {
     const Index k = strip.layer;
-    const float* const temperature = temperature_.plane(k);
+    const float* const temperature = temperature_->plane(k);
     const float* const pressure = pressure_.plane(k);
     const float* const density = density_.plane(k);
     added_.fill(strip.rows, k, 0);
@@ -160,7 +166,7 @@ void HeatedGas::heat(Terms added_energy) {
     float* const added = added_.plane(k);
     const float* const temperature_scale = temperature_scale_.plane(k);
     const auto scale = [&](Index cell, const HeatedCell& by) {
-      temperature_.plane(k)[cell] = static_cast<float>(temperature_scale[cell] * by.temperature);
+      temperature_->plane(k)[cell] = static_cast<float>(temperature_scale[cell] * by.temperature);
       pressure_.plane(k)[cell] = static_cast<float>(pressure_scale_.plane(k)[cell] * by.pressure);
     };
     evaluate_terms(added_energy, strip, added_);
@@ -184,8 +190,16 @@ PerCell<double> HeatedGas::temperature_ratios(Index layer, Cells cells,
                                               const PerCell<double>& additions) const {
   const auto so_far = [&](Index i) { return is_prepared_ ? added_.plane(layer)[cells[i]] : 0.0; };
   PerCell<double> ratios;
+  if (laws_.table != nullptr) {
+    const GasNodes table = laws_.table->nodes();
+    for (Index i = 0; i < std::ssize(cells); ++i) {
+      ratios[i] = temperature_ratio(table, density_.plane(layer)[cells[i]],
+                                    start_energy_.plane(layer)[cells[i]], so_far(i), additions[i]);
+    }
+    return ratios;
+  }
   if (laws_.energy == nullptr && !is_prepared_) {  // that energy was found from this temperature
-    for (Index i = 0; const Index cell : cells) ratios[i++] = temperature_.plane(layer)[cell];
+    for (Index i = 0; const Index cell : cells) ratios[i++] = temperature_->plane(layer)[cell];
   } else {
     evaluate(layer, cells, so_far,
              [&](Index i, const HeatedCell& gas) { ratios[i] = gas.temperature; });

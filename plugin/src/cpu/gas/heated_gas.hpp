@@ -15,7 +15,7 @@ class HeatedGas final : public GasOps {
   void load(const Thermodynamics& thermodynamics, Field* copy) override;
   void prepare_to_heat() override;
   void heat(Terms added_energy) override;
-  const Field& temperature() override { return temperature_; }
+  const Field& temperature() override { return own_temperature_; }
 
   // The same arrays, with the present state in place of the host's.
   GasArrays present(const GasArrays& arrays) const;
@@ -29,7 +29,7 @@ class HeatedGas final : public GasOps {
     // One formula serves both cases, since a branch keeps loops from being vectorised.
     const bool is_given = has_fixed_capacity();
     const float* const first = (is_given ? capacity_ : pressure_).plane(layer);
-    const float* const second = is_given ? temperature_.plane(layer) : first;
+    const float* const second = is_given ? temperature_->plane(layer) : first;
     const float slope = is_given ? 1 : 0;
     return [=](Index cell) { return first[cell] * (1 - slope + slope * second[cell]); };
   }
@@ -44,6 +44,7 @@ class HeatedGas final : public GasOps {
   bool has_fixed_capacity() const { return laws_.heat_capacity != nullptr; }
 
  private:
+  void keep_temperature_in(const Field& field);
   template <class Added, class Use>
   void evaluate(Index layer, Cells cells, const Added& added, const Use& use) const;
   PerCell<HeatedCell> ask_host(Index layer, Cells cells, const PerCell<double>& energies) const;
@@ -53,7 +54,8 @@ class HeatedGas final : public GasOps {
   const CpuDomain& domain_;
   Thermodynamics laws_;
   // The present state.
-  CpuField temperature_;
+  const Planes* temperature_ = nullptr;  // the caller's copy, until the gas is to be heated
+  CpuField own_temperature_;
   Planes pressure_, density_, capacity_;
   std::optional<HostArray> temperature_array_, pressure_array_, density_array_;
   // The host's energy. That of the built-in gas is only stored once the gas is to be heated.

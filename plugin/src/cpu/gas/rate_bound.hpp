@@ -32,6 +32,8 @@ class RateBound final : public RateOps {
   const Planes& response() const { return response_; }
   // That of the thickest band, by cell, in 1 / Grid::unit().
   const Planes& extinction() const { return extinction_; }
+  // The bound needs these only during a pass.
+  std::array<const Planes*, 3> spare_fields() const { return {&by_heating_, &weight_, &fade_}; }
 
  private:
   // Calls visit(layer, cell, weight * rate) for at least the cells in which that is above `least`,

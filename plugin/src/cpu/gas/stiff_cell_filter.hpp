@@ -19,29 +19,30 @@ class StiffCellFilter final : public FilterOps {
   void estimate_other_heating(double seconds, const Steps& nominal, FilterState& state) override;
 
  private:
-  struct SelectedStrip {
-    Strip strip;
-    bool has_skipped = false;  // see FilterKernels::filter
-    double result = 0;         // of the latest loop
-  };
-
   // The state may be null.
   FilterRows rows_of(const Strip& strip, const FilterState* state) const;
-  // Sets each strip's result to work(it), which may throw.
-  template <class Work>
-  void for_selected(int threads, const Work& work);
-  double column_integral_of_results() const;
-  double filter_far_from_linear(const Strip& strip, double seconds, const Steps& nominal,
-                                const FilterState& state) const;
   Index number_of(const Strip& strip) const;
+  // These call work(strip), which may throw, for the strips that have selected cells.
+  template <class Work>
+  void for_selected(int threads, const Work& work) const;
+  template <class Work>
+  std::vector<double> by_strip(int threads, const Work& work) const;
+  template <class Work>
+  std::vector<double> sums_by_layer(const Work& work) const;
+  template <class Work>
+  double column_integral(const Work& work) const;
+  void limit_changes(const Strip& strip) const;
+
+  // See FilterRows. They are filled only in those strips.
+  const Planes& thermal_energy() const { return *rates_.spare_fields()[0]; }
+  const Planes& passed_energy() const { return *rates_.spare_fields()[1]; }
+  const Planes& stable_change() const { return *rates_.spare_fields()[2]; }
 
   const CpuDomain& domain_;
   const HeatedGas& gas_;
   const RateBound& rates_;
   const Planes& heating_;
-  Planes thermal_energy_;                     // see FilterRows; only the selected strips have it
-  std::vector<std::optional<Strip>> strips_;  // all, of which the selected ones have a value
-  std::vector<SelectedStrip> selected_;
+  std::vector<char> is_selected_;  // by strip
 };
 
 }  // namespace pretilt

@@ -70,9 +70,12 @@ struct FilterHeating {
         cell.filtered(nominal, count, filter.margins(n, nominal), plain,
                       filter.other_heating(i, j, n), filter.deferred(i, j, n));
     const GasInCell gas(filter.rates.gas, i, j, n);
-    bool is_unchecked = !gas.has_fixed_capacity() && cell.is_far_from_linear(result);
-    while (is_unchecked)
-      is_unchecked = cell.limit_change(result, gas.temperature_ratio(result.passed_energy()));
+    for (bool asks = !gas.has_fixed_capacity() && cell.is_far_from_linear(result); asks;) {
+      const double cut =
+          cut_of_passed(gas.temperature_ratio(result.passed_energy()), cell.stable_change(result));
+      result.filter.passed *= cut;
+      asks = cut < 1;
+    }
     heating = static_cast<float>(result.heating());
     filter.deferred(i, j, n) = static_cast<float>(result.deferred_after(seconds / nominal));
     tally.sums[0] += (plain - heating) * filter.rates.rules[n].thickness;

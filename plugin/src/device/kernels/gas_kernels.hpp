@@ -57,6 +57,10 @@ class GasInCell {
   }
   PRETILT_PURE double temperature_ratio(double further) const {
     const double so_far = gas_.added ? gas_.added(i_, j_, n_) : 0;
+    if (gas_.energy) {
+      return pretilt::temperature_ratio(gas_.table, of(gas_.density), of(gas_.energy), so_far,
+                                        further);
+    }
     return heated_by(so_far + further).temperature / heated_by(so_far).temperature;
   }
 

@@ -31,7 +31,8 @@ struct GasLawNodes {
           std::clamp<Index>(Index{std::bit_cast<std::uint32_t>(static_cast<float>(value))} -
                                 std::bit_cast<std::uint32_t>(first),
                             0, (nodes - 1) * step - 1);
-      return {bits >> shift, static_cast<double>(bits & (step - 1)) / static_cast<double>(step)};
+      return {bits >> shift,
+              static_cast<double>(bits & (step - 1)) * (1 / static_cast<double>(step))};
     }
   };
 
