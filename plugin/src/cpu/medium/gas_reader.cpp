@@ -21,61 +21,52 @@ bool GasReader::resume(Index revision) {
   return std::exchange(revision_, std::nullopt) == revision && keep_ && located_in_ != nullptr;
 }
 
-GasSlices GasReader::slices(const Box& part) const {
-  if (keep_) {
-    return {slice_of(located_[0], part), slice_of(located_[1], part), slice_of(located_[2], part),
-            part.x.size(), part.z.size()};
-  }
-  const Index size = SliceParts(domain_.grid.subdomain).max_floats();
-  const Index pitch = round_up(part.x.size(), kPack);
-  float* const first = by_thread_.data() + 3 * size * thread_index(domain_.threads);
-  return {{first, pitch},
-          {first + size, pitch},
-          {first + 2 * size, pitch},
-          part.x.size(),
-          part.z.size()};
+GasSlices GasReader::slices(const Patch& patch) const {
+  const auto slice = [&](Index i) -> Slice {
+    if (keep_) return patch.in(located_[i]);
+    return {by_thread_.data() + (3 * thread_index(domain_.threads) + i) * patch_floats_,
+            round_up(patch.width(), kPack)};
+  };
+  return {slice(0), slice(1), slice(2), patch.width(), patch.rows()};
 }
 
 GasCounts GasReader::read(const OpacityTable& table, const GasArrays& gas, const GasRules& rules,
-                          const Box& part, const GasSlices& slices) const {
+                          const Patch& patch) const {
   const HostArray* const second = table.fields == GasFields::kDensity ? gas.density : gas.pressure;
   // A table over the pressure alone holds the extinction, and not the opacity.
   constexpr double kOne = 1;
   const HostCells density = table.fields == GasFields::kPressure
                                 ? HostCells{reinterpret_cast<const char*>(&kOne), 0, 0, true, 1}
-                                : gas.density->cells_of(part, 1);
-  HostGas host{gas.temperature->cells_of(part, 1),
-               second->cells_of(part, 1),
+                                : patch.in(*gas.density);
+  HostGas host{patch.in(*gas.temperature),
+               patch.in(*second),
                density,
                static_cast<float>(domain_.grid.unit()),
                {}};
-  if (second != gas.pressure && rules.cut_pressure > 0)
-    host.pressure = gas.pressure->cells_of(part, 1);
-  return domain_.kernels->table.locate(rules, host, slices);
+  if (second != gas.pressure && rules.cut_pressure > 0) host.pressure = patch.in(*gas.pressure);
+  return domain_.kernels->table.locate(rules, host, slices(patch));
 }
 
-// Calls then(part, its slices) while those are in cache.
+// Calls then(patch) while its slices are in cache.
 void GasReader::locate(const TabledBand& band, const GasArrays& from,
-                       const TransferSettings& settings,
-                       const std::function<void(const Box&, const GasSlices&)>& then) {
+                       const TransferSettings& settings, const Patches& patches,
+                       const std::function<void(const Patch&)>& then) {
   const GasArrays& gas = band.gas;
-  const SliceParts parts(domain_.grid.subdomain);
   located_in_ = nullptr;
   if (keep_) {
     for (Planes& planes : located_) planes.allocate(domain_.grid.subdomain);
   } else {
-    by_thread_.reserve(3 * parts.max_floats() * domain_.threads);
+    patch_floats_ = patches.max_floats();
+    by_thread_.reserve(3 * patch_floats_ * domain_.threads);
   }
   const GasRules rules = gas_rules(*band.table, settings, domain_.grid.unit());
   std::atomic<Index> clamped = 0;
   std::atomic<bool> suspect = false;
-  parallel_for(domain_.threads, parts.indices(), [&](Index i) {
-    const Box part = parts[i];
-    const GasSlices cells = slices(part);
-    const GasCounts counts = read(*band.table, from, rules, part, cells);
+  patches.for_each(domain_.threads, [&](const Patch& patch) {
+    const GasCounts counts = read(*band.table, from, rules, patch);
     clamped += counts.clamped;
     if (counts.suspect) suspect = true;
-    then(part, cells);
+    then(patch);
   });
   if (suspect) {
     gas.temperature->check_values(limits::kHottest);
@@ -91,37 +82,26 @@ void GasReader::locate(const TabledBand& band, const GasArrays& from,
 void GasReader::load(const TabledBand& band, const GasArrays& from,
                      const TransferSettings& settings, Medium& medium, Wanted wanted) {
   const OpacityTable& table = *band.table;
-  // rows_of(planes) gives the same cells in a field.
-  const auto look_up = [&](const GasSlices& cells, const auto& rows_of, bool stores) {
+  const bool is_located = is_located_for(band);
+  const Patches patches(domain_.grid.subdomain, is_located ? nullptr : from.temperature);
+  // Only strips give a layer's extremes without a second pass.
+  const bool stores = wanted != Wanted::kExtremes || !patches.are_strips();
+  const auto look_up = [&](const Patch& patch) {
     std::optional<DerivativeSlices> derivatives;
     if (wanted == Wanted::kDerivatives) {
-      derivatives = {rows_of(medium.source_derivative), rows_of(medium.extinction_derivative),
+      derivatives = {patch.in(medium.source_derivative), patch.in(medium.extinction_derivative),
                      table.temperature.map(), table.second.map(), second_by_temperature(table)};
     }
-    return domain_.kernels->table.look_up(
+    const LayerExtremes found = domain_.kernels->table.look_up(
         {band.band->log_opacity.data(), band.band->log_source.data(), table.temperature.size(),
          table.second.size()},
-        cells, stores ? rows_of(medium.log_extinction) : Slice{},
-        stores ? rows_of(medium.log_source) : Slice{}, derivatives ? &*derivatives : nullptr);
+        slices(patch), stores ? patch.in(medium.log_extinction) : Slice{},
+        stores ? patch.in(medium.log_source) : Slice{}, derivatives ? &*derivatives : nullptr);
+    if (patch.strip) medium.note_extremes(*patch.strip, found);
   };
-  if (!keep_) {
-    const auto look_up_part = [&](const Box& part, const GasSlices& cells) {
-      look_up(
-          cells, [&](const Planes& planes) { return slice_of(planes, part); }, /*stores=*/true);
-    };
-    locate(band, from, settings, std::cref(look_up_part));
-    return medium.note_all_extremes();
-  }
-  if (!is_located_for(band)) locate(band, from, settings, [](const Box&, const GasSlices&) {});
-  const Box& box = domain_.grid.subdomain;
-  domain_.for_each_strip(box.z, [&](const Strip& strip) {
-    const auto rows_of = [&](const Planes& planes) {
-      return Slice{planes.at(box.x.begin, strip.rows.begin, strip.layer), planes.pitch()};
-    };
-    const GasSlices cells{rows_of(located_[0]), rows_of(located_[1]), rows_of(located_[2]),
-                          box.x.size(), strip.rows.size()};
-    medium.note_extremes(strip, look_up(cells, rows_of, wanted != Wanted::kExtremes));
-  });
+  if (is_located) return patches.for_each(domain_.threads, look_up);
+  locate(band, from, settings, patches, std::cref(look_up));
+  if (!patches.are_strips()) medium.note_all_extremes();
 }
 
 }  // namespace pretilt

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "cpu/medium/medium.hpp"
+#include "cpu/medium/patches.hpp"
 
 namespace pretilt {
 
@@ -31,16 +32,19 @@ class GasReader {
   Index clamped_cells() const { return clamped_; }
 
  private:
+  using Patch = Patches::Patch;
+
   void locate(const TabledBand& band, const GasArrays& from, const TransferSettings& settings,
-              const std::function<void(const Box&, const GasSlices&)>& then);
-  GasSlices slices(const Box& part) const;
+              const Patches& patches, const std::function<void(const Patch&)>& then);
+  GasSlices slices(const Patch& patch) const;
   GasCounts read(const OpacityTable& table, const GasArrays& gas, const GasRules& rules,
-                 const Box& part, const GasSlices& slices) const;
+                 const Patch& patch) const;
 
   CpuDomain& domain_;
-  // The members of GasSlices, either for all cells or for one part in each thread's cache.
+  // The members of GasSlices, either for all cells or for one patch in each thread's cache.
   std::array<Planes, 3> located_;
   Buffer by_thread_;
+  Index patch_floats_ = 0;
   bool keep_ = false;
   std::optional<Index> revision_;
   const OpacityTable* located_in_ = nullptr;

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <mutex>
 
-#include "support/base/parallel.hpp"
+#include "cpu/medium/patches.hpp"
 
 namespace pretilt {
 namespace {
@@ -16,17 +16,15 @@ constexpr double kLargestValue = 1e38;
 // values. Returns the largest of the last.
 float read_checked(std::initializer_list<FieldToRead> fields, const Box& cells, double factor,
                    const CpuDomain& domain) {
-  const SliceParts parts(cells);
+  const Patches patches(cells, fields.begin()->field);
   std::vector<Largest> totals(fields.size());
   std::mutex merging;
-  parallel_for(domain.threads, parts.indices(), [&](Index i) {
-    const Box part = parts[i];
+  patches.for_each(domain.threads, [&](const Patches::Patch& patch) {
     for (auto total = totals.begin(); const FieldToRead& each : fields) {
       Largest& so_far = *total++;
       if (each.field == nullptr) continue;
-      const Largest found =
-          domain.kernels->host.read(each.field->cells_of(part, factor), part.x.size(),
-                                    part.z.size(), slice_of(each.target, part));
+      const Largest found = domain.kernels->host.read(patch.in(*each.field, factor), patch.width(),
+                                                      patch.rows(), patch.in(each.target));
       const std::scoped_lock lock(merging);
       so_far = {std::max(so_far.bits, found.bits), so_far.any_sign || found.any_sign};
     }
@@ -53,12 +51,11 @@ float read_map(const HostArray* map, double factor, const Planes& target, const 
 
 void take_logs(const Planes& values, int exponent, float lowest, float highest,
                const CpuDomain& domain) {
-  const SliceParts parts(domain.grid.subdomain);
-  parallel_for(domain.threads, parts.indices(), [&](Index i) {
-    const Box part = parts[i];
-    domain.kernels->host.take_logs(slice_of(values, part), part.x.size(), part.z.size(), exponent,
-                                   lowest, highest);
-  });
+  Patches(domain.grid.subdomain, nullptr)
+      .for_each(domain.threads, [&](const Patches::Patch& patch) {
+        domain.kernels->host.take_logs(patch.in(values), patch.width(), patch.rows(), exponent,
+                                       lowest, highest);
+      });
 }
 
 }  // namespace

@@ -119,7 +119,7 @@ HWY_NOINLINE inline Vec read_logarithms(const HostCells& host, const char* first
                              host.scale, 0);
 }
 
-HWY_NOINLINE inline Vec read_at(const HostCells& host, const HostPlace& place) {
+HWY_NOINLINE inline Vec convert_at(const HostCells& host, const HostPlace& place) {
   const char* const first = host.first + place.x * host.stride_x + place.z * host.stride_z;
   const Index step = place.along_z ? host.stride_z : host.stride_x;
   const Index ahead = host.ahead != 0
@@ -128,6 +128,14 @@ HWY_NOINLINE inline Vec read_at(const HostCells& host, const HostPlace& place) {
   if (host.ln_base != 0) return read_logarithms(host, first, step, place.count);
   return host.is_double ? read_values<double>(first, step, place.count, host.scale, ahead)
                         : read_values<float>(first, step, place.count, host.scale, ahead);
+}
+
+// The library's own fields need no conversion, and are spared the call.
+PRETILT_INLINE Vec read_at(const HostCells& host, const HostPlace& place) {
+  const bool is_plain = !host.is_double && host.scale == 1 && host.ln_base == 0;
+  if (!is_plain || place.along_z || host.stride_x != sizeof(float) || place.count < kLanes)
+    return convert_at(host, place);
+  return load_unaligned(kFloats, host.first + place.x * host.stride_x + place.z * host.stride_z);
 }
 
 // Fills the slices with the vectors that values_at(place) makes, in the order that suits `host`.
