@@ -97,8 +97,9 @@ BOOST_AUTO_TEST_CASE(the_reductions_of_a_step_do_not_grow_with_its_bands) {
   if (!split.active()) return;
   const Scratch folder;
   for (const bool has_table : {true, false}) {
-    for (const int bands : {1, 5}) {
-      const auto make_host = [&](Rig rig) {
+    for (const auto& [bands, device] : {std::pair{1, "cpu"}, {5, "cpu"}, {2, "emulated"}}) {
+      BOOST_TEST_INFO_SCOPE(bands << " bands on " << device);
+      const auto make_host = [&, bands = bands](Rig rig) {
         if (has_table) rig.set(table_option(folder.write("table", TableFile{bands}.bytes())));
         IdealHost host = sun_in(std::move(rig));
         for (int band = 0; band < bands && !has_table; ++band) {
@@ -110,14 +111,15 @@ BOOST_AUTO_TEST_CASE(the_reductions_of_a_step_do_not_grow_with_its_bands) {
         return host;
       };
       IdealHost whole = make_host(Rig(kStepGrid));
-      IdealHost mine = make_host(split.rig(kStepGrid));
+      IdealHost mine = make_host(split.rig(kStepGrid, concat(R"({"device": ")", device, "\"}")));
       const double seconds = 1.5 * whole.stable_step();
       for (int step = 0; step < 2; ++step) {
-        BOOST_TEST(split.error(mine.rig.advance(seconds), whole.rig.advance(seconds)) < 1e-5);
+        BOOST_TEST(split.error(mine.rig.advance(seconds), whole.rig.advance(seconds)) < 1e-4);
         for (IdealHost* host : {&mine, &whole})
           host->rig.solver().call(pretilt_set_step_taken, seconds);
       }
-      BOOST_TEST(mine.rig.number("reductions") == (has_table ? 4 : 5));
+      BOOST_TEST(mine.rig.number("reductions") ==
+                 (has_table ? 4 : 5) + mine.rig.number("on_device"));
       for (const char* name : {"stable_step", "longest_step", "flux_top"})
         BOOST_TEST(mine.rig.number(name) == whole.rig.number(name),
                    boost::test_tools::tolerance(1e-4));

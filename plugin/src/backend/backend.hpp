@@ -4,7 +4,7 @@
 // order, and see only sums and maxima. They know nothing of rays, splines or threads.
 //
 // An operation is local to the rank unless it is called collective. A local one may throw on one
-// rank alone, so it belongs inside Communicator::share_errors wherever it can fail.
+// rank alone, so wherever it can fail, it belongs where the Communicator shares errors.
 #pragma once
 
 #include <functional>

@@ -47,6 +47,8 @@ struct BandSource : TabledBand {
   TabledBand absorbing{};
   const TableBand* whole = nullptr;  // the extinction that `absorbing` is a part of, in its table
 
+  // If not, its unit of intensity is chosen to suit the gas.
+  bool has_source_unit() const { return table != nullptr && !table->is_black_body; }
   bool may_scatter() const { return albedo != nullptr || constant_albedo || whole != nullptr; }
 };
 

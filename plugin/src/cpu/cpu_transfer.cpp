@@ -80,8 +80,7 @@ void CpuTransfer::begin_pass(const TransferRequest& request, SweepPass pass,
     for (Index band = surveyed_ - 1; band >= 0; --band)
       loader().survey(in_present_gas(request.bands[band]), surveys_[band], /*is_next=*/band == 0);
   };
-  comm.max_after(begin, {first.maxima, surveys_.maxima});
-  if (!std::ranges::all_of(request.bands, BandLoader::has_source_unit)) comm.sum(surveys_.sums);
+  surveys_.reduce_after({std::cref(begin), first.maxima}, request.bands, comm);
 }
 
 BandSource CpuTransfer::in_present_gas(BandSource band) const {

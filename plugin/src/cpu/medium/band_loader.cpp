@@ -2,7 +2,6 @@
 
 #include "cpu/medium/black_body.hpp"
 #include "cpu/scattering/kernels.hpp"
-#include "scheme/plan/source_unit.hpp"
 
 namespace pretilt {
 namespace {
@@ -51,10 +50,10 @@ SourceRange BandLoader::read_logs(const BandSource& band, bool only_extremes) co
   using Wanted = GasReader::Wanted;
   const GasArrays from = copies_of(band.gas);
   gas.load(band, from, settings, medium,
-           only_extremes && has_source_unit(band) ? Wanted::kExtremes
-           : with_derivatives                     ? Wanted::kDerivatives
-                                                  : Wanted::kLogs);
-  if (has_source_unit(band)) return {};
+           only_extremes && band.has_source_unit() ? Wanted::kExtremes
+           : with_derivatives                      ? Wanted::kDerivatives
+                                                   : Wanted::kLogs);
+  if (band.has_source_unit()) return {};
   const SourceRange range = load_black_body(*band.table, *from.temperature, domain, medium);
   medium.note_all_extremes();
   return range;
@@ -86,10 +85,10 @@ void BandLoader::survey(const BandSource& band, const BandSurvey& found, bool is
   const float entering = brightest_entering(band, domain, medium);
   medium.collect_extremes();
   medium.extremes().pack(found.extremes);
-  if (has_source_unit(band)) return;
-  found.minus_lowest = -biased_exponent(range.dimmest);
-  found.highest = biased_exponent(std::max(range.brightest, entering));
-  std::tie(found.count, found.sum) = sum_exponents(medium.log_source, domain);
+  if (band.has_source_unit()) return;
+  const auto [count, sum] = sum_exponents(medium.log_source, domain);
+  found.note({count, sum, 1.0 * biased_exponent(range.dimmest),
+              1.0 * biased_exponent(std::max(range.brightest, entering))});
 }
 
 bool BandLoader::finish(const BandSource& band, const BandSurvey& all) const {
@@ -97,11 +96,10 @@ bool BandLoader::finish(const BandSource& band, const BandSurvey& all) const {
   medium.has_absorption_derivative = band.whole != nullptr;
   Extremes& extremes = medium.extremes_to_set();
   extremes.unpack(all.extremes);
-  if (has_source_unit(band)) {
+  if (band.has_source_unit()) {
     medium.source_unit = band.band->source_unit;
   } else {
-    take_source_logs(source_exponent({all.count, all.sum, -all.minus_lowest, all.highest}), domain,
-                     medium);
+    take_source_logs(all.exponent(), domain, medium);
   }
   extremes.add_vacuum(domain.grid.sides);
   load_entering(band, domain, medium);
@@ -110,8 +108,7 @@ bool BandLoader::finish(const BandSource& band, const BandSurvey& all) const {
 
 bool BandLoader::load(const BandSource& band) const {
   BandSurveys found(1, domain.grid.nz);
-  domain.comm.max_after([&] { survey(band, found[0], /*is_next=*/true); }, {found.maxima});
-  if (!has_source_unit(band)) domain.comm.sum(found.sums);
+  found.reduce_after({[&] { survey(band, found[0], /*is_next=*/true); }}, {&band, 1}, domain.comm);
   return finish(band, found[0]);
 }
 

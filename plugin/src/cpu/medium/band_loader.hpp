@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cpu/medium/band_survey.hpp"
 #include "cpu/medium/gas_reader.hpp"
 #include "cpu/medium/host_medium.hpp"
+#include "scheme/plan/band_survey.hpp"
 
 namespace pretilt {
 
@@ -20,11 +20,6 @@ struct BandLoader {
   // Once the medium has the band's cells, and the survey has been reduced. It exchanges the halos
   // of the entering intensities, and returns whether any gas scatters.
   bool finish(const BandSource& band, const BandSurvey& all) const;
-
-  // If not, the sums of its survey must be reduced too.
-  static bool has_source_unit(const BandSource& band) {
-    return band.table != nullptr && !band.table->is_black_body;
-  }
 
   CpuDomain& domain;
   GasReader& gas;

@@ -75,7 +75,7 @@ Window::Window(Domain& domain, Stream& stream)
     fail(PRETILT_ERROR_UNSUPPORTED, "a layer of ", view_.plane,
          " cells is too large for one device");
   // The fluxes' sums run over three maps.
-  stream.reserve_tallies(own());
+  stream.reserve_tallies(all(layers_.size()));
   stream.reserve_tallies(extent_of(
       {{0, std::max(x.size(), x.slots(true))}, {0, std::max(y.size(), y.slots(true))}, {0, 3}}));
 }

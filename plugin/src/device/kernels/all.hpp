@@ -32,8 +32,8 @@ struct KernelList {
 using AllKernels =
     KernelList<JoinTallies, AssignField, CopyFields, CopyArray, SampleDiagonal, LoadField,
                StoreField, CompareFields, Tallied<IntegrateField>, Tallied<FindRelativeNorms>,
-               Tallied<LookUpGas>, Tallied<FindBlackBody>, Tallied<ReadHostMedium>,
-               Tallied<TakeSourceLogs>, Tallied<FindBrightest>, FillGhostLayers, Tallied<FitSpline>,
+               Tallied<LookUpGas>, Tallied<FindBlackBody>, Tallied<ReadHostMedium>, TakeSourceLogs,
+               Tallied<FindExtremes>, Tallied<FindBrightest>, FillGhostLayers, FitSpline,
                FindAverages, FindColumnDepths, FindBottomInflow, AddDiffusion, FindOpticalDepth,
                Tallied<SumMaps>, SolveRays<false>, SolveRays<true>, GatherRays, DeriveIdealGas,
                DeriveRealGas, DeriveMissingField, CheckGas, HeatGas, AddToBound, FinishBound,

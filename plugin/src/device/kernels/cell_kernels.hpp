@@ -45,7 +45,7 @@ struct TotalsView {
   }
 };
 
-// Tallies the extremes of the coefficients. Thread n takes the layer `first + n` of the subdomain.
+// Thread n takes the layer `first + n` of the subdomain.
 struct FitSpline {
   CellsView cells;
   AxisWeights sideways;
@@ -54,7 +54,7 @@ struct FitSpline {
   bool has_thin_slabs;
   int first;
 
-  PRETILT_PURE void operator()(int i, int j, int n, Tally& tally) const {
+  PRETILT_PURE void operator()(int i, int j, int n) const {
     using Along = AxisInterpolator<float, kFitTaps>;
     const LayerRules& rules = cells.rules[cells.layer(first + n)];
     const WindowView::Around at = cells.around(i, j, first + n);
@@ -70,7 +70,6 @@ struct FitSpline {
     const Index own = cells.window.own(i, j, first + n);
     spline[own] = {limited.chi, limited.source};
     sqrt_ordinary[own] = root;
-    tally.note_extremes(limited);
   }
 };
 

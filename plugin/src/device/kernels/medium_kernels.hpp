@@ -97,15 +97,21 @@ struct ReadHostMedium {
   }
 };
 
-// Tallies the extremes.
 struct TakeSourceLogs {
   MediumView medium;
   int exponent;
 
+  PRETILT_PURE void operator()(int i, int j, int n) const {
+    float& source = medium.logs[medium.window.own(i, j, n)].second;
+    source = limited_log(source, exponent, -kLogSourceRange, kLogSourceRange);
+  }
+};
+
+struct FindExtremes {
+  FieldView extinction, source;
+
   PRETILT_PURE void operator()(int i, int j, int n, Tally& tally) const {
-    Pair& logs = medium.logs[medium.window.own(i, j, n)];
-    logs.second = limited_log(logs.second, exponent, -kLogSourceRange, kLogSourceRange);
-    tally.note_extremes({logs.first, logs.second});
+    tally.note_extremes({extinction(i, j, n), source(i, j, n)});
   }
 };
 

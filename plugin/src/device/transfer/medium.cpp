@@ -2,7 +2,6 @@
 
 #include "backend/gas_checks.hpp"
 #include "scheme/plan/layer_rules.hpp"
-#include "scheme/plan/source_unit.hpp"
 #include "scheme/plan/table_rules.hpp"
 #include "support/base/limits.hpp"
 
@@ -84,7 +83,6 @@ std::vector<Tally> Medium::look_up(const BandSource& band, const TransferSetting
   double clamped = 0;
   for (const Tally& layer : tallies) clamped += layer.sums[0];
   clamped_cells = std::max(clamped_cells, static_cast<Index>(clamped));
-  source_unit = band.band->source_unit;
   if (!table.is_black_body) return tallies;
   const auto [coldest, hottest] = temperature_range(table);
   return {stream_.tally(window_.own(), FindBlackBody{medium, temperature, coldest, hottest})};
@@ -118,47 +116,66 @@ float Medium::brightest_entering(const BandSource& band) const {
   return brightest;
 }
 
-std::vector<Tally> Medium::take_source_logs(const Tally& own, float entering,
-                                            const MediumView& medium) {
-  std::array sums{own.sums[0], own.sums[1]};
-  std::array ends{std::max<double>(own.maxima[1], -biased_exponent(HUGE_VALF)),
-                  static_cast<double>(biased_exponent(std::max(own.maxima[0], entering)))};
-  window_.domain.comm.sum(sums);
-  window_.domain.comm.max(ends);
-  const int exponent = source_exponent({sums[0], sums[1], -ends[0], ends[1]});
-  source_unit = std::ldexp(1.0, exponent);
-  return stream_.tally_by_layer(window_.own(), TakeSourceLogs{medium, exponent});
+std::vector<Tally> Medium::read(const BandSource& band, const TransferSettings& settings,
+                                const GasView& heated, Pair* derivatives) {
+  const MediumView medium{window_.view(), logs.pairs(), derivatives};
+  return band.table != nullptr ? look_up(band, settings, heated, medium)
+                               : std::vector{read_host_medium(band, medium)};
 }
 
-void Medium::load(const BandSource& band, const TransferSettings& settings, const GasView& heated,
-                  Pair* derivatives) {
+void Medium::survey(const BandSource& band, const std::vector<Tally>& read,
+                    const BandSurvey& found) {
+  const Index first = window_.domain.grid.subdomain.z.begin;
+  const float entering = brightest_entering(band);
+  if (band.has_source_unit()) return extremes_of(read, first).pack(found.extremes);
+  const Tally& own = read.front();
+  found.note({own.sums[0], own.sums[1],
+              std::min<double>(-own.maxima[1], biased_exponent(HUGE_VALF)),
+              static_cast<double>(biased_exponent(std::max(own.maxima[0], entering)))});
+  const FindExtremes in_cgs{window_.own_part(logs.view), window_.own_part(logs.second())};
+  extremes_of(stream_.tally_by_layer(window_.own(), in_cgs), first).pack(found.extremes);
+}
+
+void Medium::finish(const BandSource& band, const BandSurvey& all) {
   Domain& domain = window_.domain;
-  const MediumView medium{window_.view(), logs.pairs(), derivatives};
-  std::vector<Tally> tallies;
-  float entering = 0;
-  domain.comm.share_errors([&] {
-    tallies = band.table != nullptr ? look_up(band, settings, heated, medium)
-                                    : std::vector{read_host_medium(band, medium)};
-    entering = brightest_entering(band);
-  });
-  if (band.table == nullptr || band.table->is_black_body)
-    tallies = take_source_logs(tallies[0], entering, medium);
-  extremes = extremes_of(tallies, domain.grid.subdomain.z.begin);
+  extremes.layers.resize(domain.grid.nz);
+  extremes.unpack(all.extremes);
+  if (band.has_source_unit()) {
+    source_unit = band.band->source_unit;
+  } else {
+    const int exponent = all.exponent();
+    source_unit = std::ldexp(1.0, exponent);
+    stream_.launch(window_.own(),
+                   TakeSourceLogs{{window_.view(), logs.pairs(), nullptr}, exponent});
+    for (LayerExtremes& layer : extremes.layers) {
+      for (float* source : {&layer.min_source, &layer.max_source})
+        *source = limited_log(*source, exponent, -kLogSourceRange, kLogSourceRange);
+    }
+  }
+  extremes.add_vacuum(domain.grid.sides);
   for (const auto& [array, map, layer] : maps_of(band)) {
     if (array == nullptr) continue;
-    domain.comm.share_errors([&, array = array, map = map, layer = layer] {
-      if (domain.grid.subdomain.z.contains(layer))
-        fields_.load(*array, window_.own_part(map->view), 1 / source_unit);
-    });
+    if (domain.grid.subdomain.z.contains(layer))
+      fields_.load(*array, window_.own_part(map->view), 1 / source_unit);
     messenger_.fetch({domain.in_every_z_group(layer)}, {map->view});
   }
+}
+
+Extremes Medium::extremes_held(const WindowField& field, Range layers) const {
+  layers = layers.within(window_.domain.grid.layers());
+  const auto from_there = [&](FieldView view) {
+    return view.from(0, 0, static_cast<int>(layers.begin - window_.layers().begin));
+  };
+  return extremes_of(
+      stream_.tally_by_layer(window_.all(layers.size()),
+                             FindExtremes{from_there(field.view), from_there(field.second())}),
+      layers.begin);
 }
 
 Extremes Medium::extremes_of(const std::vector<Tally>& tallies, Index first) const {
   Extremes own{std::vector<LayerExtremes>(window_.domain.grid.nz)};
   for (Index k = first; const Tally& layer : tallies)
     own.layers[k++] = {-layer.maxima[0], layer.maxima[1], -layer.maxima[2], layer.maxima[3]};
-  own.join_ranks(window_.domain);
   return own;
 }
 

@@ -3,6 +3,7 @@
 
 #include "device/domain/fields.hpp"
 #include "device/domain/messenger.hpp"
+#include "scheme/plan/band_survey.hpp"
 #include "scheme/plan/extremes.hpp"
 
 namespace pretilt::device {
@@ -19,20 +20,25 @@ class Medium {
   // Not collective. Takes the memory for this band, and brings its arrays and tables to the device.
   void prepare(const BandSource& band);
 
+  // These two are local. The first fills the subdomain's own cells. If the gas has been heated,
+  // that state takes the place of the host's. The derivatives may be null. Reading cannot fail
+  // after a survey.
+  std::vector<Tally> read(const BandSource& band, const TransferSettings& settings,
+                          const GasView& heated, Pair* derivatives);
+  void survey(const BandSource& band, const std::vector<Tally>& read, const BandSurvey& found);
+  // Local. Those of all cells that this rank holds of some layers in a field of logs.
+  Extremes extremes_held(const WindowField& field, Range layers) const;
+
   // The rest are collective.
 
-  // Fills the subdomain's own cells and the maps, and finds the extremes. If the gas has been
-  // heated, that state takes the place of the host's. The derivatives may be null.
-  void load(const BandSource& band, const TransferSettings& settings, const GasView& heated,
-            Pair* derivatives);
+  // Completes the cells that have been read, the extremes and the maps, from the reduced survey.
+  void finish(const BandSource& band, const BandSurvey& all);
   // Fills the halo of a field of logs from the cells' owners, and extrapolates its ghost layers.
   void fetch(const WindowField& field, const Messenger::Halo& halo) const;
   void fetch_neighbours() const {
     fetch(logs,
           {window_.domain.layers_around(window_.domain.split.z.parts, kFitTaps / 2), kFitTaps / 2});
   }
-  // Of the whole box, from the tallies of this rank's layers from `first` on.
-  Extremes extremes_of(const std::vector<Tally>& tallies, Index first) const;
 
   WindowField logs, bottom_intensity, top_intensity;
   Extremes extremes;
@@ -48,7 +54,8 @@ class Medium {
   std::array<std::tuple<const HostArray*, const WindowField*, Index>, 2> maps_of(
       const BandSource& band) const;
   float brightest_entering(const BandSource& band) const;
-  std::vector<Tally> take_source_logs(const Tally& own, float entering, const MediumView& medium);
+  // From the tallies of the layers from `first` on.
+  Extremes extremes_of(const std::vector<Tally>& tallies, Index first) const;
 
   const Window& window_;
   Session& session_;

@@ -22,19 +22,42 @@ void Transfer::prepare(const TransferRequest& request) {
   if (request.thermodynamics) rates_.allocate();
 }
 
-void Transfer::begin_pass(const TransferRequest& /*request*/, SweepPass pass,
-                          const LocalWork& first) {
-  domain_.comm.max_after(first.run, {first.maxima});
-  pass_ = pass;
-  bands_added_ = discontinuous_layers_ = medium_.clamped_cells = 0;
-  totals_.clear(pass.is_inner_step);
-  stream_.launch({rays_.slots().x, rays_.slots().y, 2}, AssignField{rays_.bottom_flux(), {}});
+void Transfer::begin_pass(const TransferRequest& request, SweepPass pass, const LocalWork& first) {
+  surveyed_ = domain_.comm.size() > 1 ? std::ssize(request.bands) : 0;
+  surveys_ = {surveyed_, domain_.grid.nz};
+  const auto begin = [&] {
+    first.run();
+    pass_ = pass;
+    bands_added_ = discontinuous_layers_ = medium_.clamped_cells = 0;
+    totals_.clear(pass.is_inner_step);
+    stream_.launch({rays_.slots().x, rays_.slots().y, 2}, AssignField{rays_.bottom_flux(), {}});
+    // From the last to the first, which then stays in the medium.
+    for (Index band = surveyed_ - 1; band >= 0; --band)
+      medium_.survey(request.bands[band], read(request.bands[band]), surveys_[band]);
+  };
+  surveys_.reduce_after({std::cref(begin), first.maxima}, request.bands, domain_.comm);
+}
+
+std::vector<Tally> Transfer::read(const BandSource& band) {
+  return medium_.read(band, request_->settings, gas_.view(),
+                      pass_.bounds_rates ? spline_.pairs() : nullptr);
+}
+
+void Transfer::load_alone(const BandSource& band) {
+  BandSurveys found(1, domain_.grid.nz);
+  found.reduce_after({[&] { medium_.survey(band, read(band), found[0]); }}, {&band, 1},
+                     domain_.comm);
+  medium_.finish(band, found[0]);
 }
 
 bool Transfer::load(Index band) {
   band_ = &request_->bands[band];
-  medium_.load(*band_, request_->settings, gas_.view(),
-               pass_.bounds_rates ? spline_.pairs() : nullptr);
+  if (band >= surveyed_) {
+    load_alone(*band_);
+  } else {
+    if (band > 0) read(*band_);
+    medium_.finish(*band_, surveys_[band]);
+  }
   return false;
 }
 
@@ -88,16 +111,17 @@ RayMedium Transfer::find_bottom(const HeatingPlan& plan, const CellsView& cells)
 Extremes Transfer::fit_spline(const HeatingPlan& plan, Range layers, const CellsView& cells) {
   const Box& box = domain_.grid.subdomain;
   const Range own = box.z.within(domain_.layers_around(layers, kSlabTaps / 2));
-  const std::vector<Tally> tallies = stream_.tally_by_layer(
+  stream_.launch(
       extent_of({box.x, box.y, own}),
       FitSpline{cells, fit_weights(), spline_.pairs(), sqrt_ordinary_.floats(),
                 !plan.thin_gas().is_averaged(), static_cast<int>(own.begin - box.z.begin)});
-  medium_.fetch(spline_,
-                {domain_.layers_around(each_within(domain_.split.z.parts, layers), kSlabTaps / 2)});
+  const std::vector<Range> held =
+      domain_.layers_around(each_within(domain_.split.z.parts, layers), kSlabTaps / 2);
+  medium_.fetch(spline_, {held});
   messenger_.fetch(
       {each_within(domain_.split.z.parts, layers.within(plan.layers_with(&SlabKinds::averaged)))},
       {sqrt_ordinary_.view});
-  return medium_.extremes_of(tallies, own.begin);
+  return medium_.extremes_held(spline_, held[domain_.split.z.mine]);
 }
 
 void Transfer::find_averages(const HeatingPlan& plan, const CellsView& cells) {
@@ -143,7 +167,7 @@ void Transfer::add_band(const Progress& progress) {
     messenger_.add_to_owners({each_within(domain_.split.z.parts, plan.ray_layers())},
                              {field->view});
   discontinuous_layers_ =
-      std::max(discontinuous_layers_, spline.discontinuous_layers(ordinary, kSlabTaps));
+      std::max(discontinuous_layers_, medium_.extremes.discontinuous_layers(ordinary, kSlabTaps));
   ++bands_added_;
 }
 
@@ -153,7 +177,7 @@ void Transfer::end_pass() {
 
 // One z group follows the other, from the top.
 void Transfer::find_optical_depth(const BandSource& band) {
-  medium_.load(band, request_->settings, gas_.view(), nullptr);
+  load_alone(band);
   medium_.fetch_neighbours();
   const Range layers = domain_.grid.subdomain.z;
   const FieldView depth = fields_.reserve(optical_depth_);

@@ -35,6 +35,8 @@ class Transfer final : public TransferOps {
   void store(int output, const HostArray& array) override;
 
  private:
+  std::vector<Tally> read(const BandSource& band);
+  void load_alone(const BandSource& band);
   // Sends each layer's plan. The spline's extremes are null until it has been fitted.
   CellsView cells_for(const HeatingPlan& plan, const Extremes* spline);
   RayMedium find_bottom(const HeatingPlan& plan, const CellsView& cells);
@@ -60,6 +62,9 @@ class Transfer final : public TransferOps {
   const TransferRequest* request_ = nullptr;
   const BandSource* band_ = nullptr;
   SweepPass pass_;
+  // Of all bands, unless a single rank surveys each as it loads it.
+  BandSurveys surveys_{0, 0};
+  Index surveyed_ = 0;
   Index bands_added_ = 0, discontinuous_layers_ = 0;
 };
 
