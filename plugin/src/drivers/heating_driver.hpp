@@ -5,8 +5,8 @@
 
 namespace pretilt {
 
-// Its members are working memory, which is kept so that later steps allocate nothing. No call reads
-// what another has left there.
+// Its members are working memory, which is kept so that later steps allocate nothing. No result
+// depends on what another call has left there.
 class HeatingDriver {
  public:
   explicit HeatingDriver(const Backend& backend) : backend_(backend) {}
@@ -22,14 +22,14 @@ class HeatingDriver {
   void restore_memory(StepMemory& memory, Index table_bands, const std::string& path);
 
  private:
-  Figures solve_host_state(const HeatingRequest& request, StepMemory& memory);
-  void integrate(const HeatingRequest& request, StepMemory& memory, Figures& figures);
-  double deferred_energy(const FilterState& state) const;
+  Convergence solve_host_state(const HeatingRequest& request, StepMemory& memory);
+  Figures integrate(const HeatingRequest& request, StepMemory& memory);
 
   const Backend backend_;
   StepState state_;
   InnerStepFields inner_;
   OwnedField rates_;
+  double last_rate_ = 0;  // the greatest in the latest step, in 1/s
 };
 
 }  // namespace pretilt

@@ -1,141 +1,153 @@
 #include "cpu/gas/stiff_cell_filter.hpp"
 
+#include "scheme/stiff_cell.hpp"
+
 namespace pretilt {
 
-SoundMargins StiffCellFilter::sound_margins(Index layer, double seconds) const {
+Index StiffCellFilter::number_of(const Strip& strip) const {
+  const Range layers = domain_.grid.subdomain.z;
+  return strip.number * layers.size() + strip.layer - layers.begin;
+}
+
+FilterRows StiffCellFilter::rows_of(const Strip& strip, const FilterState* state) const {
   const Grid& grid = domain_.grid;
-  return {grid.nx > 1 ? grid.dx : HUGE_VAL, grid.ny > 1 ? grid.dy : HUGE_VAL, grid.thickness(layer),
-          seconds};
+  const auto in = [&](const Planes& planes) {
+    return planes.at(grid.subdomain.x.begin, strip.rows.begin, strip.layer);
+  };
+  return {gas_.rows_of(strip),
+          in(rates_.response()),
+          in(rates_.extinction()),
+          in(thermal_energy()),
+          in(passed_energy()),
+          in(stable_change()),
+          in(heating_),
+          state != nullptr ? in(planes_of(*state->other_heating)) : nullptr,
+          state != nullptr ? in(planes_of(*state->deferred)) : nullptr,
+          grid.subdomain.x.size(),
+          strip.rows.size(),
+          heating_.pitch(),
+          grid.nx > 1 ? grid.dx : HUGE_VAL,
+          grid.ny > 1 ? grid.dy : HUGE_VAL,
+          grid.thickness(strip.layer),
+          grid.nz};
 }
 
-double StiffCellFilter::select_cells(const Steps& steps, const FilterState& state) {
-  cells_.resize(layers().size());
-  places_.resize(heating_.plane_size());
-  values_.resize(heating_.plane_size());
-  filtered_.reserve(heating_.plane_size());
-  unchecked_.reserve(heating_.plane_size());
-  const CellSelection selection(steps.inner(), static_cast<double>(steps.count));
-  double fastest = 0;
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    const float* const response = rates_.response(k);
-    const float* const deferred = planes_of(*state.deferred).plane(k);
-    const auto min_energy = gas_.min_thermal_energies(k);
-    const auto squared_speed = gas_.squared_sound_speeds(k);
-    const SoundMargins margin = sound_margins(k, steps.inner());
-    const std::span<const Index> places = cells_where_positive(heating_, places_, [=](Index cell) {
-      return selection.excess(response[cell], margin(squared_speed(cell)), min_energy(cell),
-                              deferred[cell]);
-    });
-    const std::span<const double> energies = gas_.thermal_energies(k, places);
-    std::vector<Cell>& cells = cells_[k - layers().begin];
-    cells.resize(places.size());
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      const Index cell = places[i];
-      cells[i] = {StiffCell::of(response[cell], energies[i], rates_.extinction(k)[cell],
-                                squared_speed(cell), domain_.grid.nz),
-                  cell};
-      fastest = std::max(fastest, response[cell] / energies[i]);
-    }
-  }
-  return fastest;
-}
-
-std::vector<double> StiffCellFilter::lags(const Steps& steps, bool with_margins) {
-  std::vector<double> sums(domain_.grid.nz);
-  parallel_for(domain_.threads, layers(), [&](Index k) {
-    const SoundMargins margins = sound_margins(k, steps.seconds);
-    double sum = 0;
-    for (const Cell& cell : cells(k))
-      sum += cell.lag(steps.inner(), static_cast<double>(steps.count), margins, with_margins);
-    sums[k] = sum;
+template <class Work>
+void StiffCellFilter::for_selected(int threads, const Work& work) const {
+  const Box& box = domain_.grid.subdomain;
+  parallel_for_may_throw(threads, Strip::numbers_in(box.y, box.z), [&](Index job) {
+    if (is_selected_[job] != 0) work(Strip::numbered(job, box.y, box.z));
   });
+}
+
+template <class Work>
+std::vector<double> StiffCellFilter::by_strip(int threads, const Work& work) const {
+  std::vector<double> results(is_selected_.size());
+  for_selected(threads, [&](const Strip& strip) { results[number_of(strip)] = work(strip); });
+  return results;
+}
+
+template <class Work>
+std::vector<double> StiffCellFilter::sums_by_layer(const Work& work) const {
+  const Box& box = domain_.grid.subdomain;
+  std::vector<double> sums(domain_.grid.nz);
+  for (Index job = 0; const double result : by_strip(domain_.threads, work))
+    sums[Strip::numbered(job++, box.y, box.z).layer] += result;
   return sums;
 }
 
-// The equation of state is asked about many cells at once.
-void StiffCellFilter::limit_temperature_changes(Index layer) {
-  const std::span<const Cell> all = cells(layer);
-  unchecked_.clear();
-  for (Index n = 0; n < std::ssize(all); ++n) {
-    if (all[n].is_far_from_linear(filtered_[n])) unchecked_.push_back(n);
-  }
-  while (!unchecked_.empty()) {
-    for (Index i = 0; const Index n : unchecked_) {
-      places_[i] = all[n].place;
-      values_[i++] = filtered_[n].passed_energy();
+template <class Work>
+double StiffCellFilter::column_integral(const Work& work) const {
+  double sum = 0;
+  for (Index k = 0; const double in_layer : sums_by_layer(work))
+    sum += in_layer * domain_.grid.thickness(k++);
+  return sum;
+}
+
+double StiffCellFilter::select_cells(const Steps& steps, const FilterState& state) {
+  const Box& box = domain_.grid.subdomain;
+  is_selected_.resize(Strip::numbers_in(box.y, box.z).size());
+  domain_.for_each_strip(box.z, [&](const Strip& strip) {
+    is_selected_[number_of(strip)] = static_cast<char>(domain_.kernels->filter.select_cells(
+        rows_of(strip, &state), steps.inner(), static_cast<double>(steps.count)));
+  });
+  return std::ranges::max(by_strip(gas_.threads(), [&](const Strip& strip) {
+    float* const energy = thermal_energy().plane(strip.layer);
+    const float* const response = rates_.response().plane(strip.layer);
+    float fastest = 0;
+    const auto is_selected = [=](Index cell) { return energy[cell]; };
+    for_batches_where_positive(heating_, strip.rows, is_selected, [&](Cells cells) {
+      const PerCell<double> energies = gas_.thermal_energies(strip.layer, cells);
+      for (Index i = 0; const Index cell : cells) {
+        energy[cell] = static_cast<float>(energies[i++]);
+        fastest = std::max(fastest, response[cell] / energy[cell]);
+      }
+    });
+    return fastest;
+  }));
+}
+
+std::vector<double> StiffCellFilter::lags(const Steps& steps, bool with_margins) {
+  return sums_by_layer([&](const Strip& strip) {
+    return domain_.kernels->filter.sum_lags(rows_of(strip, nullptr), steps.inner(),
+                                            static_cast<double>(steps.count), with_margins);
+  });
+}
+
+// Cuts the passed energies until their change of T is stable.
+void StiffCellFilter::limit_changes(const Strip& strip) const {
+  float* const energy = passed_energy().plane(strip.layer);
+  const float* const stable = stable_change().plane(strip.layer);
+  const auto is_large = [=](Index cell) { return stable[cell]; };
+  for_batches_where_positive(heating_, strip.rows, is_large, [&](Cells cells) {
+    PerCell<Index> unchecked{};
+    PerCell<double> additions{};
+    while (!cells.empty()) {
+      for (Index i = 0; const Index cell : cells) additions[i++] = energy[cell];
+      const PerCell<double> ratios = gas_.temperature_ratios(strip.layer, cells, additions);
+      std::size_t left = 0;
+      for (Index i = 0; const Index cell : cells) {
+        const double cut = cut_of_passed(ratios[i++], stable[cell]);
+        energy[cell] *= static_cast<float>(cut);
+        if (cut < 1) unchecked[left++] = cell;
+      }
+      cells = {unchecked.data(), left};
     }
-    const std::span<const double> ratios =
-        gas_.temperature_ratios(layer, std::span(places_).first(unchecked_.size()), values_);
-    std::size_t left = 0;
-    for (Index i = 0; const Index n : unchecked_) {
-      if (all[n].limit_change(filtered_[n], ratios[i++])) unchecked_[left++] = n;
-    }
-    unchecked_.resize(left);
-  }
+  });
 }
 
 // A shorter step is a part of the nominal one. That is as stable, whereas a filter for its own
 // length would release at once what was deferred for a longer step.
 double StiffCellFilter::filter(double seconds, const Steps& nominal, FilterState& state) {
-  const double step = nominal.inner();
-  double withheld = 0;
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    float* const heating = heating_.plane(k);
-    float* const deferred = planes_of(*state.deferred).plane(k);
-    const float* const other = planes_of(*state.other_heating).plane(k);
-    const SoundMargins margins = sound_margins(k, step);
-    filtered_.clear();
-    for (const Cell& cell : cells(k)) {
-      filtered_.emplace_back(cell.filter(step, static_cast<double>(nominal.count), margins), step,
-                             cell.rate, cell.thermal_energy, heating[cell.place], other[cell.place],
-                             deferred[cell.place]);
-    }
-    if (!gas_.has_fixed_capacity()) limit_temperature_changes(k);
-    for (Index n = 0; const Cell& cell : cells(k)) {
-      const FilteredCell& result = filtered_[n++];
-      const double plain = heating[cell.place];
-      heating[cell.place] = static_cast<float>(plain - result.withheld());
-      deferred[cell.place] = static_cast<float>(result.deferred_after(seconds / step));
-      withheld += (plain - heating[cell.place]) * domain_.grid.thickness(k);
-    }
+  const FilterKernels& kernels = domain_.kernels->filter;
+  const auto count = static_cast<double>(nominal.count);
+  if (!gas_.has_fixed_capacity()) {
+    for_selected(domain_.threads, [&](const Strip& strip) {
+      kernels.find_large_changes(rows_of(strip, &state), nominal.inner(), count);
+    });
+    for_selected(gas_.threads(), [&](const Strip& strip) { limit_changes(strip); });
   }
-  return withheld * seconds;
+  const auto withheld = [&](const Strip& strip) {
+    return kernels.filter(rows_of(strip, &state), seconds, nominal.inner(), count);
+  };
+  return seconds * column_integral(withheld);
 }
 
 double StiffCellFilter::filter_mean(double seconds, FilterState& state) {
-  double withheld = 0;
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    const SoundMargins margins = sound_margins(k, seconds);
-    for (const Cell& cell : cells(k)) {
-      withheld +=
-          domain_.grid.thickness(k) *
-          cell.filter_mean(seconds, margins, planes_of(*state.other_heating).plane(k)[cell.place],
-                           heating_.plane(k)[cell.place],
-                           planes_of(*state.deferred).plane(k)[cell.place]);
-    }
-  }
-  return withheld * seconds;
+  const auto withheld = [&](const Strip& strip) {
+    return domain_.kernels->filter.filter_mean(rows_of(strip, &state), seconds);
+  };
+  return seconds * column_integral(withheld);
 }
 
 void StiffCellFilter::estimate_other_heating(double seconds, const Steps& nominal,
                                              FilterState& state) {
-  for (Index k = layers().begin; k < layers().end; ++k) {
-    float* const estimate = planes_of(*state.other_heating).plane(k);
-    const float* const heating = heating_.plane(k);
-    const OtherHeatingEstimator estimator(
-        seconds, nominal.seconds, static_cast<double>(nominal.count),
-        sound_margins(k, nominal.seconds), sound_margins(k, nominal.inner()));
-    for (Index i = 0; const Cell& cell : cells(k))
-      values_[i++] = estimator.of_selected(cell, estimate[cell.place], heating[cell.place]);
-    const auto min_energy = gas_.min_thermal_energies(k);
-    const auto squared_speed = gas_.squared_sound_speeds(k);
-    for_cells_in_plane(heating_, [&](Index cell) {
-      estimate[cell] =
-          estimator.of_other(min_energy(cell), squared_speed(cell), estimate[cell], heating[cell]);
-    });
-    for (Index i = 0; const Cell& cell : cells(k))
-      estimate[cell.place] = static_cast<float>(values_[i++]);
-  }
+  domain_.for_each_strip(domain_.grid.subdomain.z, [&](const Strip& strip) {
+    FilterRows rows = rows_of(strip, &state);
+    if (is_selected_[number_of(strip)] == 0) rows.thermal_energy = nullptr;
+    domain_.kernels->filter.estimate_other_heating(rows, seconds, nominal.seconds,
+                                                   static_cast<double>(nominal.count));
+  });
 }
 
 }  // namespace pretilt

@@ -21,78 +21,52 @@ bool GasReader::resume(Index revision) {
   return std::exchange(revision_, std::nullopt) == revision && keep_ && located_in_ != nullptr;
 }
 
-// Each part of the subdomain has its own slot, or else each thread has one that stays in its cache.
-GasSlices GasReader::slices(const Box& part, Index index) const {
-  const Index size = SliceParts(domain_.grid.subdomain).max_floats();
-  const Index slot = keep_ ? index : thread_index(domain_.threads);
-  const Index pitch = round_up(part.x.size(), kPack);
-  float* const first = located_.data() + 3 * size * slot;
-  return {{first, pitch},
-          {first + size, pitch},
-          {first + 2 * size, pitch},
-          part.x.size(),
-          part.z.size()};
+GasSlices GasReader::slices(const Patch& patch) const {
+  const auto slice = [&](Index i) -> Slice {
+    if (keep_) return patch.in(located_[i]);
+    return {by_thread_.data() + (3 * thread_index(domain_.threads) + i) * patch_floats_,
+            round_up(patch.width(), kPack)};
+  };
+  return {slice(0), slice(1), slice(2), patch.width(), patch.rows()};
 }
 
-GasCounts GasReader::read(const TabledBand& band, const GasRules& rules, const Box& part,
-                          const GasSlices& slices) const {
-  const GasArrays& gas = band.gas;
-  const GasFields fields = band.table->fields;
-  const double unit = domain_.grid.unit();
-  const HostArray* const second = fields == GasFields::kDensity ? gas.density : gas.pressure;
+GasCounts GasReader::read(const OpacityTable& table, const GasArrays& gas, const GasRules& rules,
+                          const Patch& patch) const {
+  const HostArray* const second = table.fields == GasFields::kDensity ? gas.density : gas.pressure;
   // A table over the pressure alone holds the extinction, and not the opacity.
   constexpr double kOne = 1;
-  const HostCells density = fields == GasFields::kPressure
-                                ? HostCells{reinterpret_cast<const char*>(&kOne), 0, 0, true, unit}
-                                : gas.density->cells_of(part, unit);
-  HostGas host{gas.temperature->cells_of(part, 1), second->cells_of(part, 1), density, {}};
-  if (second != gas.pressure && rules.cut_pressure > 0)
-    host.pressure = gas.pressure->cells_of(part, 1);
-  return domain_.kernels->table.locate(rules, host, slices);
+  const HostCells density = table.fields == GasFields::kPressure
+                                ? HostCells{reinterpret_cast<const char*>(&kOne), 0, 0, true, 1}
+                                : patch.in(*gas.density);
+  HostGas host{patch.in(*gas.temperature),
+               patch.in(*second),
+               density,
+               static_cast<float>(domain_.grid.unit()),
+               {}};
+  if (second != gas.pressure && rules.cut_pressure > 0) host.pressure = patch.in(*gas.pressure);
+  return domain_.kernels->table.locate(rules, host, slices(patch));
 }
 
-void GasReader::look_up(const TabledBand& band, const Box& part, const GasSlices& cells,
-                        const Medium& medium, bool with_derivatives) const {
-  const OpacityTable& table = *band.table;
-  std::optional<DerivativeSlices> derivatives;
-  if (with_derivatives) {
-    derivatives = {slice_of(medium.source_derivative, part),
-                   slice_of(medium.extinction_derivative, part), table.temperature.map(),
-                   table.second.map(), second_by_temperature(table)};
-  }
-  domain_.kernels->table.look_up({band.band->log_opacity.data(), band.band->log_source.data(),
-                                  table.temperature.size(), table.second.size()},
-                                 cells, slice_of(medium.log_extinction, part),
-                                 slice_of(medium.log_source, part),
-                                 derivatives ? &*derivatives : nullptr);
-}
-
-bool GasReader::look_up_again(const TabledBand& band, const Medium& medium, bool with_derivatives) {
-  if (!keep_ || located_in_ == nullptr || !located_in_->same_axes(*band.table)) return false;
-  if (std::exchange(in_medium_, band.band) == band.band) return true;
-  const SliceParts parts(domain_.grid.subdomain);
-  parallel_for(domain_.threads, parts.indices(), [&](Index i) {
-    look_up(band, parts[i], slices(parts[i], i), medium, with_derivatives);
-  });
-  return true;
-}
-
-void GasReader::load(const TabledBand& band, const TransferSettings& settings, const Medium& medium,
-                     bool with_derivatives) {
-  const OpacityTable& table = *band.table;
+// Calls then(patch) while its slices are in cache.
+void GasReader::locate(const TabledBand& band, const GasArrays& from,
+                       const TransferSettings& settings, const Patches& patches,
+                       const std::function<void(const Patch&)>& then) {
   const GasArrays& gas = band.gas;
-  const SliceParts parts(domain_.grid.subdomain);
-  located_.reserve(3 * parts.max_floats() * (keep_ ? parts.indices().size() : domain_.threads));
-  const GasRules rules = gas_rules(table, settings, domain_.grid.unit());
+  located_in_ = nullptr;
+  if (keep_) {
+    for (Planes& planes : located_) planes.allocate(domain_.grid.subdomain);
+  } else {
+    patch_floats_ = patches.max_floats();
+    by_thread_.reserve(3 * patch_floats_ * domain_.threads);
+  }
+  const GasRules rules = gas_rules(*band.table, settings, domain_.grid.unit());
   std::atomic<Index> clamped = 0;
   std::atomic<bool> suspect = false;
-  parallel_for(domain_.threads, parts.indices(), [&](Index i) {
-    const Box part = parts[i];
-    const GasSlices cells = slices(part, i);
-    const GasCounts counts = read(band, rules, part, cells);
+  patches.for_each(domain_.threads, [&](const Patch& patch) {
+    const GasCounts counts = read(*band.table, from, rules, patch);
     clamped += counts.clamped;
     if (counts.suspect) suspect = true;
-    look_up(band, part, cells, medium, with_derivatives);
+    then(patch);
   });
   if (suspect) {
     gas.temperature->check_values(limits::kHottest);
@@ -102,8 +76,32 @@ void GasReader::load(const TabledBand& band, const TransferSettings& settings, c
   }
   if (settings.check_units) check_units(gas);
   clamped_ = std::max<Index>(clamped_, clamped);
-  located_in_ = &table;
-  in_medium_ = band.band;
+  located_in_ = band.table;
+}
+
+void GasReader::load(const TabledBand& band, const GasArrays& from,
+                     const TransferSettings& settings, Medium& medium, Wanted wanted) {
+  const OpacityTable& table = *band.table;
+  const bool is_located = is_located_for(band);
+  const Patches patches(domain_.grid.subdomain, is_located ? nullptr : from.temperature);
+  // Only strips give a layer's extremes without a second pass.
+  const bool stores = wanted != Wanted::kExtremes || !patches.are_strips();
+  const auto look_up = [&](const Patch& patch) {
+    std::optional<DerivativeSlices> derivatives;
+    if (wanted == Wanted::kDerivatives) {
+      derivatives = {patch.in(medium.source_derivative), patch.in(medium.extinction_derivative),
+                     table.temperature.map(), table.second.map(), second_by_temperature(table)};
+    }
+    const LayerExtremes found = domain_.kernels->table.look_up(
+        {band.band->log_opacity.data(), band.band->log_source.data(), table.temperature.size(),
+         table.second.size()},
+        slices(patch), stores ? patch.in(medium.log_extinction) : Slice{},
+        stores ? patch.in(medium.log_source) : Slice{}, derivatives ? &*derivatives : nullptr);
+    if (patch.strip) medium.note_extremes(*patch.strip, found);
+  };
+  if (is_located) return patches.for_each(domain_.threads, look_up);
+  locate(band, from, settings, patches, std::cref(look_up));
+  if (!patches.are_strips()) medium.note_all_extremes();
 }
 
 }  // namespace pretilt

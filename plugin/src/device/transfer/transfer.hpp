@@ -24,9 +24,9 @@ class Transfer final : public TransferOps {
         rays_(window, messenger) {}
 
   void prepare(const TransferRequest& request) override;
-  void begin_pass(SweepPass pass) override;
-  bool load(const BandSource& band) override;
-  void add_band(const BandSource* next, const Progress& progress) override;
+  void begin_pass(const TransferRequest& request, SweepPass pass, const LocalWork& first) override;
+  bool load(Index band) override;
+  void add_band(const Progress& progress) override;
   void end_pass() override;
   void find_optical_depth(const BandSource& band) override;
   Field& heating() override { return totals_.own_heating; }
@@ -35,6 +35,8 @@ class Transfer final : public TransferOps {
   void store(int output, const HostArray& array) override;
 
  private:
+  std::vector<Tally> read(const BandSource& band);
+  void load_alone(const BandSource& band);
   // Sends each layer's plan. The spline's extremes are null until it has been fitted.
   CellsView cells_for(const HeatingPlan& plan, const Extremes* spline);
   RayMedium find_bottom(const HeatingPlan& plan, const CellsView& cells);
@@ -60,6 +62,9 @@ class Transfer final : public TransferOps {
   const TransferRequest* request_ = nullptr;
   const BandSource* band_ = nullptr;
   SweepPass pass_;
+  // Of all bands, unless a single rank surveys each as it loads it.
+  BandSurveys surveys_{0, 0};
+  Index surveyed_ = 0;
   Index bands_added_ = 0, discontinuous_layers_ = 0;
 };
 
