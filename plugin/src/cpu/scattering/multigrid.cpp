@@ -117,14 +117,14 @@ void Multigrid::prolong(const ColumnGrid& coarse, const ColumnGrid& fine) const 
   });
 }
 
-// Sends the last layer in the direction `step` (1 is upward) to the halo of the next z group, and
-// receives the layer before the first. Beyond the solved layers the halo is 0.
-void Multigrid::pass_layer(const Planes& field, Index step, bool sends, bool receives) {
+// Sends these rows of the last layer in the direction `step` (1 is upward) to the halo of the next
+// z group, and receives the layer before the first. Beyond the solved layers the halo is 0.
+void Multigrid::pass_layer(const Planes& field, Range rows, Index step, bool sends, bool receives) {
   const Range own = finest().cells.z;
   if (own.empty()) return;
   const auto piece = [&, &split = domain_.split](Index groups_up, Index layer) {
     return Piece{split.rank_at(split.x.mine, split.y.mine, split.z.mine + groups_up),
-                 {field.box().x, field.box().y, {layer, layer + 1}}};
+                 {field.box().x, rows, {layer, layer + 1}}};
   };
   const Index before = step > 0 ? own.begin - 1 : own.end;
   const Index last = step > 0 ? own.end - 1 : own.begin;
@@ -132,7 +132,7 @@ void Multigrid::pass_layer(const Planes& field, Index step, bool sends, bool rec
   std::vector<Piece> received;
   if (sends && layers_.contains(last + step)) sent.push_back(piece(step, last));
   if (receives && layers_.contains(before)) received.push_back(piece(-step, before));
-  if (receives && received.empty()) field.fill(before, 0);
+  if (receives && received.empty()) field.fill(rows, before, 0);
   exchange(field, sent, received);
 }
 
@@ -142,24 +142,32 @@ void Multigrid::exchange(const Planes& field, const std::vector<Piece>& sent,
       .run(messages_.data(), 1, layers_of(field), layers_of(field), 1);
 }
 
-// Calls visit(row) layer by layer, in the direction `step`. One z group follows the other, and
-// receives the solution of the layer before its first.
+// Calls visit(row) layer by layer, in the direction `step`. A z group needs the solution of the
+// layer before its first. So the groups form a pipeline, and pass that on strip by strip.
 template <class Visit>
 void Multigrid::through_layers(const ColumnGrid& grid, Index step, const Visit& visit) {
   constexpr Index kRowsTogether = 8;
+  // A smaller strip would take less time than its message.
+  constexpr Index kMinColumnsPerThread = 512;
   const Range x = grid.cells.x;
   const Range y = grid.cells.y;
   const Range z = grid.cells.z;
-  pass_layer(grid.solution, step, /*sends=*/false, /*receives=*/true);
-  const Index parts = divide_up(y.size(), kRowsTogether);
-  parallel_for(parts > 1 ? domain_.threads : 1, {0, parts}, [&](Index part) {
-    const Range rows = y.part(part, parts);
-    for (Index n = 0; n < z.size(); ++n) {
-      for (Index row = rows.begin; row < rows.end; ++row)
-        visit(SubdomainRow{x.begin, row, step > 0 ? z.begin + n : z.end - 1 - n, x.size()});
-    }
-  });
-  pass_layer(grid.solution, step, /*sends=*/true, /*receives=*/false);
+  const Index rows_per_thread = std::max(kRowsTogether, divide_up(kMinColumnsPerThread, x.size()));
+  const Index strips =
+      domain_.split.z.count() == 1 ? 1 : divide_up(y.size(), rows_per_thread * domain_.max_threads);
+  for (Index number = 0; number < strips; ++number) {
+    const Range strip = y.part(number, strips);
+    pass_layer(grid.solution, strip, step, /*sends=*/false, /*receives=*/true);
+    const Index parts = divide_up(strip.size(), kRowsTogether);
+    parallel_for(parts > 1 ? domain_.threads : 1, {0, parts}, [&](Index part) {
+      const Range rows = strip.part(part, parts);
+      for (Index n = 0; n < z.size(); ++n) {
+        for (Index row = rows.begin; row < rows.end; ++row)
+          visit(SubdomainRow{x.begin, row, step > 0 ? z.begin + n : z.end - 1 - n, x.size()});
+      }
+    });
+    pass_layer(grid.solution, strip, step, /*sends=*/true, /*receives=*/false);
+  }
 }
 
 // A coarse cell's side faces are twice as wide as a fine cell's and twice as far apart, so its
@@ -216,7 +224,8 @@ void Multigrid::fetch_halo(const ColumnGrid& grid) {
   }
   exchange(field, sent, received);
   if (&grid != &finest()) return;
-  for (const Index step : {1, -1}) pass_layer(field, step, /*sends=*/true, /*receives=*/true);
+  for (const Index step : {1, -1})
+    pass_layer(field, field.box().y, step, /*sends=*/true, /*receives=*/true);
 }
 
 void Multigrid::solve() {

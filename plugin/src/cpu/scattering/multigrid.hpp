@@ -42,7 +42,7 @@ class Multigrid {
   void prolong(const ColumnGrid& coarse, const ColumnGrid& fine) const;
   template <class Visit>
   void through_layers(const ColumnGrid& grid, Index step, const Visit& visit);
-  void pass_layer(const Planes& field, Index step, bool sends, bool receives);
+  void pass_layer(const Planes& field, Range rows, Index step, bool sends, bool receives);
   void exchange(const Planes& field, const std::vector<Piece>& sent,
                 const std::vector<Piece>& received) const;
   void fetch_halo(const ColumnGrid& grid);
