@@ -106,6 +106,8 @@ add_library(pretilt_core OBJECT
   src/cpu/shortchar/classic_operator.cpp
   src/cpu/shortchar/psf.cpp
   src/cpu/shortchar/sweep.cpp
+  src/cpu/sweep/band_pipeline.cpp
+  src/cpu/sweep/chore_costs.cpp
   src/cpu/sweep/half_sweep.cpp
   src/cpu/sweep/pretilt_operator.cpp
   src/cpu/sweep/sweep_alone.cpp
@@ -137,6 +139,8 @@ add_library(pretilt_core OBJECT
   src/parallel/blocks/mover.cpp
   src/parallel/blocks/own_grid.cpp
   src/parallel/blocks/resample.cpp
+  src/parallel/blocks/route.cpp
+  src/parallel/blocks/z_order_layout.cpp
   src/parallel/domain/communicator.cpp
   src/parallel/domain/decomposition.cpp
   src/parallel/domain/domain.cpp
@@ -144,6 +148,8 @@ add_library(pretilt_core OBJECT
   src/parallel/domain/halo.cpp
   src/parallel/domain/load_balance.cpp
   src/parallel/domain/message.cpp
+  src/parallel/domain/migration.cpp
+  src/parallel/domain/rank_layout.cpp
   src/parallel/domain/redistribution.cpp
   src/parallel/domain/tiling.cpp
   src/physics/gas/gas_table.cpp

@@ -51,6 +51,7 @@ add_suites(
   solver/logarithms.cpp
   solver/opacity_law.cpp
   solver/options.cpp
+  solver/planning.cpp
   solver/random_calls.cpp
   solver/real_gas.cpp
   solver/repeatability.cpp
@@ -169,7 +170,7 @@ if(PRETILT_MPI)
   # Its directives are ignored, so its loops run on the CPU, in the stand-in's second copies.
   target_compile_options(muram_openacc_adapter PRIVATE -D_OPENACC -Wno-unknown-pragmas)
   add_executable(mpi_tests device/split_device.cpp inspect/split_inspection.cpp mpi/agreement.cpp mpi/blocks.cpp mpi/failure.cpp
-                 mpi/main.cpp muram/adapter.cpp muram/globals.cpp physics/split_light_field.cpp physics/split_sides.cpp
+                 mpi/main.cpp mpi/overlap.cpp muram/adapter.cpp muram/globals.cpp physics/split_light_field.cpp physics/split_sides.cpp
                  spectrum/split_spectra.cpp stepping/split_steps.cpp)
   target_link_libraries(mpi_tests PRIVATE test_support muram_adapter)
   if(PRETILT_IO)

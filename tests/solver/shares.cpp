@@ -24,7 +24,9 @@ BOOST_AUTO_TEST_CASE(every_direction_crosses_the_same_levels_and_every_layer_onc
     for (double& cost : costs) cost = 0.1 * static_cast<double>(1 + below(50));
 
     const Index max_layers = 9 + below(20);
-    const LoadBalance shares(own, {borrowed, max_layers}, all, costs);
+    std::vector<double> other_work(seed % 2 * own.size());
+    for (double& work : other_work) work = static_cast<double>(below(100));
+    const LoadBalance shares(own, {borrowed, max_layers}, all, costs, other_work);
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     for (Index direction = 0; direction < directions; ++direction) {
       Index reached = all.begin;
@@ -61,6 +63,16 @@ BOOST_AUTO_TEST_CASE(no_layer_moves_unless_that_relieves_the_busiest_level) {
 BOOST_AUTO_TEST_CASE(levels_far_from_the_rays_take_their_part) {
   const LoadBalance shares({{0, 4}, {4, 8}, {8, 12}, {12, 16}}, {16, 8}, {12, 16}, {1, 1, 1, 1});
   BOOST_TEST((shares.by_z_group() == std::vector<Range>{{12, 13}, {13, 14}, {14, 15}, {15, 16}}));
+}
+
+BOOST_AUTO_TEST_CASE(a_z_group_with_other_work_solves_fewer_layers) {
+  const auto layers_with = [](const std::vector<double>& other_work) {
+    return LoadBalance({{0, 4}, {4, 8}, {8, 12}}, {12, 12}, {0, 12}, std::vector(12, 1.0),
+                       other_work)
+        .by_z_group();
+  };
+  BOOST_TEST((layers_with({0, 3, 0}) == std::vector<Range>{{0, 5}, {5, 7}, {7, 12}}));
+  BOOST_TEST(layers_with({0, 7, 0})[1].empty());
 }
 
 BOOST_AUTO_TEST_SUITE_END()

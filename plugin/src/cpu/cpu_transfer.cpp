@@ -15,7 +15,10 @@ TransferOperator& CpuTransfer::operator_for(MethodKind method, AccuracyLevel acc
     fail(PRETILT_ERROR_UNSUPPORTED, "the method \"", kMethodNames[static_cast<int>(method)],
          "\" needs periodic sides");
   }
-  if (std::exchange(accuracy_, accuracy) != accuracy) operators_.clear();
+  if (std::exchange(accuracy_, accuracy) != accuracy) {
+    pipeline_.reset();
+    operators_.clear();
+  }
   std::unique_ptr<TransferOperator>& made = operators_[method];
   if (made) return *made;
   if (method == MethodKind::kPretilt) {
@@ -49,15 +52,22 @@ void CpuTransfer::prepare(const TransferRequest& request) {
     optical_depth_.allocate(box);
     depth_from_above_.allocate({box.x, box.y, {0, 1}});
   }
-  if (!request.thermodynamics) return;
-  rate_bound_.allocate();
-  medium.source_derivative.allocate(box);
-  medium.extinction_derivative.allocate(box);
-  if (request.may_scatter()) medium.absorption_derivative.allocate(box);
+  if (request.thermodynamics) {
+    rate_bound_.allocate();
+    medium.source_derivative.allocate(box);
+    medium.extinction_derivative.allocate(box);
+    if (request.may_scatter()) medium.absorption_derivative.allocate(box);
+  }
+  // Within one z group, all ranks have the same work at the same time.
+  overlaps_bands_ = domain_.split.z.count() > 1 && !request.may_scatter();
+  if (!overlaps_bands_) return;
+  if (!pipeline_) pipeline_.emplace(domain_, medium, dynamic_cast<PretiltOperator&>(*operator_));
+  if (request.bands.size() > 1)
+    pipeline_->reserve(request.settings, request.outputs, request.thermodynamics.has_value());
 }
 
-BandLoader CpuTransfer::loader() {
-  BandLoader loader{domain_, gas, medium, request_->settings, pass_.bounds_rates};
+BandLoader CpuTransfer::loader(Medium& target) {
+  BandLoader loader{domain_, gas, target, request_->settings, pass_.bounds_rates};
   if (request_->thermodynamics)
     loader.copies_of = [this](const GasArrays& arrays) { return heated_gas_.present(arrays); };
   return loader;
@@ -67,7 +77,6 @@ void CpuTransfer::begin_pass(const TransferRequest& request, SweepPass pass,
                              const LocalWork& first) {
   Communicator& comm = domain_.comm;
   surveyed_ = comm.size() > 1 ? std::ssize(request.bands) : 0;
-  read_ = 0;
   surveys_ = {surveyed_, domain_.grid.nz};
   const auto begin = [&] {
     first.run();
@@ -78,7 +87,8 @@ void CpuTransfer::begin_pass(const TransferRequest& request, SweepPass pass,
               pass.is_inner_step ? std::nullopt : std::optional(request.revision));
     // From the last to the first, which then stays in the medium.
     for (Index band = surveyed_ - 1; band >= 0; --band)
-      loader().survey(in_present_gas(request.bands[band]), surveys_[band], /*is_next=*/band == 0);
+      loader(medium).survey(in_present_gas(request.bands[band]), surveys_[band],
+                            /*is_next=*/band == 0);
   };
   surveys_.reduce_after({std::cref(begin), first.maxima}, request.bands, comm);
 }
@@ -89,17 +99,21 @@ BandSource CpuTransfer::in_present_gas(BandSource band) const {
   return band;
 }
 
-void CpuTransfer::read(Index band) {
-  if (band < surveyed_ && std::exchange(read_, band) != band)
-    loader().read(in_present_gas(request_->bands[band]));
+void CpuTransfer::read(Index band, Medium& target) {
+  loader(target).read(in_present_gas(request_->bands[band]));
 }
 
+bool CpuTransfer::finish(Index band, Medium& target) {
+  return loader(target).finish(in_present_gas(request_->bands[band]), surveys_[band]);
+}
+
+// The survey leaves the first band in the medium, and the pipeline loads the others ahead of time.
 bool CpuTransfer::load(Index band) {
   loaded_ = band;
-  const BandSource source = in_present_gas(request_->bands[band]);
-  if (band >= surveyed_) return loader().load(source);
-  read(band);
-  return loader().finish(source, surveys_[band]);
+  if (band >= surveyed_) return loader(medium).load(in_present_gas(request_->bands[band]));
+  if (band > 0 && overlaps_bands_) return false;
+  if (band > 0) read(band, medium);
+  return finish(band, medium);
 }
 
 TransferOperator& CpuTransfer::begin_band() {
@@ -108,23 +122,41 @@ TransferOperator& CpuTransfer::begin_band() {
   return *operator_;
 }
 
+LayerWork CpuTransfer::source_and_bound(const Medium& of, TransferOperator& transfer,
+                                        const RateBound::Scatterers* scatterers) {
+  const auto* const rules = pass_.bounds_rates ? &transfer.bound_rules_for(of) : nullptr;
+  return [this, &of, rules, scatterers](Range layers) {
+    if (rules != nullptr) rate_bound_.add_band(of, *rules, scatterers, layers);
+    if (!request_->total_source || pass_.is_inner_step) return;
+    parallel_for(domain_.threads, layers, [&](Index k) {
+      domain_.kernels->cells.add_source(of.patch(k), /*as_mean=*/false,
+                                        {{total_source_.plane(k), total_source_.pitch()},
+                                         static_cast<float>(of.source_unit),
+                                         totals.bands > 0});
+    });
+  };
+}
+
 void CpuTransfer::add_source_and_bound(const RateBound::Scatterers* scatterers) {
-  if (pass_.bounds_rates)
-    rate_bound_.add_band(medium, operator_->bound_rules_for(medium), scatterers);
-  if (!request_->total_source || pass_.is_inner_step) return;
-  parallel_for(domain_.threads, domain_.grid.subdomain.z, [&](Index k) {
-    domain_.kernels->cells.add_source(medium.patch(k), /*as_mean=*/false,
-                                      {{total_source_.plane(k), total_source_.pitch()},
-                                       static_cast<float>(medium.source_unit),
-                                       totals.bands > 0});
-  });
+  source_and_bound(medium, *operator_, scatterers)(domain_.grid.subdomain.z);
 }
 
 void CpuTransfer::add_band(const Progress& progress) {
+  if (overlaps_bands_) {
+    const BandPipeline::Pass pass{
+        .bands = std::ssize(request_->bands),
+        .bounds_rates = pass_.bounds_rates,
+        .read = [this](Index band, Medium& target) { read(band, target); },
+        .finish = [this](Index band, Medium& target) { finish(band, target); },
+        .before_heating =
+            [this](const Medium& of, TransferOperator& transfer) {
+              return source_and_bound(of, transfer, nullptr);
+            }};
+    return pipeline_->add_band(loaded_, pass, totals, progress);
+  }
   begin_band();
   add_source_and_bound(nullptr);
-  const auto read_next = [&] { read(loaded_ + 1); };
-  operator_->sweep(medium, totals, {progress, std::cref(read_next)});
+  operator_->sweep(medium, totals, progress);
 }
 
 void CpuTransfer::end_pass() {

@@ -4,6 +4,7 @@
 
 #include "cpu/gas/rate_bound.hpp"
 #include "cpu/medium/band_loader.hpp"
+#include "cpu/sweep/band_pipeline.hpp"
 
 namespace pretilt {
 
@@ -34,7 +35,7 @@ class CpuTransfer final : public TransferOps {
   // Not collective. The operator stays valid until another accuracy is asked for.
   TransferOperator& operator_for(MethodKind method, AccuracyLevel accuracy);
   // Collective. Loads a band outside of any pass, and returns whether any of its gas scatters.
-  bool load_alone(const BandSource& band) { return loader().load(band); }
+  bool load_alone(const BandSource& band) { return loader(medium).load(band); }
   // Collective. Makes the request's operator ready to sweep the loaded band, and returns it.
   TransferOperator& begin_band();
   // Adds the band to the total source function and to the bound, if the pass finds those. This must
@@ -49,8 +50,13 @@ class CpuTransfer final : public TransferOps {
   Totals& totals;
 
  private:
-  BandLoader loader();
-  void read(Index band);
+  BandLoader loader(Medium& target);
+  // For a band that has been surveyed, as BandPipeline::Pass has them.
+  void read(Index band, Medium& target);
+  bool finish(Index band, Medium& target);
+  // Returns the work for some of the subdomain's layers.
+  LayerWork source_and_bound(const Medium& of, TransferOperator& transfer,
+                             const RateBound::Scatterers* scatterers);
   BandSource in_present_gas(BandSource band) const;
   void store_moment(std::size_t index, const HostArray& array) const;
 
@@ -59,6 +65,7 @@ class CpuTransfer final : public TransferOps {
   RateBound& rate_bound_;
   std::map<MethodKind, std::unique_ptr<TransferOperator>> operators_;
   AccuracyLevel accuracy_ = AccuracyLevel::kDefault;  // of those
+  std::optional<BandPipeline> pipeline_;
   Planes total_source_, optical_depth_, depth_from_above_;
   // Of the call under way.
   const TransferRequest* request_ = nullptr;
@@ -68,8 +75,8 @@ class CpuTransfer final : public TransferOps {
   // and surveys each band as it loads it.
   BandSurveys surveys_{0, 0};
   Index surveyed_ = 0;  // bands
-  Index loaded_ = 0,
-        read_ = 0;  // the band that is being swept, and that whose cells were read last
+  Index loaded_ = 0;
+  bool overlaps_bands_ = false;
 };
 
 }  // namespace pretilt

@@ -3,8 +3,6 @@
 // the CPU knows how the transfer is discretised.
 #pragma once
 
-#include <functional>
-
 #include "cpu/fields.hpp"
 #include "cpu/medium/medium.hpp"
 #include "scheme/plan/heating_plan.hpp"
@@ -55,13 +53,6 @@ class ImageMethod {
                           Image& image) = 0;
 };
 
-struct SweepCallbacks {
-  Progress progress{};
-  // A sweep may call this once it no longer reads the medium's logs, and would otherwise wait for
-  // other ranks.
-  std::function<void()> medium_is_free = [] {};
-};
-
 // Each of the three stages holds until it is taken again, and none changes the medium's cells.
 class TransferOperator {
  public:
@@ -74,7 +65,7 @@ class TransferOperator {
   // Once a band, from the medium's extinction and its boundary conditions. Not collective.
   virtual void set_extinction(const Medium& medium, const SweepOutputs& outputs);
   // Once for each source function. Collective. It adds a band to the totals.
-  virtual void sweep(const Medium& medium, Totals& totals, const SweepCallbacks& callbacks) = 0;
+  virtual void sweep(const Medium& medium, Totals& totals, const Progress& progress) = 0;
 
   // The rest of a layer's heating comes from the diffusion limit.
   virtual float ray_weight(Index layer) const { return plan_->ray_weight(layer); }

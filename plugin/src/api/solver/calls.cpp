@@ -100,7 +100,7 @@ Call Solver::agree_on_call(Inputs inputs, const BuildRequest& build, Work work) 
   const int max_threads = compare_ranks(std::cref(check)).max_threads;
   // The memory of time steps outlasts a change of the sides.
   if (needs_workspace && (!workspace_ || workspace_->sides != setup_.grid.sides)) {
-    auto domain = std::make_unique<CpuDomain>(setup_.grid, comm_);
+    auto domain = std::make_unique<CpuDomain>(setup_.grid, comm_, rank_layout());
     std::unique_ptr<Workspace> made;
     comm_.share_errors([&] { made = std::make_unique<Workspace>(std::move(domain)); });
     workspace_ = std::move(made);

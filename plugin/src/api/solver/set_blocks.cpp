@@ -38,6 +38,12 @@ void Solver::bind_blocks(int field, int band, const pretilt_array* arrays) {
   ++setup_.revision;
 }
 
+RankLayout Solver::rank_layout() {
+  if (!setup_.blocks) return RankLayout::of_host(setup_.grid, comm_);
+  const RankLayout& layout = setup_.blocks->grid().layout();
+  return setup_.grid.is_turned ? layout.turned() : layout;
+}
+
 const Box& Solver::only_block() const {
   if (setup_.blocks) {
     fail(PRETILT_ERROR_STATE,

@@ -114,6 +114,7 @@ class Solver {
                                    setup_.equation_of_state.function != nullptr);
   }
   HostArray array_for_cpu(int field, const HostArray& array, Inputs inputs, Work work);
+  RankLayout rank_layout();  // collective
   void bring_in_blocks(Inputs inputs, Work work);
   std::pair<Call, HeatingRequest> begin_heating(HeatingCall kind, double seconds);
   void begin_memory_call(bool saves, const char* path);

@@ -61,12 +61,13 @@ void Accumulator::add_diffusion_moment(std::size_t index, const SecondMoments& m
   }
 }
 
-void Accumulator::add_diffusion(const SecondMoments& moments, const BottomBoundary& bottom) const {
+void Accumulator::add_diffusion(const SecondMoments& moments, const BottomBoundary& bottom,
+                                Range layers) const {
   const Grid& grid = domain_.grid;
   const CellKernels& kernels = domain_.kernels->cells;
-  StripSum heating(grid.subdomain);
-  StripSum from_bottom(grid.subdomain);
-  domain_.for_each_strip(grid.subdomain.z, [&](const Strip& strip) {
+  StripSum heating({grid.subdomain.x, grid.subdomain.y, layers});
+  StripSum from_bottom = heating;
+  domain_.for_each_strip(layers, [&](const Strip& strip) {
     const double weight = 1 - plan_.ray_weight(strip.layer);
     if (weight == 0) return;
     const MediumPatch cells = medium_.patch(strip.rows, strip.layer);
@@ -93,7 +94,8 @@ void Accumulator::add_diffusion(const SecondMoments& moments, const BottomBounda
   totals_.finite = totals_.finite && std::isfinite(heating.total());
 }
 
-void Accumulator::add_deposits(const Deposits& deposits, const RankBoxes& footprint) const {
+void Accumulator::add_deposits(const Deposits& deposits, const RankBoxes& footprint,
+                               Migration& migration) const {
   const Box& box = domain_.grid.subdomain;
   StripSum sum(box);
   const auto add_up = [&](const Planes& deposit, double unit, const Planes& total,
@@ -107,9 +109,12 @@ void Accumulator::add_deposits(const Deposits& deposits, const RankBoxes& footpr
                          medium_.patch(rows, k), found,
                          sum_in(total, strip, unit, plan_.ray_weight(k) < 1)));
     };
-    domain_.halo.add_to_owners(
-        footprint, {&deposit}, domain_.threads, deposits.slots,
+    if (&deposit != &deposits.heating)
+      migration.send_to_owners(footprint, deposit, deposits.slots, domain_.threads);
+    migration.add_arrivals(
+        domain_.threads, domain_.max_threads,
         [&](Range layers) { domain_.for_each_strip(layers, add_strip); }, odd);
+    migration.end();
   };
   add_up(deposits.heating, heating_unit(), totals_.heating);
   if (totals_.outputs.mean_intensity) {

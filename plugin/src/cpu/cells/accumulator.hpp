@@ -2,6 +2,7 @@
 
 #include "cpu/cells/bottom_boundary.hpp"
 #include "cpu/operator.hpp"
+#include "parallel/domain/migration.hpp"
 
 namespace pretilt {
 
@@ -21,11 +22,13 @@ class Accumulator {
   Accumulator(CpuDomain& domain, const Medium& medium, const HeatingPlan& plan, Totals& totals)
       : domain_(domain), medium_(medium), plan_(plan), totals_(totals) {}
 
-  // The diffusion limit's part. It must come first.
-  void add_diffusion(const SecondMoments& moments, const BottomBoundary& bottom) const;
-  // Collective. The rays' part, which each z group first sends to the cells' owners. This does not
-  // read the medium's logs.
-  void add_deposits(const Deposits& deposits, const RankBoxes& footprint) const;
+  // The diffusion limit's part in these of the subdomain's layers. It must come first.
+  void add_diffusion(const SecondMoments& moments, const BottomBoundary& bottom,
+                     Range layers) const;
+  // Collective. The rays' part. The heating must be on its way to the cells' owners, and the other
+  // deposits follow it. This does not read the medium's logs.
+  void add_deposits(const Deposits& deposits, const RankBoxes& footprint,
+                    Migration& migration) const;
   // Adds what the rays have carried out through the sides. That includes the fluxes through the top
   // and the bottom that fell beside the box, which leave their maps.
   void add_side_flux(const Deposits& deposits) const;

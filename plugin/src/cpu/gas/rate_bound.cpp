@@ -22,14 +22,15 @@ void RateBound::allocate() {
 }
 
 void RateBound::add_band(const Medium& medium, const std::vector<BoundRules>& rules,
-                         const Scatterers* scatterers) {
+                         const Scatterers* scatterers, Range layers) {
   const Box& box = domain_.grid.subdomain;
-  if (totals_.bands == 0) std::ranges::fill(has_weights_, false);
+  const Range own = layers.moved(-box.z.begin);
+  if (totals_.bands == 0) std::fill_n(has_weights_.begin() + own.begin, own.size(), false);
   const auto has_weights = [&](Index n) {
     return has_weights_[n] != 0 || rules[n].ray_weight > 0 || scatterers != nullptr;
   };
   const auto unit = static_cast<float>(4 * kPi * medium.source_unit / domain_.grid.unit());
-  domain_.for_each_strip(box.z, [&](const Strip& strip) {
+  domain_.for_each_strip(layers, [&](const Strip& strip) {
     const Index n = strip.layer - box.z.begin;
     const auto rows = [&](const Planes& planes) {
       return planes.at(box.x.begin, strip.rows.begin, strip.layer);
@@ -48,7 +49,7 @@ void RateBound::add_band(const Medium& medium, const std::vector<BoundRules>& ru
          response_.pitch(), scattering, unit, totals_.bands == 0, has_weights_[n] != 0,
          has_weights(n)});
   });
-  for (Index n = 0; n < box.z.size(); ++n) has_weights_[n] = has_weights(n) ? 1 : 0;
+  for (Index n = own.begin; n < own.end; ++n) has_weights_[n] = has_weights(n) ? 1 : 0;
 }
 
 void RateBound::finish() {

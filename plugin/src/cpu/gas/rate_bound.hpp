@@ -20,7 +20,7 @@ class RateBound final : public RateOps {
   // None of these is collective. Each band is added before its heating is added to the totals.
   void allocate();
   void add_band(const Medium& medium, const std::vector<BoundRules>& rules,
-                const Scatterers* scatterers);
+                const Scatterers* scatterers, Range layers);
   void finish();
 
   double max_rate(double known, bool damps_thin_gas) override;

@@ -191,14 +191,14 @@ class PlainOperator::Sweep {
   std::map<std::size_t, plain::Cube<double>> moments_;
 };
 
-void PlainOperator::sweep(const Medium& medium, Totals& totals, const SweepCallbacks& callbacks) {
+void PlainOperator::sweep(const Medium& medium, Totals& totals, const Progress& progress) {
   Sweep sweep(*this, medium, totals.outputs);
   plain::for_cells(grid_, grid_.layers(),
                    [&](Index i, Index j, Index k) { sweep.add_diffusion(i, j, k); });
   double done = 0;
   for (const RayPair& pair : settings_.quadrature) {
     sweep.add_direction(pair, /*is_beam=*/false);
-    callbacks.progress(done += pair.weight);
+    progress(done += pair.weight);
   }
   for (const RayPair& from : with_mirror_images({settings_.beam.from}, grid_.sides)) {
     if (medium.given.beam > 0) sweep.add_direction(from, /*is_beam=*/true);

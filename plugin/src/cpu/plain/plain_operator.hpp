@@ -12,7 +12,7 @@ class PlainOperator final : public TransferOperator, public ImageMethod {
   PlainOperator(CpuDomain& domain, AccuracyLevel level)
       : TransferOperator(domain), accuracy_(Accuracy::of(level, domain.grid)) {}
 
-  void sweep(const Medium& medium, Totals& totals, const SweepCallbacks& callbacks) override;
+  void sweep(const Medium& medium, Totals& totals, const Progress& progress) override;
   void make_image(const Medium& medium, const View& view, const Progress& progress,
                   Image& image) override;
 

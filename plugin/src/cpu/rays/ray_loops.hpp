@@ -1,7 +1,7 @@
 // The loops of RayKernels that solve the Feautrier system of scheme/feautrier.hpp.
 #pragma once
 
-#include "cpu/rays/tilt_loops.hpp"
+#include "cpu/rays/slab_loops.hpp"
 
 PRETILT_BEGIN_TARGET
 
@@ -9,17 +9,10 @@ PRETILT_INLINE LinearInV<Vec> load(const LinearArrays& arrays, Index i) {
   return {load(arrays.offset + i), load(arrays.slope + i)};
 }
 
-PRETILT_INLINE void store(const LinearInV<Vec>& value, const LinearArrays& arrays, Index i) {
+template <class Real>
+PRETILT_INLINE void store(const LinearInV<Real>& value, const LinearArrays& arrays, Index i) {
   store(value.offset, arrays.offset + i);
   store(value.slope, arrays.slope + i);
-}
-
-PRETILT_INLINE void eliminate_slab(const Elimination& state, Index i, LinearInV<Vec> u,
-                                   Slab<Vec> slab, const LinearArrays& gain) {
-  const Eliminated<Vec> row = eliminate(u, slab);
-  store(row.gain, gain, i);
-  store(row.u, state.u, i);
-  store(slab.sqrt_tau, state.sqrt_tau + i);
 }
 
 inline void eliminate_first(const Elimination& state, LowerBoundary kind, float mu,
@@ -27,29 +20,35 @@ inline void eliminate_first(const Elimination& state, LowerBoundary kind, float 
   for (Index i = 0; i < state.rays; i += kLanes) {
     const Slab<Vec> slab{load(slabs.sqrt_tau + i), load(slabs.source + i)};
     const auto [entering, inflow_weight] = load(state.u, i);
-    eliminate_slab(state, i,
-                   lower_boundary(kind, mu, slab, load(state.source + i), entering, inflow_weight),
-                   slab, gain);
+    const Eliminated<Vec> row = eliminate(
+        lower_boundary(kind, mu, slab, load(state.source + i), entering, inflow_weight), slab);
+    store(row.gain, gain, i);
+    store(row.u, state.u, i);
+    store(slab.sqrt_tau, state.sqrt_tau + i);
   }
 }
 
-template <bool Discontinuous>
-HWY_NOINLINE void sample_and_eliminate_as(Elimination state, const Sampling& spline, float length,
-                                          float spacing, LinearArrays gain) {
-  const Vec spacings = spacing;
-  sample_slabs<Discontinuous>(
-      spline, length, [&](Index i, Index, const Slab<Vec>& slab) PRETILT_LAMBDA {
-        LinearInV<Vec> u = load(state.u, i);
-        u.slope += dtau_between(load(state.sqrt_tau + i), slab.sqrt_tau, spacings);
-        eliminate_slab(state, i, u, slab, gain);
-      });
-}
-
-inline void sample_and_eliminate(const Elimination& state, const Sampling& spline, float length,
-                                 float spacing, const LinearArrays& gain) {
-  (spline.may_be_discontinuous
-       ? sample_and_eliminate_as<true>
-       : sample_and_eliminate_as<false>)(state, spline, length, spacing, gain);
+inline void eliminate_ordinary(const Elimination& state, float spacing, const SlabArrays& slabs,
+                               const LinearArrays& gain) {
+  // Copies cannot be changed by the stores.
+  in_bundles<2>(state.rays / kLanes, [u = state.u, below = state.sqrt_tau, spacing = Vec(spacing),
+                                      slabs, gain](auto count, Index vector) PRETILT_LAMBDA {
+    using Rays = Bundle<count>;
+    const auto from = [vector](const float* array) PRETILT_LAMBDA {
+      return load<decltype(count)::value>(array + vector * kLanes, kLanes);
+    };
+    const auto keep = [vector](const Rays& values, float* array)
+                          PRETILT_LAMBDA { store(values, array + vector * kLanes, kLanes); };
+    const Rays sqrt_tau = from(slabs.sqrt_tau);
+    const Rays slope = from(u.slope) + dtau_between<Rays>(from(below), sqrt_tau, spacing);
+    keep(sqrt_tau, below);
+    const Eliminated<Rays> row =
+        eliminate<Rays>({from(u.offset), slope}, {sqrt_tau, from(slabs.source)});
+    keep(row.u.slope, u.slope);
+    keep(row.gain.slope, gain.slope);
+    keep(row.gain.offset, gain.offset);
+    keep(row.u.offset, u.offset);
+  });
 }
 
 // Among ordinary slabs, the state stays that at the centre of the ordinary slab below.
@@ -58,15 +57,17 @@ HWY_NOINLINE void eliminate_averaged_as(Elimination state, const AveragedSlab& s
                                         LinearArrays gain, AveragedMoments moments) {
   const Index to_source = slab.source - slab.extinction.plane;
   const Vec half_length = slab.extinction.weight / 2;
-  const auto visit = [&](Index i, const float* cell, Mask) PRETILT_LAMBDA {
-    const Vec half_tau = half_length * load(cell);
-    const Vec to_face = AmongSlabs ? dtau_to_upper_face(load(state.sqrt_tau + i)) : 0;
-    LinearInV<Vec> u = load(state.u, i);
-    if constexpr (AmongSlabs) u.slope += to_face;
-    EliminatedAverage<Vec> row = eliminate_average(u, half_tau, load(cell + to_source));
-    if constexpr (AmongSlabs) row.upper_u.slope -= to_face;
+  const auto visit = [&](Index i, const float* cell, const auto&) PRETILT_LAMBDA {
+    using Rays = Bundle<kPair>;
+    const Rays half_tau = half_length * load<kPair>(cell);
+    const Rays to_face = AmongSlabs ? dtau_to_upper_face(load<kPair>(state.sqrt_tau + i)) : Rays(0);
+    const Rays slope = load<kPair>(state.u.slope + i);
+    const EliminatedAverage<Rays> row = eliminate_average<Rays>(
+        {load<kPair>(state.u.offset + i), AmongSlabs ? slope + to_face : slope}, half_tau,
+        load<kPair>(cell + to_source));
     store(row.gain, gain, i);
-    store(row.upper_u, state.u, i);
+    store(row.upper_u.offset, state.u.offset + i);
+    store(AmongSlabs ? row.upper_u.slope - to_face : row.upper_u.slope, state.u.slope + i);
     if constexpr (WithMoments) {
       store(row.mean_u, moments.mean_u, i);
       store(half_tau + half_tau, moments.tau + i);
@@ -121,13 +122,15 @@ inline void back_substitute(const LinearArrays& arrays, Index rays, float* v,
                             const RayCells* cells) {
   const LinearArrays gains = arrays;
   const auto gain_at = [&](Index i) PRETILT_LAMBDA {
-    const Vec upper = load(v + i);
-    const Vec gain = load(gains, i).at(upper);
+    const auto upper = load<kPair>(v + i);
+    const auto gain =
+        LinearInV<Bundle<kPair>>{load<kPair>(gains.offset + i), load<kPair>(gains.slope + i)}.at(
+            upper);
     store(upper + gain, v + i);
     return gain;
   };
   if (cells != nullptr) return deposit_values(*cells, gain_at);
-  for (Index i = 0; i < rays; i += kLanes) store(gain_at(i), gains.offset + i);
+  for (Index i = 0; i < rays; i += kPair * kLanes) store(gain_at(i), gains.offset + i);
 }
 
 inline void find_mean_intensity(const LinearArrays& u, Index rays, const float* v) {
@@ -163,18 +166,18 @@ inline void find_averaged_flux(const LinearArrays& gain, const FluxArrays& resul
 }
 
 inline void take_fraction(const RayCells& sqrt_ordinary, bool averaged, float* values) {
-  for_each_ray(sqrt_ordinary, [&](Index i, const float* cell, Mask) PRETILT_LAMBDA {
-    const Vec ordinary = load(cell) * load(cell);
-    store(load(values + i) * (averaged ? 1 - ordinary : ordinary), values + i);
+  for_each_ray(sqrt_ordinary, [&](Index i, const float* cell, const auto&) PRETILT_LAMBDA {
+    const auto ordinary = load<kPair>(cell) * load<kPair>(cell);
+    store(load<kPair>(values + i) * (averaged ? 1 - ordinary : ordinary), values + i);
   });
 }
 
 inline constexpr RayKernels kRayKernels{fit_spline,
-                                        sample_slab,
+                                        sample_slabs,
                                         gather,
                                         deposit,
                                         eliminate_first,
-                                        sample_and_eliminate,
+                                        eliminate_ordinary,
                                         eliminate_averaged,
                                         pass_open_face,
                                         apply_upper_boundary,

@@ -42,19 +42,30 @@ std::optional<PathPlane> side_before(const Grid& grid, const RayFamily& family, 
   return plane.steps_x != 0 || plane.steps_y != 0 ? std::optional(plane) : std::nullopt;
 }
 
-Stencil stencil_at(const Grid& grid, const RayPath& path, const PathPlane& plane) {
-  const double z = std::clamp(plane.z, grid.faces[plane.layer], grid.faces[plane.layer + 1]);
-  const AxisWeights along_z = slab_weights(grid, z, plane.layer);
-  return {slab_weights(plane.shift.x, plane.x), slab_weights(plane.shift.y, plane.y), along_z,
-          path.medium.planes_of(along_z)};
+// At the height z on the slab's rays, within the cells that hold the slab.
+SlabStencil stencil_at(const Grid& grid, const RayPath& path, const PathPlane& slab, double z) {
+  const double run = (z - slab.z) / path.direction.mu;
+  return SlabStencil::of(
+      slab_weights(slab.shift.x + run * path.direction.x / grid.dx, slab.x),
+      slab_weights(slab.shift.y + run * path.direction.y / grid.dy, slab.y),
+      slab_weights(grid, std::clamp(z, grid.faces[slab.layer], grid.faces[slab.layer + 1]),
+                   slab.layer),
+      path.medium.log_extinction.plane_size(), slab.length);
 }
 
-Stencil on_face(const Grid& grid, const RayFamily& family, const PathPlane& slab, double z) {
-  const double run = (z - slab.z) / family.direction.mu;
-  const auto& [x, y, along_z, offsets] = slab.stencil;
-  return {slab_weights(slab.shift.x + run * family.direction.x / grid.dx, x.first + x.own),
-          slab_weights(slab.shift.y + run * family.direction.y / grid.dy, y.first + y.own),
-          slab_weights(grid, z, slab.layer), offsets};
+// A slab's log S lies within the range of its taps. The margin is for rounding.
+Roughness roughness_of(const Extremes& spline, Index layer) {
+  if (spline.may_be_discontinuous(layer, kSlabTaps)) return Roughness::kDiscontinuous;
+  float brightest = spline.layers[layer].max_source;
+  for (const Index k : {layer - 1, layer + 1}) {
+    const bool is_ghost = k < 0 || k >= std::ssize(spline.layers);
+    brightest =
+        std::max(brightest, is_ghost ? spline.layers[layer].max_source + kMaxGhostSourceDifference
+                                     : spline.layers[k].max_source);
+  }
+  return brightest - spline.layers[layer].min_source < kMaxSourceExcess - 0.01F
+             ? Roughness::kSmooth
+             : Roughness::kSteepSource;
 }
 
 // `number` counts the layer's planes. They take turns to prefetch the two fields, and the two ends
@@ -97,14 +108,14 @@ RayPath::RayPath(const Grid& grid, const LogPlanes& medium, const RayFamily& fam
   planes.reserve(4 * mine.size());
   for (Index k = mine.begin; k < mine.end; ++k) {
     const Shift per_layer = shift_at(grid, {family.direction, 0, {}}, grid.thickness(k));
-    const bool may_be_discontinuous = medium.extremes().may_be_discontinuous(k, kSlabTaps);
+    const Roughness roughness = roughness_of(medium.extremes(), k);
     const auto per_length = static_cast<float>(direction.mu * grid.unit() / grid.thickness(k));
     for (Index number = 0; const SamplePlane& given : planes_in(k)) {
       PathPlane plane{given, shift_at(grid, family, given.z)};
       plane.x = cell_at(plane.shift.x, direction.x);
       plane.y = cell_at(plane.shift.y, direction.y);
       plane.per_length = per_length;
-      plane.may_be_discontinuous = may_be_discontinuous;
+      plane.roughness = roughness;
       plan_prefetch(*this, per_layer, number, plane);
       if (has_sides && last_height) {
         if (const auto side = side_before(grid, family, plane, *last_height))
@@ -113,13 +124,13 @@ RayPath::RayPath(const Grid& grid, const LogPlanes& medium, const RayFamily& fam
       last_height = plane.z;
       if (plane.samples_medium()) {
         ++number;
-        plane.stencil = stencil_at(grid, *this, plane);
+        plane.stencil = stencil_at(grid, *this, plane, plane.z);
       }
       planes.push_back(plane);
       if (plane.kind == SamplePlane::kFirstSlab)
-        bottom = on_face(grid, family, plane, grid.faces[k]);
+        bottom = stencil_at(grid, *this, plane, grid.faces[k]);
       if (plane.kind == SamplePlane::kLastSlab)
-        top = on_face(grid, family, plane, grid.faces[k + 1]);
+        top = stencil_at(grid, *this, plane, grid.faces[k + 1]);
     }
   }
 }

@@ -122,9 +122,9 @@ void ClassicOperator::set_extinction(const Medium& medium, const SweepOutputs& o
   diffusion_weight_ = plan_->has_diffusive_bottom() ? diffusion_weight(grid_, medium) : 0;
 }
 
-void ClassicOperator::sweep(const Medium& medium, Totals& totals, const SweepCallbacks& callbacks) {
+void ClassicOperator::sweep(const Medium& medium, Totals& totals, const Progress& progress) {
   load(medium);
-  const std::vector<Moments> field = moments(medium, callbacks.progress);
+  const std::vector<Moments> field = moments(medium, progress);
   Plane depth(grid_.nx, grid_.ny);
   Plane above = face_flux(field, grid_.nz);
   add_to(totals.top_flux, grid_.nz - 1, above, 4 * kPi, true);

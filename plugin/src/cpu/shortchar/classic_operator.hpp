@@ -12,7 +12,7 @@ class ClassicOperator final : public TransferOperator, public ImageMethod {
   ClassicOperator(CpuDomain& domain, MethodKind kind) : TransferOperator(domain), kind_(kind) {}
 
   void set_extinction(const Medium& medium, const SweepOutputs& outputs) override;
-  void sweep(const Medium& medium, Totals& totals, const SweepCallbacks& callbacks) override;
+  void sweep(const Medium& medium, Totals& totals, const Progress& progress) override;
   float ray_weight(Index /*layer*/) const override { return 1; }
   void make_image(const Medium& medium, const View& view, const Progress& progress,
                   Image& image) override;

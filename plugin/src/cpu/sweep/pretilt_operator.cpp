@@ -7,46 +7,86 @@
 
 namespace pretilt {
 
-PretiltOperator::PretiltOperator(CpuDomain& domain, AccuracyLevel level)
+PretiltOperator::PretiltOperator(CpuDomain& domain, const Accuracy& accuracy,
+                                 std::shared_ptr<Workspace> workspace)
     : TransferOperator(domain),
-      accuracy_(Accuracy::of(level, domain.grid)),
+      accuracy_(accuracy),
       spline_(domain),
       averages_(domain),
       bottom_(domain),
-      exchange_(domain) {}
+      workspace_(std::move(workspace)) {}
 
 void PretiltOperator::set_extinction(const Medium& medium, const SweepOutputs& outputs) {
   TransferOperator::set_extinction(medium, outputs);
   directions_ = ray_directions(settings_, grid_.sides, medium.given.beam > 0);
-  balance_.emplace(domain_.split.z.parts, domain_.heating_migration(), plan_->ray_layers(),
-                   plan_->costs(directions_));
+  ordinary_ =
+      medium.given.beam > 0 ? plan_->ray_layers() : plan_->layers_with(&SlabKinds::ordinary);
+}
+
+void PretiltOperator::sweep(const Medium& medium, Totals& totals, const Progress& progress) {
+  prepare(medium, {}).finish();
+  const auto nothing = [](Range) {};
+  solve(medium, totals, {}, nothing, progress);
+  collect(medium, totals);
 }
 
 // The spline is fitted for each source function, which a discontinuity of the extinction flattens.
-void PretiltOperator::sweep(const Medium& medium, Totals& totals, const SweepCallbacks& callbacks) {
-  const Range ordinary =
-      medium.given.beam > 0 ? plan_->ray_layers() : plan_->layers_with(&SlabKinds::ordinary);
-  const Accumulator accumulator(domain_, medium, *plan_, totals);
-  const RankBoxes reached = footprint();
+Chores PretiltOperator::prepare(const Medium& medium, BandTurn turn) {
+  const ChoreCosts& costs = chore_costs_.emplace(*plan_, ordinary_, domain_.split.z.parts, turn);
+  balance_.emplace(domain_.split.z.parts, domain_.heating_migration(), plan_->ray_layers(),
+                   plan_->costs(directions_), costs.during_sweep());
+  footprint_ = footprint();
   bottom_.find(medium, *plan_, moments_);
-  accumulator.add_diffusion(moments_, bottom_);
-  spline_.fit(medium, *plan_, ordinary, reached);
-  averages_.find(medium, *plan_, reached);
-  clear_deposits(totals.outputs);
-  solve_all_tiles({domain_, medium, bottom_, deposits_, totals}, callbacks);
-  accumulator.add_deposits(deposits_, reached);
-  if (grid_.sides.any(Side::kVacuum)) accumulator.add_side_flux(deposits_);
+  spline_.begin(medium, *plan_, ordinary_, footprint_);
+  averages_.begin(medium, *plan_, footprint_);
+  Chores chores;
+  for (const Range layers : domain_.own_chunks(domain_.max_threads)) {
+    chores.add(costs.spline(layers), [this, layers] { spline_.fit_and_send(layers); });
+    chores.add(costs.averages(layers), [this, layers] { averages_.find_and_send(layers); });
+  }
+  return chores;
+}
 
+void PretiltOperator::solve(const Medium& medium, Totals& totals, Chores chores,
+                            const LayerWork& before_heating, const Progress& progress) {
+  const Accumulator accumulator(domain_, medium, *plan_, totals);
+  for (const Range layers : domain_.own_chunks(domain_.max_threads)) {
+    chores.add(chore_costs_->adding(layers), [&, layers] {
+      before_heating(layers);
+      accumulator.add_diffusion(moments_, bottom_, layers);
+    });
+  }
+  // A single z group has nothing to balance, and does its chores while its halo travels.
+  domain_.split.z.count() == 1
+      ? chores.finish()
+      : chores.do_ahead(chore_costs_->head_start(domain_.grid.subdomain.z));
   totals.discontinuous_layers = std::max(
-      totals.discontinuous_layers, spline_.extremes().discontinuous_layers(ordinary, kSlabTaps));
+      totals.discontinuous_layers, medium.extremes().discontinuous_layers(ordinary_, kSlabTaps));
+  const Deposits& deposits = workspace_->deposits;
+  spline_.receive();
+  averages_.receive();
+  clear_deposits(totals.outputs);
+  solve_all_tiles({domain_, medium, bottom_, deposits, totals}, chores, progress);
+  chores.finish();
+  workspace_->to_owners.send_to_owners(footprint_, deposits.heating, deposits.slots,
+                                       domain_.threads);
+  spline_.end();
+  averages_.end();
+}
+
+void PretiltOperator::collect(const Medium& medium, Totals& totals) {
+  const Accumulator accumulator(domain_, medium, *plan_, totals);
+  accumulator.add_deposits(workspace_->deposits, footprint_, workspace_->to_owners);
+  if (grid_.sides.any(Side::kVacuum)) accumulator.add_side_flux(workspace_->deposits);
   ++totals.bands;
 }
 
 std::vector<Planes*> PretiltOperator::deposits_for(const SweepOutputs& outputs) {
-  std::vector<Planes*> needed{&deposits_.heating};
-  if (outputs.mean_intensity) needed.push_back(&deposits_.mean_intensity);
-  for (const std::size_t i : outputs.moments) needed.push_back(&deposits_.moments[i]);
-  if (grid_.sides.any(Side::kVacuum)) needed.push_back(&deposits_.side_flux);
+  Deposits& deposits = workspace_->deposits;
+  std::vector<Planes*> needed{&deposits.heating};
+  if (outputs.mean_intensity) needed.push_back(&deposits.mean_intensity);
+  for (const std::size_t i : outputs.moments) needed.push_back(&deposits.moments[i]);
+  if (grid_.sides.any(Side::kVacuum)) needed.push_back(&deposits.side_flux);
   return needed;
 }
 
@@ -71,9 +111,9 @@ RankBoxes PretiltOperator::footprint() const {
 
 void PretiltOperator::clear_deposits(const SweepOutputs& outputs) {
   const Range layers = balance_->by_z_group()[domain_.split.z.mine];
-  deposits_.slots = domain_.slots_for(layers, domain_.max_threads);
+  workspace_->deposits.slots = domain_.slots_for(layers, domain_.max_threads);
   for (Planes* deposit : deposits_for(outputs)) {
-    deposit->allocate(domain_.with_halo(deposits_.slots));
+    deposit->allocate(domain_.with_halo(workspace_->deposits.slots));
     for_each_strip(domain_.threads, domain_.with_halo().y, layers,
                    [&](const Strip& strip) { deposit->fill(strip.rows, strip.layer, 0); });
   }
@@ -93,11 +133,13 @@ void PretiltOperator::reserve(const SweepOutputs& outputs) {
   // A side may come before any other plane.
   const Index with_bottom = std::accumulate(planes.begin(), planes.end(), Index{1}) *
                             (grid.sides.any(Side::kVacuum) ? 2 : 1);
-  exchange_.reserve(with_bottom * TileSolver::arrays_per_plane(outputs));
+  workspace_->exchange.reserve(with_bottom * TileSolver::arrays_per_plane(outputs));
   // A beam has up to four images.
   const Index paths = (std::ssize(settings_.quadrature) + 4) * accuracy_.rays;
-  domain_.comm.keep_free_bytes(std::min(paths, TileOrder::kPathsTogether + exchange_.tiles()) *
-                               RayPath::max_bytes(with_bottom));
+  domain_.comm.keep_free_bytes(
+      std::min(paths, TileOrder::kPathsTogether + workspace_->exchange.tiles()) *
+      RayPath::max_bytes(with_bottom));
+  workspace_->to_owners.reserve(1);
   spline_.reserve();
   averages_.reserve();
   for (Planes* deposit : deposits_for(outputs))
@@ -130,18 +172,19 @@ std::shared_ptr<RayPath> PretiltOperator::heating_path(Index index) const {
   return path;
 }
 
-void PretiltOperator::solve_all_tiles(const TileSolver& solver, const SweepCallbacks& callbacks) {
+void PretiltOperator::solve_all_tiles(const TileSolver& solver, Chores& chores,
+                                      const Progress& progress) {
   const Range mine = balance_->by_z_group()[domain_.split.z.mine];
-  if (mine.empty()) return callbacks.medium_is_free();
+  if (mine.empty()) return;
   const RayPaths paths{std::ssize(directions_) * accuracy_.rays,
                        [&](Index i) { return heating_path(i); }};
-  exchange_.begin(balance_->by_z_group());
+  workspace_->exchange.begin(balance_->by_z_group());
   if (domain_.comm.size() == 1) {
-    sweep_alone(domain_, exchange_, solver, paths, callbacks.progress);
+    sweep_alone(domain_, workspace_->exchange, solver, paths, progress);
   } else {
-    sweep_in_batches(domain_, exchange_, solver, paths, mine, callbacks);
+    sweep_in_batches(domain_, workspace_->exchange, solver, paths, mine, chores, progress);
   }
-  exchange_.end();
+  workspace_->exchange.end();
 }
 
 }  // namespace pretilt

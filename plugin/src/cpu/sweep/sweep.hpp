@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cpu/rays/tile_solver.hpp"
+#include "cpu/sweep/chores.hpp"
 #include "cpu/sweep/tile_exchange.hpp"
 #include "cpu/sweep/tile_order.hpp"
 
@@ -12,8 +13,10 @@ namespace pretilt {
 void sweep_alone(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
                  const RayPaths& paths, const Progress& progress);
 
-// On several ranks, which all take the tiles in the same order. This z group solves `layers`.
+// On several ranks, which all take the tiles in the same order. This z group solves `layers`, and
+// does the chores between its tiles.
 void sweep_in_batches(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
-                      const RayPaths& paths, Range layers, const SweepCallbacks& callbacks);
+                      const RayPaths& paths, Range layers, Chores& chores,
+                      const Progress& progress);
 
 }  // namespace pretilt

@@ -13,25 +13,25 @@ namespace {
 class BatchSweep {
  public:
   BatchSweep(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
-             const RayPaths& paths, Range layers, const Progress& progress)
+             const RayPaths& paths, Range layers, Chores& chores, const Progress& progress)
       : domain_(domain),
         exchange_(exchange),
         solver_(solver),
         order_(domain.tiling, paths),
         layers_(layers),
+        chores_(chores),
         progress_(progress) {
     // A batch of one cannot get out of order. Larger ones deposit once they are down.
     if (exchange.batch_size() == 1) turn_ = [](Index) {};
   }
 
+  // Each receive is posted a batch ahead, so that its message can arrive while another is awaited.
   void send_all_up() {
-    for (Index started = 0; started < order_.tiles();) {
-      const Batch batch = exchange_.take(order_.tiles() - started);
-      for (Tile& tile : batch) {
-        if (started == order_.current().end) order_.advance([](const RayPath&) { return true; });
-        order_.start(tile, started++);
-      }
-      ascend(batch);
+    for (std::optional<HalfSweep> next = begin_ascent(); next;) {
+      HalfSweep ascending = std::move(*next);
+      next.reset();
+      if (started_ < order_.tiles()) next.emplace(begin_ascent());
+      ascend(ascending);
       if (std::ssize(with_upper_groups_) > exchange_.batches_in_flight()) begin_descent();
     }
     finish_descent();
@@ -45,22 +45,32 @@ class BatchSweep {
   }
 
  private:
-  void ascend(Batch batch) {
-    HalfSweep ascending(exchange_, batch, Way::kUp, Tile::kStateArrays,
-                        [this](Tile& tile, Range planes) { solver_.go_up(tile, planes, turn_); });
+  HalfSweep begin_ascent() {
+    const Batch batch = exchange_.take(order_.tiles() - started_);
+    for (Tile& tile : batch) {
+      if (started_ == order_.current().end) order_.advance([](const RayPath&) { return true; });
+      domain_.split.z.count() > 1 ? order_.start_mixed(tile, started_)
+                                  : order_.start(tile, started_);
+      ++started_;
+    }
+    return {exchange_, batch, Way::kUp, Tile::kStateArrays,
+            [this](Tile& tile, Range planes) { solver_.go_up(tile, planes, turn_); }};
+  }
+
+  void ascend(HalfSweep& ascending) {
     while (ascending.sections_left() > 1) {
       ascending.advance();
       if (descending_) descend_one_section();
     }
     finish_descent();  // first, as a section that reaches the top deposits
     ascending.advance();
-    with_upper_groups_.push_back(batch);
+    with_upper_groups_.emplace_back(
+        exchange_, ascending.batch(), Way::kDown, solver_.arrays_going_down(),
+        [this](Tile& tile, Range planes) { solver_.go_down(tile, planes, turn_); });
   }
 
   void begin_descent() {
-    descending_.emplace(exchange_, with_upper_groups_.front(), Way::kDown,
-                        solver_.arrays_going_down(),
-                        [this](Tile& tile, Range planes) { solver_.go_down(tile, planes, turn_); });
+    descending_.emplace(std::move(with_upper_groups_.front()));
     with_upper_groups_.pop_front();
     descend_one_section();
   }
@@ -77,7 +87,9 @@ class BatchSweep {
     if (!turn_) deposit_kept(batch);
     exchange_.release(batch);
     finished_ += std::ssize(batch);
-    progress_(static_cast<double>(finished_) / static_cast<double>(order_.tiles()));
+    const double fraction = static_cast<double>(finished_) / static_cast<double>(order_.tiles());
+    chores_.do_up_to(fraction);
+    progress_(fraction);
   }
 
   void deposit_kept(Batch batch) const {
@@ -94,20 +106,21 @@ class BatchSweep {
   const TileSolver& solver_;
   TileOrder order_;
   Range layers_;
+  Chores& chores_;
   const Progress& progress_;
   TileSolver::WaitForTurn turn_;
-  std::deque<Batch> with_upper_groups_;
+  std::deque<HalfSweep> with_upper_groups_;
   std::optional<HalfSweep> descending_;
-  Index finished_ = 0;
+  Index started_ = 0, finished_ = 0;  // tiles
 };
 
 }  // namespace
 
 void sweep_in_batches(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
-                      const RayPaths& paths, Range layers, const SweepCallbacks& callbacks) {
-  BatchSweep sweep(domain, exchange, solver, paths, layers, callbacks.progress);
+                      const RayPaths& paths, Range layers, Chores& chores,
+                      const Progress& progress) {
+  BatchSweep sweep(domain, exchange, solver, paths, layers, chores, progress);
   sweep.send_all_up();
-  callbacks.medium_is_free();  // the way down does not read the medium
   sweep.bring_the_rest_down();
 }
 

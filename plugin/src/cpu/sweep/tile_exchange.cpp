@@ -4,10 +4,11 @@ namespace pretilt {
 namespace {
 
 // A batch takes a round to reach the next z group, and may take one to pass sideways on its way
-// back. The slack evens out directions that load the z groups differently.
+// back. Two more tide a group over its neighbour's chores, and over directions that load the groups
+// differently. Beyond that, the tiles lose more by leaving the cache than they gain.
 Index lag_below(Index groups) {
-  constexpr Index kSlack = 2;
-  return groups == 0 ? 0 : 2 * groups + kSlack;
+  constexpr Index kRoundsPerGroup = 4;
+  return groups == 0 ? 0 : kRoundsPerGroup * groups + 2;
 }
 
 Channel channel_of(Way way) { return way == Way::kUp ? Channel::kUpward : Channel::kDownward; }
@@ -17,8 +18,8 @@ Channel channel_of(Way way) { return way == Way::kUp ? Channel::kUpward : Channe
 void TileExchange::reserve(Index kept_arrays) {
   const Decomposition& split = domain_.split;
   const Index lag = lag_below(split.z.count() - 1 - split.z.mine);
-  // One batch rises, while another may be passing sideways on its way down.
-  batches_ = lag + (split.is_split_horizontally() ? 2 : 1);
+  // One batch rises and the next is awaited, while another may be passing sideways on its way down.
+  batches_ = lag + 1 + (domain_.comm.size() > 1 ? 1 : 0) + (split.is_split_horizontally() ? 1 : 0);
   while (std::ssize(tiles_) < batches_ * batch_size()) tiles_.emplace_back(domain_);
   for (Tile& tile : std::span(tiles_).first(batches_ * batch_size())) {
     tile.reserve(kept_arrays);

@@ -17,9 +17,17 @@ Exchange plan_for(const Domain& domain, bool gather) {
     return Box{x, y, {0, 1}};
   };
   if (gather) return plan_gather(domain, solved);
-  return plan_redistribution(domain, {}, solved, [&](RankCoordinates rank, Index) {
-    return Columns{domain.split.x.parts[rank.x], domain.split.y.parts[rank.y]};
-  });
+  // The ranks above one another all get the pixels that they have divided.
+  const Decomposition& split = domain.split;
+  const Box mine = solved(split.mine());
+  std::vector<Piece> sent;
+  std::vector<Piece> received;
+  for (Index z = 0; z < split.z.count(); ++z) {
+    const RankCoordinates peer{split.x.mine, split.y.mine, z};
+    if (mine.cells() > 0) sent.push_back({split.rank_at(peer), mine});
+    if (solved(peer).cells() > 0) received.push_back({split.rank_at(peer), solved(peer)});
+  }
+  return {domain.comm, sent, received};
 }
 
 }  // namespace

@@ -109,18 +109,16 @@ RaySamples::RaySamples(const Grid& grid, const Accuracy& accuracy, const View& v
 
   layers = {points.back().tap_layers.front(), points.front().tap_layers.back() + 1};
   constexpr Range kNone{std::numeric_limits<Index>::max(), std::numeric_limits<Index>::min()};
-  all_cells = {kNone, kNone};
-  cells.assign(layers.size(), all_cells);
+  cells.assign(layers.size(), {kNone, kNone});
   for (const RaySample& point : points) {
     // Six taps make so many loads that these should not straddle cache lines.
     const Index unit = sampled == Sampled::kBand ? kPack : 1;
     const auto [begin, end] = point.cells.x;
     const Range x{begin - wrap(begin, unit), end + wrap(1 - end, unit)};
-    const auto include = [&](Columns& columns) {
+    for (const Index layer : point.tap_layers) {
+      Columns& columns = cells[layer - layers.begin];
       columns = {hull(columns.x, x), hull(columns.y, point.cells.y)};
-    };
-    include(all_cells);
-    for (const Index layer : point.tap_layers) include(cells[layer - layers.begin]);
+    }
   }
 }
 

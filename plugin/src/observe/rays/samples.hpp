@@ -34,7 +34,6 @@ struct RaySamples {
   std::vector<float> lengths;     // of the segments between them, in Grid::unit()
   Range layers;                   // that are read; a band's may include ghost layers
   std::vector<Columns> cells;     // the offsets that any sample reads, for each of those layers
-  Columns all_cells;              // the same for all layers together
 };
 
 }  // namespace pretilt

@@ -11,13 +11,6 @@ Index max_width(const std::vector<Columns>& layers) {
   return std::ranges::max(layers, {}, [](const Columns& cells) { return cells.x.size(); }).x.size();
 }
 
-Box owned_cells(const Domain& domain, RankCoordinates rank, Range layers) {
-  Box cells = domain.split.subdomain(rank);
-  if (cells.z.begin == 0) --cells.z.begin;
-  if (cells.z.end == domain.grid.nz) ++cells.z.end;
-  return {cells.x, cells.y, cells.z.within(layers)};
-}
-
 // Lines of sight do not come back from vacuum.
 Index period_of(RepeatedAxis axis) {
   return axis.side == Side::kVacuum ? Index{1} << 48 : axis.period();
@@ -57,10 +50,11 @@ ShearedFields::ShearedFields(const CpuDomain& domain, RaySamples samples, TileSh
       max_cells_x_(max_width(samples_.cells)),
       buffers_(buffers),
       exchange_(plan_redistribution(
-          domain,
-          {{samples_.all_cells.x.begin, samples_.all_cells.x.end + max_cells_x_ + kPack},
-           samples_.all_cells.y},
-          [&](RankCoordinates rank) { return owned_cells(domain, rank, samples_.layers); },
+          domain, samples_.layers,
+          [this](Index layer) {
+            const Columns& cells = samples_.cells[layer - samples_.layers.begin];
+            return Columns{{cells.x.begin, cells.x.begin + max_cells_x_ + kPack}, cells.y};
+          },
           [this](RankCoordinates rank, Index layer) { return columns_needed(rank, layer); })) {
   for (Index k = samples_.layers.begin; k < samples_.layers.end; ++k) {
     const Columns columns = columns_needed(domain.split.mine(), k);

@@ -1,45 +1,17 @@
 #include "parallel/blocks/block_distribution.hpp"
 
-#include <numeric>
 #include <string>
 
-#include "parallel/domain/decomposition.hpp"
+#include "parallel/blocks/route.hpp"
 
 namespace pretilt {
 namespace {
 
-struct RankBlock {
-  Box cells;
-  Index rank, number;
-
-  std::string name() const { return concat("block ", number, " of rank ", rank); }
-};
-
-// Collective. The blocks of all ranks that overlap this rank's subdomain, cut to that overlap.
-std::vector<RankBlock> blocks_in(const Box& subdomain, const std::vector<HostBlock>& blocks,
-                                 Communicator& comm) {
-  std::vector<double> counts(comm.size());
-  counts[comm.rank()] = static_cast<double>(blocks.size());
-  comm.sum(counts);
-  const auto before = [&](Index rank) {
-    return static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + rank, 0.0));
-  };
-  const std::vector<Box> all =
-      all_gather_boxes(comm, {before(comm.rank()), before(comm.rank() + 1)}, before(comm.size()),
-                       [&](Index i) { return blocks[i].on_grid; });
-  std::vector<RankBlock> found;
-  comm.share_errors([&] {
-    for (Index rank = 0, at = 0; rank < comm.size(); ++rank) {
-      for (Index number = 0; number < static_cast<Index>(counts[rank]); ++number) {
-        const Box cells = subdomain.within(all[at++]);
-        if (cells.cells() > 0) found.push_back({cells, rank, number});
-      }
-    }
-  });
-  return found;
+std::string name_of(const BlockPart& part) {
+  return concat("block ", part.number, " of rank ", part.rank);
 }
 
-void check_cover(const Box& subdomain, const std::vector<RankBlock>& blocks) {
+void check_cover(const Box& subdomain, const std::vector<BlockPart>& blocks) {
   std::vector<std::int32_t> owners(subdomain.cells(), -1);
   const auto row = [&](Index y, Index z) {
     return owners.data() + ((z - subdomain.z.begin) * subdomain.y.size() + y - subdomain.y.begin) *
@@ -52,7 +24,7 @@ void check_cover(const Box& subdomain, const std::vector<RankBlock>& blocks) {
         for (Index n = x.begin; n < x.end; ++n) {
           const std::int32_t other = std::exchange(row(j, k)[n - subdomain.x.begin], i);
           if (other < 0) continue;
-          fail(PRETILT_ERROR_ARGUMENT, blocks[other].name(), " and ", blocks[i].name(),
+          fail(PRETILT_ERROR_ARGUMENT, name_of(blocks[other]), " and ", name_of(blocks[i]),
                " overlap in the radiation's ", cell_name(false, n, j, k));
         }
       }
@@ -63,14 +35,14 @@ void check_cover(const Box& subdomain, const std::vector<RankBlock>& blocks) {
   const Index x = subdomain.x.begin + gap % subdomain.x.size();
   const Index y = subdomain.y.begin + gap / subdomain.x.size() % subdomain.y.size();
   const Index z = subdomain.z.begin + gap / subdomain.x.size() / subdomain.y.size();
-  const auto nearest = std::ranges::min_element(blocks, {}, [&](const RankBlock& block) {
+  const auto nearest = std::ranges::min_element(blocks, {}, [&](const BlockPart& block) {
     const auto off = [](Range range, Index i) {
       return std::abs(i - std::clamp(i, range.begin, range.end - 1));
     };
     return off(block.cells.x, x) + off(block.cells.y, y) + off(block.cells.z, z);
   });
   fail(PRETILT_ERROR_ARGUMENT, "the blocks leave a gap: none holds the radiation's ",
-       cell_name(false, x, y, z), nearest == blocks.end() ? "" : ", near " + nearest->name());
+       cell_name(false, x, y, z), nearest == blocks.end() ? "" : ", near " + name_of(*nearest));
 }
 
 }  // namespace
@@ -79,22 +51,27 @@ void check_cover(const Box& subdomain, const std::vector<RankBlock>& blocks) {
 std::unique_ptr<BlockDistribution> find_distribution(const OwnGrid& grid,
                                                      const std::vector<HostBlock>& blocks,
                                                      Communicator& comm) {
-  const std::vector<RankBlock> in_subdomain = blocks_in(grid.grid().subdomain, blocks, comm);
+  std::vector<std::vector<BlockDistribution::Overlap>> overlaps;
+  std::vector<Piece> of_blocks;
+  std::vector<BlockPart> parts;
+  comm.share_errors([&] {
+    for (Index number = 0; number < std::ssize(blocks); ++number) {
+      overlaps.emplace_back();
+      for (const auto& [rank, cells] : grid.ranks_under(blocks[number].on_grid)) {
+        overlaps.back().push_back({cells, rank == comm.rank() ? -1 : std::ssize(of_blocks)});
+        if (rank != comm.rank()) of_blocks.push_back({rank, cells});
+        parts.push_back({cells, comm.rank(), number, rank});
+      }
+    }
+  });
+  std::vector<BlockPart> in_subdomain = route_to_owners(std::move(parts), comm);
+  std::ranges::sort(in_subdomain, {},
+                    [](const BlockPart& part) { return std::pair(part.rank, part.number); });
   std::unique_ptr<BlockDistribution> result;
   comm.share_errors([&] {
     check_cover(grid.grid().subdomain, in_subdomain);
-    std::vector<std::vector<BlockDistribution::Overlap>> overlaps;
-    std::vector<Piece> of_blocks;
-    for (const HostBlock& block : blocks) {
-      overlaps.emplace_back();
-      for (const Index rank : grid.ranks_under(block.on_grid)) {
-        const Box cells = grid.subdomain_of(rank).within(block.on_grid);
-        overlaps.back().push_back({cells, rank == comm.rank() ? -1 : std::ssize(of_blocks)});
-        if (rank != comm.rank()) of_blocks.push_back({rank, cells});
-      }
-    }
     std::vector<Piece> of_subdomain;
-    for (const RankBlock& block : in_subdomain) {
+    for (const BlockPart& block : in_subdomain) {
       if (block.rank != comm.rank()) of_subdomain.push_back({block.rank, block.cells});
     }
     result = std::make_unique<BlockDistribution>(

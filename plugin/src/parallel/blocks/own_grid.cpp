@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "parallel/blocks/z_order_layout.hpp"
 #include "support/base/error.hpp"
 #include "support/base/limits.hpp"
 
@@ -77,47 +78,25 @@ OwnGrid::OwnGrid(const Grid& hosts, const GridChoice& choice, Index rank, Index 
   std::ranges::fill(refined.block_start, 0);
   std::ranges::fill(refined.block_size, 1);
   grid_ = checked_grid(refined);
-  parts_ = best_split({grid_.nx, grid_.ny, grid_.nz}, ranks);
-  place_ranks(ranks);
-  grid_.subdomain = subdomain_of(rank);
+  const std::array cells{grid_.nx, grid_.ny, grid_.nz};
+  layout_ = z_order_layout(cells, best_split(cells, ranks));
+  grid_.subdomain = z_order_subdomain(layout_, rank);
 }
 
-Box OwnGrid::subdomain_at(Index position) const {
-  return {Range{0, grid_.nx}.part(position % parts_[0], parts_[0]),
-          Range{0, grid_.ny}.part(position / parts_[0] % parts_[1], parts_[1]),
-          grid_.layers().part(position / parts_[0] / parts_[1], parts_[2])};
-}
-
-// Ranks follow a Z-order (Morton) curve, as hosts distribute their blocks. Most cells then stay on
-// their node.
-void OwnGrid::place_ranks(Index ranks) {
-  std::vector<std::pair<Index, Index>> curve;
-  for (Index position = 0; position < ranks; ++position) {
-    const auto [x, y, z] = subdomain_at(position);
-    const auto middle = [](Range range) { return (range.begin + range.end - 1) / 2; };
-    curve.emplace_back(z_order_of(middle(x), middle(y), middle(z)), position);
-  }
-  std::ranges::sort(curve);
-  ranks_.resize(ranks);
-  for (const auto& [place, position] : curve) {
-    ranks_[position] = std::ssize(positions_);
-    positions_.push_back(position);
-  }
-}
-
-std::vector<Index> OwnGrid::ranks_under(const Box& cells) const {
-  const auto along = [](Range range, Index size, Index parts) {
-    const auto owner = [&](Index cell) { return ((cell + 1) * parts - 1) / size; };
-    const Range inside = range.within({0, size});
-    return inside.empty() ? Range{} : Range{owner(inside.begin), owner(inside.end - 1) + 1};
+std::vector<std::pair<Index, Box>> OwnGrid::ranks_under(const Box& cells) const {
+  const auto along = [](const std::vector<Range>& parts, Range range) {
+    const Range inside = range.within({0, parts.back().end});
+    return inside.empty()
+               ? Range{}
+               : Range{part_with(parts, inside.begin), part_with(parts, inside.end - 1) + 1};
   };
-  const Box positions{along(cells.x, grid_.nx, parts_[0]), along(cells.y, grid_.ny, parts_[1]),
-                      along(cells.z, grid_.nz, parts_[2])};
-  std::vector<Index> ranks;
-  for (Index z = positions.z.begin; z < positions.z.end; ++z) {
-    for (Index y = positions.y.begin; y < positions.y.end; ++y) {
-      for (Index x = positions.x.begin; x < positions.x.end; ++x)
-        ranks.push_back(ranks_[(z * parts_[1] + y) * parts_[0] + x]);
+  const auto& [in_x, in_y, in_z] = layout_.parts;
+  const Box places{along(in_x, cells.x), along(in_y, cells.y), along(in_z, cells.z)};
+  std::vector<std::pair<Index, Box>> ranks;
+  for (Index z = places.z.begin; z < places.z.end; ++z) {
+    for (Index y = places.y.begin; y < places.y.end; ++y) {
+      for (Index x = places.x.begin; x < places.x.end; ++x)
+        ranks.emplace_back(layout_.rank_at({x, y, z}), cells.within({in_x[x], in_y[y], in_z[z]}));
     }
   }
   return ranks;

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "support/grid/grid.hpp"
+#include "parallel/domain/rank_layout.hpp"
 
 namespace pretilt {
 
@@ -34,21 +34,17 @@ class OwnGrid {
   const GridChoice& choice() const { return choice_; }
   // The radiation's grid, with this rank's subdomain.
   const Grid& grid() const { return grid_; }
-  Box subdomain_of(Index rank) const { return subdomain_at(positions_[rank]); }
-  // The ranks whose subdomains hold some of these cells.
-  std::vector<Index> ranks_under(const Box& cells) const;
+  const RankLayout& layout() const { return layout_; }
+  // The ranks whose subdomains hold some of these cells, and the cells that each holds.
+  std::vector<std::pair<Index, Box>> ranks_under(const Box& cells) const;
   // Throws if the block does not fit. The number is for messages.
   HostBlock place(const pretilt_block& given, Index number) const;
 
  private:
-  Box subdomain_at(Index position) const;
-  void place_ranks(Index ranks);
-
   Grid host_grid_, grid_;
   GridChoice choice_;
   Index first_layer_ = 0;  // in the grid's cells, from the host's lowest
-  std::array<Index, 3> parts_{};
-  std::vector<Index> positions_, ranks_;  // inverse maps; positions count with x fastest
+  RankLayout layout_;
 };
 
 }  // namespace pretilt

@@ -16,7 +16,8 @@ enum class Channel : std::int32_t {
   kUpward,
   kDownward,
   kBlocks,
-  kMedium,
+  kSpline,
+  kAverages,
   kDeposits
 };
 

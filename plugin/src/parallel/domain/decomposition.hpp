@@ -4,8 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "parallel/domain/communicator.hpp"
-#include "support/grid/grid.hpp"
+#include "parallel/domain/rank_layout.hpp"
 
 namespace pretilt {
 
@@ -18,14 +17,9 @@ struct AxisSplit {
   RepeatedAxis repeated() const { return {cells(), side}; }
   Index count() const { return std::ssize(parts); }
   Index cells() const { return parts.back().end; }
-  Index part_with(Index cell) const {
-    return std::ranges::upper_bound(parts, cell, {}, &Range::end) - parts.begin();
-  }
-};
-
-// A rank's Cartesian coordinates: the places of its subdomain along x, y and z.
-struct RankCoordinates {
-  Index x, y, z;
+  Index part_with(Index cell) const { return pretilt::part_with(parts, cell); }
+  // The places of the parts that hold these cells, which may pass the sides. The list is sorted.
+  std::vector<Index> parts_under(std::initializer_list<Range> ranges) const;
 };
 
 // Cells along a horizontal axis, which may pass the sides. A rank's fields hold them `offset`
@@ -46,17 +40,16 @@ struct RankBoxes {
 
 // Whether a rank takes part in an exchange with its subdomain, or with its box of a RankBoxes.
 enum class Role { kOwner, kUser };
+inline Role opposite(Role role) { return role == Role::kOwner ? Role::kUser : Role::kOwner; }
 
 // The Cartesian domain decomposition. A z group is the ranks that own one range of z.
 class Decomposition {
  public:
-  // Collective. Refuses subdomains that do not tile the box.
-  Decomposition(const Grid& grid, Communicator& comm);
+  Decomposition(const Grid& grid, RankLayout layout);
 
   // The coordinates along x and y are periodic.
   Index rank_at(Index part_x, Index part_y, Index z_group) const {
-    return ranks_[(z_group * y.count() + wrap(part_y, y.count())) * x.count() +
-                  wrap(part_x, x.count())];
+    return rank_at_({wrap(part_x, x.count()), wrap(part_y, y.count()), z_group});
   }
   Index rank_at(RankCoordinates at) const { return rank_at(at.x, at.y, at.z); }
   RankCoordinates mine() const { return {x.mine, y.mine, z.mine}; }
@@ -83,12 +76,7 @@ class Decomposition {
   AxisSplit x, y, z;
 
  private:
-  std::vector<Index> ranks_;
+  std::function<Index(RankCoordinates)> rank_at_;
 };
-
-// Collective. Gives every rank the list of all ranks' boxes, which has `count` entries. This rank
-// fills the entries `own` with box(0), box(1) and so on.
-std::vector<Box> all_gather_boxes(Communicator& comm, Range own, Index count,
-                                  const std::function<Box(Index)>& box);
 
 }  // namespace pretilt

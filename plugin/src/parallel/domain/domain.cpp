@@ -8,9 +8,8 @@ namespace {
 constexpr Index kMaxNearbyLayers = 24;
 constexpr Index kMaxLayersForFullMigration = 64;
 
-// Spline and deposits are exchanged in rounds, which keeps the buffers small and in cache.
-constexpr Index kMaxRounds = 8;
-constexpr Index kMinLayersPerRound = 4;  // for each thread
+// One thread takes a layer at a time, which stays in its cache. Several each need so many.
+constexpr Index kChunkLayersPerThread = 4;
 
 // The most layers that layers_around adds to the solved ones: their neighbours, or the layers from
 // which a ghost layer is extrapolated.
@@ -25,21 +24,33 @@ std::vector<Windows> for_all_parts(const AxisSplit& axis, const Of& windows_of) 
 
 }  // namespace
 
-Domain::Domain(const Grid& grid, Communicator& comm)
+Domain::Domain(const Grid& grid, Communicator& comm, RankLayout layout)
     : grid(grid),
       comm(comm),
-      split(grid, comm),
+      split(grid, std::move(layout)),
       tiling(split),
       halo(split, comm),
       max_group_layers_(std::ranges::max(split.z.parts, {}, &Range::size).size()),
       with_halo_{tiling.x.stored(), tiling.y.stored(),
                  layers_around(grid.subdomain.z, kFitTaps / 2)} {}
 
+// No halo has more than three fields, or more cells than a migration.
+void Domain::reserve_messages() { halo.reserve(3 * max_migrating_cells()); }
+
 // Each layer is sent to one z group, except for those around the ends of the solved ranges.
-void Domain::reserve_messages() {
+Index Domain::max_migrating_cells() const {
+  if (comm.size() == 1) return 0;
   const Index sent = grid.subdomain.z.size() + 2 * kNodeTaps * split.z.count();
   const Index received = std::max(with_halo_.z.size(), max_stored_layers());
-  halo.reserve(ray_footprint({}), 3 * std::max(sent, received));
+  Index in_a_layer = 0;
+  for (const Role role : {Role::kUser, Role::kOwner}) {
+    // The subdomain's own columns travel too.
+    Index cells = grid.subdomain.x.size() * grid.subdomain.y.size();
+    for (const Piece& piece : halo.pieces(ray_footprint(split.z.parts), role))
+      cells += piece.cells.x.size() * piece.cells.y.size();
+    in_a_layer = std::max(in_a_layer, cells);
+  }
+  return in_a_layer * (sent + received);
 }
 
 MigrationLimits Domain::heating_migration() const {
@@ -56,9 +67,17 @@ Index Domain::max_stored_layers() const {
 LayerSlots Domain::slots_for(Range kept, int max_threads) const {
   if (kept.empty()) kept = {};
   if (comm.size() == 1) return {kept};
-  const Index rounds =
-      std::clamp<Index>(max_group_layers_ / (kMinLayersPerRound * max_threads), 1, kMaxRounds);
-  return {kept, rounds, divide_up(grid.subdomain.z.size(), rounds)};
+  if (max_threads == 1) return {kept, 1};
+  return {kept, std::min(kChunkLayersPerThread * max_threads, grid.subdomain.z.size())};
+}
+
+std::vector<Range> Domain::own_chunks(int max_threads) const {
+  const Range own = grid.subdomain.z;
+  const Index size = comm.size() == 1 ? own.size() : slots_for({}, max_threads).spare;
+  std::vector<Range> chunks;
+  for (Index first = own.begin; first < own.end; first += size)
+    chunks.push_back(own.within({first, first + size}));
+  return chunks;
 }
 
 void Domain::reserve_solved_layers(Planes& field, int max_threads) const {

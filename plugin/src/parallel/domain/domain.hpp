@@ -11,11 +11,12 @@ namespace pretilt {
 // This rank's subdomain, its tiles of rays, and its halo exchange.
 class Domain {
  public:
-  // Collective.
-  Domain(const Grid& grid, Communicator& comm);
+  Domain(const Grid& grid, Communicator& comm, RankLayout layout);
 
   // Sizes the message buffers. Not collective.
   void reserve_messages();
+  // The most cells that this rank sends and receives when the layers of one field migrate.
+  Index max_migrating_cells() const;
 
   // The heating may take over any layers if the z groups have few, and otherwise only nearby ones.
   MigrationLimits heating_migration() const;
@@ -26,6 +27,8 @@ class Domain {
   const Box& with_halo() const { return with_halo_; }
   // The layout of a field that holds only the layers `kept`, which other z groups may own.
   LayerSlots slots_for(Range kept, int max_threads) const;
+  // The subdomain's layers, as many at a time as any such field has room for.
+  std::vector<Range> own_chunks(int max_threads) const;
   Box with_halo(const LayerSlots& slots) const { return {with_halo_.x, with_halo_.y, slots.all()}; }
   // Allocates such a field for any layers that this z group may solve, and for their neighbours.
   void reserve_solved_layers(Planes& field, int max_threads) const;

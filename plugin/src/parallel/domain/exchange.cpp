@@ -14,16 +14,19 @@ constexpr Index kRowsAhead = 16;
 // Threads that finish early take jobs from the others, so each thread's layers are cut up.
 constexpr Index kJobsPerThread = 8;
 
-// Goes through all fields and layers of the pieces. `visitor_for(field, layer)` returns a function,
-// which is called with each piece's number and some of its cells in that layer. One thread visits
-// all pieces that hold a cell, in their order. Threads divide y, as in for_each_strip.
+// Goes through all fields of the pieces, in the layers `among`. `visitor_for(field, layer)` returns
+// a function, which is called with each piece's number and some of its cells in that layer. One
+// thread visits all pieces that hold a cell, in their order. Threads divide y, as in
+// for_each_strip.
 template <class VisitorFor>
-void for_each_piece(const std::vector<Piece>& pieces, Index fields, int threads,
+void for_each_piece(const std::vector<Piece>& pieces, Index fields, Range among, int threads,
                     const VisitorFor& visitor_for) {
   if (pieces.empty()) return;
   Box all = pieces.front().cells;
   for (const Piece& piece : pieces)
     all = {all.x, hull(all.y, piece.cells.y), hull(all.z, piece.cells.z)};
+  all.z = all.z.within(among);
+  if (all.z.empty()) return;
   const Index jobs_in_z = threads == 1 ? 1 : kJobsPerThread;
   parallel_for(threads, {0, threads * jobs_in_z}, [&](Index job) {
     const Range rows = all.y.part(job / jobs_in_z, threads);
@@ -135,8 +138,8 @@ void Exchange::use_buffer(float* buffer, Index fields) {
   received_.buffer = buffer + fields * sent_.cells;
 }
 
-void Exchange::pack(const FieldLayers& from, int threads) const {
-  for_each_piece(sent_.remote, fields_, threads, [&](Index field, Index layer) {
+void Exchange::pack(const FieldLayers& from, int threads, Range layers) const {
+  for_each_piece(sent_.remote, fields_, layers, threads, [&](Index field, Index layer) {
     return [this, field, source = from(field, layer)](Index i, const Box& part) {
       combine_cells(source.at(part.x.begin, part.y.begin),
                     outgoing(i, field).from(sent_.remote[i].cells, part), part, Combine::kCopy);
@@ -144,11 +147,14 @@ void Exchange::pack(const FieldLayers& from, int threads) const {
   });
 }
 
-void Exchange::post() {
+void Exchange::post_receives() {
   for (const auto& [peer, cells] : received_.messages) {
     comm_.receive(peer, channel_, received_.buffer + fields_ * cells.begin, fields_ * cells.size(),
                   received_.pending);
   }
+}
+
+void Exchange::post_sends() {
   for (const auto& [peer, cells] : sent_.messages) {
     comm_.send(peer, channel_, sent_.buffer + fields_ * cells.begin, fields_ * cells.size(),
                sent_.pending);
@@ -157,8 +163,8 @@ void Exchange::post() {
 
 // A local piece stays in its layers.
 void Exchange::combine_local(const FieldLayers& from, const FieldLayers& to, Arrival arrival,
-                             int threads) const {
-  for_each_piece(received_.local, fields_, threads, [&](Index field, Index layer) {
+                             int threads, Range layers) const {
+  for_each_piece(received_.local, fields_, layers, threads, [&](Index field, Index layer) {
     return [this, arrival, source = from(field, layer), target = to(field, layer)](
                Index i, const Box& part) {
       const Box& origin = sent_.local[i].cells;
@@ -168,8 +174,8 @@ void Exchange::combine_local(const FieldLayers& from, const FieldLayers& to, Arr
   });
 }
 
-void Exchange::unpack(const FieldLayers& to, Arrival arrival, int threads) const {
-  for_each_piece(received_.remote, fields_, threads, [&](Index field, Index layer) {
+void Exchange::unpack(const FieldLayers& to, Arrival arrival, int threads, Range layers) const {
+  for_each_piece(received_.remote, fields_, layers, threads, [&](Index field, Index layer) {
     return [this, field, arrival, target = to(field, layer)](Index i, const Box& part) {
       const Box& all = received_.remote[i].cells;
       take_part(incoming(i, field).from(all, {all.x, all.y, part.z}), received_.remote[i], part,

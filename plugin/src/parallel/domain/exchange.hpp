@@ -68,16 +68,24 @@ class Exchange {
   void run(float* buffer, Index fields, const FieldLayers& from, const FieldLayers& to, int threads,
            Arrival arrival = {});
 
-  // The steps, for callers that do other work while the messages travel.
+  // The steps, for callers that do other work while the messages travel. Some may be taken for a
+  // few layers at a time.
+  static constexpr Range kAllLayers{-(Index{1} << 40), Index{1} << 40};
   void use_buffer(float* buffer, Index fields);
-  void pack(const FieldLayers& from, int threads) const;
-  void post();
-  void combine_local(const FieldLayers& from, const FieldLayers& to, Arrival arrival,
-                     int threads) const;
+  void pack(const FieldLayers& from, int threads, Range layers = kAllLayers) const;
+  void post_receives();
+  void post_sends();
+  void post() {
+    post_receives();
+    post_sends();
+  }
+  void combine_local(const FieldLayers& from, const FieldLayers& to, Arrival arrival, int threads,
+                     Range layers = kAllLayers) const;
   void wait_for_receives() { comm_.wait(received_.pending); }
-  void unpack(const FieldLayers& to, Arrival arrival, int threads) const;
+  void unpack(const FieldLayers& to, Arrival arrival, int threads, Range layers = kAllLayers) const;
   void wait_for_sends() { comm_.wait(sent_.pending); }
 
+  const std::vector<Piece>& arriving() const { return received_.remote; }
   // A piece's place in its message, for callers that pack or unpack it themselves. `piece` counts
   // the pieces of other ranks only.
   PackedCells outgoing(Index piece, Index field) const {

@@ -1,30 +1,7 @@
 #include "parallel/domain/halo.hpp"
 
-#include <array>
-
-#include "parallel/domain/strips.hpp"
-
 namespace pretilt {
-namespace {
 
-FieldLayers layers_in_slots(const Halo::Fields& fields, const LayerSlots& slots) {
-  return [&](Index field, Index layer) {
-    return LayerView::of(*fields.begin()[field].planes, slots.of(layer));
-  };
-}
-
-// Round r takes the part of the buffer that round r - 2 has been sent from.
-void start_round(std::vector<Exchange>& rounds, Index round, const FieldLayers& layers,
-                 int threads) {
-  if (round >= 2) rounds[round - 2].wait_for_sends();
-  rounds[round].pack(layers, threads);
-  rounds[round].post();
-}
-
-}  // namespace
-
-// For an owner, the cells of its subdomain that lie in each rank's box. For a user, the cells of
-// its box that each rank owns. Cells that need not move are left out.
 std::vector<Piece> Halo::pieces(const RankBoxes& boxes, Role role) const {
   std::vector<Piece> result;
   for (const RankCoordinates other : split_.peers(boxes, role)) {
@@ -78,83 +55,23 @@ void Halo::fill_vacuum(const RankBoxes& boxes, Fields fields) const {
   }
 }
 
-// A round holds one part of each owner's layers. Even and odd rounds have a part of the buffer
-// each.
-std::vector<Exchange> Halo::plan_rounds(const RankBoxes& boxes, Role sender, Index fields,
-                                        Index rounds) {
-  const auto in_round = [&](std::vector<Piece> all, Index round) {
-    for (Piece& piece : all) {
-      Range& layers = piece.cells.z;
-      layers = layers.within(split_.z.parts[split_.z.part_with(layers.begin)].part(round, rounds));
-    }
-    std::erase_if(all, [](const Piece& piece) { return piece.cells.z.empty(); });
-    return all;
+void Halo::exchange(const RankBoxes& boxes, Role sender, Fields fields, int threads) {
+  Exchange plan(comm_, pieces(boxes, sender), pieces(boxes, opposite(sender)));
+  reserve(std::ssize(fields) * plan.buffer_cells());
+  const FieldLayers layers = [&](Index field, Index layer) {
+    return LayerView::of(*fields.begin()[field].planes, layer);
   };
-  const std::vector<Piece> sent = pieces(boxes, sender);
-  const std::vector<Piece> received =
-      pieces(boxes, sender == Role::kOwner ? Role::kUser : Role::kOwner);
-  std::vector<Exchange> plans;
-  std::array<Index, 2> floats{};
-  for (Index round = 0; round < rounds; ++round) {
-    plans.emplace_back(comm_, in_round(sent, round), in_round(received, round));
-    floats[round % 2] = std::max(floats[round % 2], fields * plans.back().buffer_cells());
-  }
-  buffer_.reserve(floats[0] + floats[1], /*used_fraction=*/0);
-  for (Index round = 0; round < rounds; ++round)
-    plans[round].use_buffer(buffer_.data() + round % 2 * floats[0], fields);
-  return plans;
+  plan.run(buffer_.data(), std::ssize(fields), layers, layers, threads,
+           {sender == Role::kOwner ? Combine::kCopy : Combine::kAdd});
 }
 
-void Halo::reserve(const RankBoxes& columns, Index planes) {
-  if (comm_.size() == 1) return;
-  for (const Role role : {Role::kUser, Role::kOwner}) {
-    // The subdomain's own columns travel when its layers migrate to another z group.
-    const Box own = split_.subdomain(split_.mine());
-    Index count = own.x.size() * own.y.size();
-    for (const Piece& piece : pieces(columns.in_layers(split_.z.parts), role))
-      count += piece.cells.x.size() * piece.cells.y.size();
-    buffer_.reserve(2 * count * planes, /*used_fraction=*/0);
-  }
-}
-
-void Halo::fetch(const RankBoxes& boxes, Fields fields, int threads, const LayerSlots& slots,
-                 const Work& make) {
-  std::vector<Exchange> rounds = plan_rounds(boxes, Role::kOwner, std::ssize(fields), slots.rounds);
-  const FieldLayers layers = layers_in_slots(fields, slots);
-  for (Index round = 0; round <= slots.rounds; ++round) {
-    if (round < slots.rounds) {
-      if (make) make(split_.z.parts[split_.z.mine].part(round, slots.rounds));
-      start_round(rounds, round, layers, threads);
-      rounds[round].combine_local(layers, layers, {}, threads);
-    }
-    if (round == 0) continue;
-    rounds[round - 1].wait_for_receives();
-    rounds[round - 1].unpack(layers, {}, threads);
-  }
+void Halo::fetch(const RankBoxes& boxes, Fields fields, int threads) {
+  exchange(boxes, Role::kOwner, fields, threads);
   fill_vacuum(boxes, fields);
-  for (Exchange& round : rounds) round.wait_for_sends();
 }
 
-void Halo::add_to_owners(const RankBoxes& boxes, Fields fields, int threads,
-                         const LayerSlots& slots, const Work& use, Reversed odd) {
-  std::vector<Exchange> rounds = plan_rounds(boxes, Role::kUser, std::ssize(fields), slots.rounds);
-  const FieldLayers layers = layers_in_slots(fields, slots);
-  const Box own = split_.subdomain(split_.mine());
-  const auto clear_spare_plane = [&](const Strip& strip) {
-    if (slots.kept.contains(strip.layer)) return;
-    for (const Field& field : fields) field.planes->fill(strip.rows, slots.of(strip.layer), 0);
-  };
-  start_round(rounds, 0, layers, threads);
-  for (Index round = 0; round < slots.rounds; ++round) {
-    const Range own_layers = own.z.part(round, slots.rounds);
-    if (round + 1 < slots.rounds) start_round(rounds, round + 1, layers, threads);
-    if (slots.spare > 0) for_each_strip(threads, own.y, own_layers, clear_spare_plane);
-    rounds[round].combine_local(layers, layers, {Combine::kAdd, odd}, threads);
-    rounds[round].wait_for_receives();
-    rounds[round].unpack(layers, {Combine::kAdd, odd}, threads);
-    if (use) use(own_layers);
-  }
-  for (Exchange& round : rounds) round.wait_for_sends();
+void Halo::add_to_owners(const RankBoxes& boxes, Fields fields, int threads) {
+  exchange(boxes, Role::kUser, fields, threads);
 }
 
 }  // namespace pretilt

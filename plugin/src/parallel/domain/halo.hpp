@@ -21,34 +21,27 @@ class Halo {
     float in_vacuum;  // its value beyond a side that borders on vacuum
   };
   using Fields = std::initializer_list<Field>;
-  using Work = std::function<void(Range own_layers)>;
 
   Halo(const Decomposition& split, Communicator& comm) : split_(split), comm_(comm) {}
 
-  // Sizes the message buffer for so many planes with these columns. Later exchanges within that
-  // size allocate nothing large.
-  void reserve(const RankBoxes& columns, Index planes);
+  // Later exchanges of up to so many floats allocate nothing large.
+  void reserve(Index floats) { buffer_.reserve(floats, /*used_fraction=*/0); }
 
-  // Both exchanges are collective. They cut each subdomain's layers into `slots.rounds` rounds, and
-  // one round travels while the next is packed.
+  // Collective. Fills each rank's box from the cells' owners.
+  void fetch(const RankBoxes& boxes, Fields fields, int threads);
+  // Collective. Adds each rank's box onto the cells' owners.
+  void add_to_owners(const RankBoxes& boxes, Fields fields, int threads);
 
-  // Fills each rank's box from the cells' owners. `make` first fills a round's own cells.
-  void fetch(const RankBoxes& boxes, Fields fields, int threads, const LayerSlots& slots = {},
-             const Work& make = {});
-  // Adds each rank's box onto the cells' owners. `use` then takes a round's own cells. The fields
-  // change their sign in a mirror along the axes `odd`.
-  void add_to_owners(const RankBoxes& boxes, Fields fields, int threads,
-                     const LayerSlots& slots = {}, const Work& use = {}, Reversed odd = {});
-
+  // For an owner, the cells of its subdomain that lie in each rank's box. For a user, the cells of
+  // its box that each rank owns. Cells that need not move are left out.
+  std::vector<Piece> pieces(const RankBoxes& boxes, Role role) const;
   // The parts of this rank's boxes that lie in vacuum. They may overlap.
   std::vector<Box> in_vacuum(const RankBoxes& boxes) const;
   // Sets those to the fields' values in vacuum, as `fetch` does.
   void fill_vacuum(const RankBoxes& boxes, Fields fields) const;
 
  private:
-  std::vector<Piece> pieces(const RankBoxes& boxes, Role role) const;
-  std::vector<Exchange> plan_rounds(const RankBoxes& boxes, Role sender, Index fields,
-                                    Index rounds);
+  void exchange(const RankBoxes& boxes, Role sender, Fields fields, int threads);
 
   const Decomposition& split_;
   Communicator& comm_;

@@ -12,24 +12,28 @@ class Partitioner {
  public:
   struct CutLimits {
     Index min, preferred, max;
+    Index other_cost = 0;  // that the run after this cut has besides its jobs
   };
 
   // The first and the last cut are the sequence's ends. No run has more than `max_jobs`.
   Partitioner(const std::vector<double>& costs, std::vector<CutLimits> cuts, Index max_jobs)
       : cuts_(std::move(cuts)), max_jobs_(max_jobs) {
-    // Integer costs add up alike from either end.
-    for (const double cost : costs) before_.push_back(before_.back() + std::llround(100 * cost));
+    for (const double cost : costs) before_.push_back(before_.back() + whole(cost));
   }
+  // Integer costs add up alike from either end.
+  static Index whole(double cost) { return std::llround(100 * cost); }
 
   std::vector<Index> cut() const {
-    Range budgets{0, before_.back()};
+    Range budgets{0,
+                  before_.back() + std::ranges::max(cuts_, {}, &CutLimits::other_cost).other_cost};
     while (!budgets.empty()) {
       const Index middle = (budgets.begin + budgets.end) / 2;
       budgets = lowest_cuts(middle) ? Range{budgets.begin, middle} : Range{middle + 1, budgets.end};
     }
     std::vector<Index> cuts = lowest_cuts(budgets.end).value();
     for (std::size_t i = 1; i < cuts.size(); ++i) {
-      const auto too_far = std::ranges::upper_bound(before_, before_[cuts[i - 1]] + budgets.end);
+      const auto too_far =
+          std::ranges::upper_bound(before_, before_[cuts[i - 1]] + for_jobs(budgets.end, i - 1));
       cuts[i] = std::clamp(cuts_[i].preferred, std::max(cuts[i], cuts[i - 1]),
                            std::min<Index>(too_far - before_.begin() - 1, cuts[i - 1] + max_jobs_));
     }
@@ -37,10 +41,15 @@ class Partitioner {
   }
 
  private:
+  Index for_jobs(Index budget, std::size_t run) const {
+    return std::max<Index>(budget - cuts_[run].other_cost, 0);
+  }
+
   std::optional<std::vector<Index>> lowest_cuts(Index budget) const {
     std::vector<Index> cuts(cuts_.size(), cuts_.back().preferred);
     for (Index i = std::ssize(cuts) - 2; i >= 0; --i) {
-      const auto affordable = std::ranges::lower_bound(before_, before_[cuts[i + 1]] - budget);
+      const auto affordable =
+          std::ranges::lower_bound(before_, before_[cuts[i + 1]] - for_jobs(budget, i));
       cuts[i] =
           std::max<Index>({affordable - before_.begin(), cuts_[i].min, cuts[i + 1] - max_jobs_});
       if (cuts[i] > cuts_[i].max) return std::nullopt;
@@ -56,7 +65,7 @@ class Partitioner {
 }  // namespace
 
 LoadBalance::LoadBalance(const std::vector<Range>& own, MigrationLimits limits, Range all,
-                         const std::vector<double>& costs)
+                         const std::vector<double>& costs, const std::vector<double>& other_work)
     : first_layer_(all.begin), directions_(std::ssize(costs) / all.size()) {
   const auto cut_below = [&](Index layer) {
     return std::clamp<Index>(layer - all.begin, 0, all.size()) * directions_;
@@ -68,6 +77,8 @@ LoadBalance::LoadBalance(const std::vector<Range>& own, MigrationLimits limits, 
                           cut_below(z_group.begin + limits.max_shift)});
   }
   cut_limits.front() = {0, 0, 0};
+  for (std::size_t i = 0; i < other_work.size(); ++i)
+    cut_limits[i].other_cost = Partitioner::whole(other_work[i]);
   cut_limits.push_back({std::ssize(costs), std::ssize(costs), std::ssize(costs)});
   cuts_ = Partitioner(costs, std::move(cut_limits), limits.max_layers * directions_).cut();
 

@@ -21,10 +21,9 @@ inline std::vector<Range> each_within(std::vector<Range> layers_by_z_group, Rang
 }
 
 // Where a field keeps its layers if it holds only those that this z group solves. The group's other
-// layers pass through a few spare planes, one round at a time.
+// layers pass through a few spare planes.
 struct LayerSlots {
   Range kept;
-  Index rounds = 1;
   Index spare = 0;  // with none, each layer is where its number says
 
   Index of(Index layer) const {
@@ -39,8 +38,9 @@ struct LayerSlots {
 class LoadBalance {
  public:
   // `costs` holds the relative work in each layer of `all` for each direction, layer by layer.
+  // `other_work` is empty, or holds what each z group does meanwhile, whatever layers it solves.
   LoadBalance(const std::vector<Range>& own, MigrationLimits limits, Range all,
-              const std::vector<double>& costs);
+              const std::vector<double>& costs, const std::vector<double>& other_work = {});
 
   Range layers(Index z_group, Index direction) const;
   // The layers that each z group solves for any direction.

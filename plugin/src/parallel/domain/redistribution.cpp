@@ -3,59 +3,74 @@
 #include <vector>
 
 namespace pretilt {
+namespace {
 
-Exchange plan_redistribution(const Domain& domain, const Columns& margins,
-                             const std::function<Box(RankCoordinates)>& owned,
+// The parts whose cells, with this margin, may meet this rank's or their mirror image.
+std::vector<Index> users_along(const AxisSplit& axis, Range margin) {
+  const auto reaching = [&](Range cells) {
+    return Range{cells.begin - margin.end, cells.end - margin.begin};
+  };
+  const Range own = axis.parts[axis.mine];
+  return axis.parts_under(
+      {reaching(own), axis.side == Side::kMirror ? reaching({-own.end, -own.begin}) : Range{}});
+}
+
+}  // namespace
+
+// Both ends list their pieces layer by layer.
+Exchange plan_redistribution(const Domain& domain, Range layers,
+                             const std::function<Columns(Index layer)>& margins,
                              const std::function<Columns(RankCoordinates, Index layer)>& needed) {
   Decomposition split = domain.split;
   for (Side* side : {&split.x.side, &split.y.side}) {
     if (*side == Side::kVacuum) *side = Side::kMirror;
   }
-  const auto for_each_piece = [&](RankCoordinates sender, RankCoordinates receiver,
-                                  const auto& visit) {
-    const Box source = owned(sender);
-    for (Index layer = source.z.begin; layer < source.z.end; ++layer) {
-      const auto [x, y] = needed(receiver, layer);
-      split.for_each_overlap({x, y, {layer, layer + 1}}, source, visit);
-    }
-  };
-  RankBoxes bounds = domain.owned_columns(std::vector(split.z.count(), domain.grid.layers()));
-  const auto widen = [](std::vector<Windows>& parts, Range margin) {
-    for (Windows& own : parts)
-      own[0].cells = {own[0].cells.begin + margin.begin, own[0].cells.end + margin.end};
-  };
-  widen(bounds.x, margins.x);
-  widen(bounds.y, margins.y);
   std::vector<Piece> sent;
-  for (const RankCoordinates peer : split.peers(bounds, Role::kOwner)) {
-    for_each_piece(split.mine(), peer, [&](Box, Box owned_cells, Reversed) {
-      sent.push_back({split.rank_at(peer), owned_cells});
-    });
-  }
   std::vector<Piece> received;
-  for (const RankCoordinates peer : split.peers(bounds, Role::kUser)) {
-    for_each_piece(peer, split.mine(), [&](Box cells, Box, Reversed mirrored) {
-      received.push_back({split.rank_at(peer), cells, mirrored});
-    });
+  for (Index layer = layers.begin; layer < layers.end; ++layer) {
+    const auto for_each_piece = [&](RankCoordinates owner, Columns columns, const auto& visit) {
+      const Range z{layer, layer + 1};
+      split.for_each_overlap({columns.x, columns.y, z},
+                             {split.x.parts[owner.x], split.y.parts[owner.y], z}, visit);
+    };
+    const Index owning_group = split.z.part_with(std::clamp<Index>(layer, 0, domain.grid.nz - 1));
+    const Columns wanted = needed(split.mine(), layer);
+    for (const Index y : split.y.parts_under({wanted.y})) {
+      for (const Index x : split.x.parts_under({wanted.x})) {
+        for_each_piece({x, y, owning_group}, wanted, [&](Box cells, Box, Reversed mirrored) {
+          received.push_back({split.rank_at(x, y, owning_group), cells, mirrored});
+        });
+      }
+    }
+    if (owning_group != split.z.mine) continue;
+    const Columns margin = margins(layer);
+    for (const Index y : users_along(split.y, margin.y)) {
+      for (const Index x : users_along(split.x, margin.x)) {
+        for (Index z = 0; z < split.z.count(); ++z) {
+          for_each_piece(split.mine(), needed({x, y, z}, layer), [&](Box, Box cells, Reversed) {
+            sent.push_back({split.rank_at(x, y, z), cells});
+          });
+        }
+      }
+    }
   }
   return {domain.comm, sent, received};
 }
 
 Exchange plan_gather(const Domain& domain, const std::function<Box(RankCoordinates)>& owned) {
-  const Columns all{{0, domain.grid.nx}, {0, domain.grid.ny}};
-  return plan_redistribution(
-      domain, {{-all.x.end, all.x.end}, {-all.y.end, all.y.end}}, owned,
-      [&](RankCoordinates at, Index) { return domain.split.rank_at(at) == 0 ? all : Columns{}; });
-}
-
-void gather_layer(const Domain& domain, const Planes& field, Index layer, const Planes& whole,
-                  const Buffer& scratch) {
-  const auto owned = [&](RankCoordinates at) {
-    const auto [x, y, z] = domain.split.subdomain(at);
-    return Box{x, y, z.within({layer, layer + 1})};
+  const Decomposition& split = domain.split;
+  const auto add = [&](std::vector<Piece>& pieces, Index peer, RankCoordinates owner) {
+    if (const Box cells = owned(owner); cells.cells() > 0) pieces.push_back({peer, cells});
   };
-  const auto map = [&](Index, Index) { return LayerView::of(whole, whole.box().z.begin); };
-  plan_gather(domain, owned).run(scratch.data(), 1, layers_of(field), map, 1);
+  std::vector<Piece> sent;
+  add(sent, 0, split.mine());
+  std::vector<Piece> received;
+  for (Index z = 0; domain.comm.rank() == 0 && z < split.z.count(); ++z) {
+    for (Index y = 0; y < split.y.count(); ++y) {
+      for (Index x = 0; x < split.x.count(); ++x) add(received, split.rank_at(x, y, z), {x, y, z});
+    }
+  }
+  return {domain.comm, sent, received};
 }
 
 }  // namespace pretilt
