@@ -15,13 +15,10 @@
 namespace pretilt::cluster {
 namespace {
 
-constexpr double kTolerance = 1e-5;
 // The host's step is the time in which this speed crosses a cell, in cm/s. That is MURaM's step in
 // granulation at 24 km.
 constexpr double kSignalSpeed = 16e5;
 constexpr int kSettlingSteps = 3;
-constexpr const char* kOptions =
-    R"({"opacity_table": "table", "transition_region": true, "threads": 1})";
 
 struct Case {
   explicit Case(const std::vector<std::string>& words)
@@ -31,7 +28,15 @@ struct Case {
         bands(std::stoi(words.at(8))),
         rounds(std::stoi(words.at(9))),
         dealt(std::stol(words.at(10))),
-        advances(words.at(11) == "advance") {}
+        advances(words.at(11) == "advance"),
+        albedo(std::stod(words.at(12))) {}
+
+  std::string options() const {
+    return concat(R"({"opacity_table": "table", "transition_region": true, "threads": 1)",
+                  albedo > 0 ? concat(R"(, "scattering": )", albedo) : "", "}");
+  }
+  // The iteration for scattering stops at this residual.
+  double tolerance() const { return albedo > 0 ? 1e-3 : 1e-5; }
 
   Index cells(int axis) const { return ranks[axis] * block[axis]; }
   Index period() const {
@@ -57,6 +62,7 @@ struct Case {
   int bands, rounds;
   Index dealt;  // the side of blocks on a Z-order curve, or 0 for one block a rank
   bool advances;
+  double albedo;
 };
 
 // The simulator runs all ranks in one process, one at a time, so they can share this.
@@ -64,7 +70,7 @@ struct Shared {
   explicit Shared(const Case& test)
       : atmosphere(test.box == "deep" ? kDeepWithCorona : kPhotosphere, test.period(),
                    test.cells(2)),
-        alone(atmosphere, test.period(), test.period(), {atmosphere.one_period()}, kOptions) {
+        alone(atmosphere, test.period(), test.period(), {atmosphere.one_period()}, test.options()) {
     alone.bind_gas_and(PRETILT_HEATING);
     if (!test.advances) return;
     // The step is shortened until one sweep serves it.
@@ -120,7 +126,7 @@ void check_and_time(const Case& test, Member& member, MPI_Comm firsts) {
   shared->error =
       std::max(std::sqrt(squares[0] / squares[1]),
                std::abs(member.number("flux_top") / shared->alone.number("flux_top") - 1));
-  if (!(shared->error < kTolerance))
+  if (!(shared->error < test.tolerance()))
     fail(PRETILT_ERROR_INTERNAL, "the result differs from one rank's by ", shared->error);
   shared->timing = time_work(shared->alone, shared->firsts, test.rounds);
 }
@@ -193,7 +199,7 @@ void run(const Case& test) {
   }
   MPI_Barrier(MPI_COMM_WORLD);
   std::optional<Member> member(std::in_place, shared->atmosphere, test.cells(0), test.cells(1),
-                               test.blocks_of(rank), kOptions);
+                               test.blocks_of(rank), test.options());
   const Trace own = member->join_all_ranks(test.dealt != 0);
   const pretilt_grid grid = member->grid();
   if (!std::ranges::equal(grid.block_size, test.block))

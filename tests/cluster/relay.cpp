@@ -7,11 +7,10 @@ namespace {
 
 Relay& relay_of(void* context) { return *static_cast<Relay*>(context); }
 
-double seconds_to_read_the_clock() {
-  constexpr int kReadings = 200;
-  const double start = cpu_seconds();
-  for (int i = 1; i < kReadings; ++i) cpu_seconds();
-  return (cpu_seconds() - start) / kReadings;
+double seconds_on(clockid_t clock) {
+  timespec now{};
+  clock_gettime(clock, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 void play(const std::vector<std::byte>& tape, std::size_t& played, std::span<std::byte> target) {
@@ -23,10 +22,21 @@ void play(const std::vector<std::byte>& tape, std::size_t& played, std::span<std
 
 }  // namespace
 
-double cpu_seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+double cpu_seconds() { return seconds_on(CLOCK_THREAD_CPUTIME_ID); }
+
+// Asking for the CPU time is a slow call into the kernel. So it is asked for only after a lap that
+// is long enough to have been interrupted.
+double Stopwatch::lap() {
+  constexpr double kLongLap = 200e-6;
+  const double lap = seconds_on(CLOCK_MONOTONIC) - wall_;
+  if (lap < kLongLap) {
+    wall_ += lap;
+    cpu_ += lap;
+    return lap;
+  }
+  const double before = std::exchange(cpu_, cpu_seconds());
+  wall_ = seconds_on(CLOCK_MONOTONIC);
+  return std::clamp(cpu_ - before, 0.0, lap);
 }
 
 pretilt_transport Relay::wrap(const pretilt_transport& mpi) {
@@ -64,10 +74,6 @@ Trace Relay::record(const Call& call) {
 
 Trace Relay::rehearse(const Call& call) {
   run(Mode::kRehearse, call);
-  const double reading = seconds_to_read_the_clock();
-  for (Event& event : trace_) {
-    if (event.kind != Event::kReceive) event.work = std::max(event.work - reading, 0.0);
-  }
   return trace_;
 }
 
@@ -76,7 +82,8 @@ void Relay::run(Mode mode, const Call& call) {
   requests_.clear();
   trace_.clear();
   tape_played_ = blocks_played_ = 0;
-  work_start_ = cpu_seconds();
+  stopwatch_ = {};
+  stopwatch_.lap();
   call();
   note({Event::kReturn});
   mode_ = Mode::kPassOn;
@@ -84,10 +91,7 @@ void Relay::run(Mode mode, const Call& call) {
 
 // A receive does nothing until the next wait, so it needs no time of its own.
 void Relay::note(Event event) {
-  if (mode_ == Mode::kRehearse && event.kind != Event::kReceive) {
-    const double now = cpu_seconds();
-    event.work = now - std::exchange(work_start_, now);
-  }
+  if (mode_ == Mode::kRehearse && event.kind != Event::kReceive) event.work = stopwatch_.lap();
   trace_.push_back(event);
 }
 

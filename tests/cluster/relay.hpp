@@ -18,6 +18,15 @@ namespace pretilt::cluster {
 // The CPU time of this thread, which other programs on the machine do not add to.
 double cpu_seconds();
 
+// Measures that time in many short laps.
+class Stopwatch {
+ public:
+  double lap();
+
+ private:
+  double wall_ = 0, cpu_ = 0;  // s, as the lap began
+};
+
 class Relay {
  public:
   using Call = std::function<void()>;
@@ -62,7 +71,7 @@ class Relay {
   std::vector<std::byte> tape_, blocks_;
   std::size_t tape_played_ = 0, blocks_played_ = 0;
   Trace trace_;
-  double work_start_ = 0;
+  Stopwatch stopwatch_;
 };
 
 }  // namespace pretilt::cluster
