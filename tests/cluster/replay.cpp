@@ -2,8 +2,10 @@
 
 #include <mpi.h>
 
+#include <ctime>
+
 // NOLINTBEGIN(readability-redundant-declaration): other MPIs lack them.
-extern "C" void smpi_execute(double seconds);
+extern "C" int smpi_nanosleep(const timespec* duration, timespec* left);
 extern "C" void* smpi_shared_malloc(std::size_t bytes, const char* file, int line);
 // NOLINTEND(readability-redundant-declaration)
 
@@ -12,7 +14,7 @@ namespace {
 
 // What MPI costs for each send and each wait, so three times a message. Its copy counts as work.
 constexpr double kSecondsInMpi = 0.3e-6;
-// Less work than this is added to the next, which saves the simulator a third of its events.
+// Less work than this is added to the next, which saves the simulator many events.
 constexpr double kShortestWork = 1e-6;
 
 // The simulator does not copy messages that lie in this memory.
@@ -20,6 +22,13 @@ void* blank_memory() {
   constexpr std::size_t kBytes = std::size_t{1} << 28;
   static void* const memory = smpi_shared_malloc(kBytes, __FILE__, __LINE__);
   return memory;
+}
+
+// Each rank has a core to itself, so the simulator need not share out its node's processor.
+void pass_time(double seconds) {
+  const auto nanoseconds = static_cast<long>(1e9 * seconds);
+  const timespec duration{nanoseconds / 1'000'000'000, nanoseconds % 1'000'000'000};
+  smpi_nanosleep(&duration, nullptr);
 }
 
 // The runs of events that move blocks: to the subdomains, and back.
@@ -87,7 +96,7 @@ Timeline replay(const Trace& trace) {
       held_back.push_back(&event);
       continue;
     }
-    if (work > kShortestWork) smpi_execute(std::exchange(work, 0));
+    if (work > kShortestWork) pass_time(std::exchange(work, 0));
     const auto count = static_cast<int>(event.count);
     const double before = MPI_Wtime();
     if (event.kind == Event::kSend) {

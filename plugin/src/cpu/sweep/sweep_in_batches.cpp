@@ -60,10 +60,18 @@ class BatchSweep {
   void ascend(HalfSweep& ascending) {
     while (ascending.sections_left() > 1) {
       ascending.advance();
-      if (descending_) descend_one_section();
+      // A descent fills the time in which the batch passes sideways, even if it is a round early.
+      if (descending_) {
+        descend_one_section();
+      } else if (std::ssize(with_upper_groups_) >=
+                 std::max<Index>(exchange_.batches_in_flight(), 1)) {
+        begin_descent();
+      }
     }
-    finish_descent();  // first, as a section that reaches the top deposits
+    // A section that reaches the top deposits, and so must come after the earlier batches.
+    if (exchange_.batches_in_flight() == 0) finish_descent();
     ascending.advance();
+    finish_descent();
     with_upper_groups_.emplace_back(
         exchange_, ascending.batch(), Way::kDown, solver_.arrays_going_down(),
         [this](Tile& tile, Range planes) { solver_.go_down(tile, planes, turn_); });
