@@ -107,7 +107,7 @@ add_library(pretilt_core OBJECT
   src/cpu/shortchar/psf.cpp
   src/cpu/shortchar/sweep.cpp
   src/cpu/sweep/band_pipeline.cpp
-  src/cpu/sweep/chore_costs.cpp
+  src/cpu/sweep/cell_task_costs.cpp
   src/cpu/sweep/half_sweep.cpp
   src/cpu/sweep/pretilt_operator.cpp
   src/cpu/sweep/sweep_alone.cpp

@@ -122,7 +122,7 @@ BOOST_AUTO_TEST_CASE(a_ranks_costs_grow_at_most_as_the_logarithm) {
                                    {"regrid", &Costs::to_regrid},
                                    {"view", &Costs::for_a_view}}) {
     BOOST_TEST_MESSAGE(name << ": " << few.*cost << " on 64 ranks, " << many.*cost << " on 32768");
-    BOOST_TEST(many.*cost <= kLogGrowth * few.*cost);
+    BOOST_TEST((many.*cost) <= kLogGrowth * (few.*cost));
   }
 }
 

@@ -12,12 +12,12 @@ void BandPipeline::reserve(const TransferSettings& settings, const SweepOutputs&
 
 void BandPipeline::add_band(Index band, const Pass& pass, Totals& totals,
                             const Progress& progress) {
-  const Lane now = lane_of(band);
-  const Lane other = lane_of(band + 1);  // it passes from the last band to the next
+  const BandBuffers now = buffers_of(band);
+  const BandBuffers other = buffers_of(band + 1);  // it passes from the last band to the next
   const bool has_next = band + 1 < pass.bands;
-  const auto plan = [&](const Lane& lane) {
-    lane.medium.fetch_neighbours();
-    lane.transfer.set_extinction(lane.medium, totals.outputs);
+  const auto plan = [&](const BandBuffers& buffers) {
+    buffers.medium.fetch_neighbours();
+    buffers.transfer.set_extinction(buffers.medium, totals.outputs);
   };
   if (has_next) pass.read(band + 1, other.medium);
   band == 0 ? plan(now) : other.transfer.collect(other.medium, totals);
@@ -26,14 +26,14 @@ void BandPipeline::add_band(Index band, const Pass& pass, Totals& totals,
     plan(other);
   }
   const auto prepare = [&](Index which) {
-    const Lane lane = lane_of(which);
-    return lane.transfer.prepare(lane.medium, {.is_first = which == 0,
-                                               .is_last = which + 1 == pass.bands,
-                                               .bounds_rates = pass.bounds_rates});
+    const BandBuffers buffers = buffers_of(which);
+    return buffers.transfer.prepare(buffers.medium, {.is_first = which == 0,
+                                                     .is_last = which + 1 == pass.bands,
+                                                     .bounds_rates = pass.bounds_rates});
   };
   if (band == 0) prepare(0).finish();
-  Chores chores = has_next ? prepare(band + 1) : Chores{};
-  now.transfer.solve(now.medium, totals, std::move(chores),
+  CellTasks tasks = has_next ? prepare(band + 1) : CellTasks{};
+  now.transfer.solve(now.medium, totals, std::move(tasks),
                      pass.before_heating(now.medium, now.transfer), progress);
   if (!has_next) now.transfer.collect(now.medium, totals);
 }

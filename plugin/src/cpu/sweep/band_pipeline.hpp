@@ -34,15 +34,17 @@ class BandPipeline {
   void add_band(Index band, const Pass& pass, Totals& totals, const Progress& progress);
 
  private:
-  struct Lane {
+  struct BandBuffers {
     Medium& medium;
     PretiltOperator& transfer;
   };
-  Lane lane_of(Index band) { return band % 2 == 0 ? even_ : Lane{odd_medium_, odd_transfer_}; }
+  BandBuffers buffers_of(Index band) {
+    return band % 2 == 0 ? even_ : BandBuffers{odd_medium_, odd_transfer_};
+  }
 
   Medium odd_medium_;
   PretiltOperator odd_transfer_;
-  Lane even_;
+  BandBuffers even_;
 };
 
 }  // namespace pretilt

@@ -31,43 +31,42 @@ void PretiltOperator::sweep(const Medium& medium, Totals& totals, const Progress
 }
 
 // The spline is fitted for each source function, which a discontinuity of the extinction flattens.
-Chores PretiltOperator::prepare(const Medium& medium, BandTurn turn) {
-  const ChoreCosts& costs = chore_costs_.emplace(*plan_, ordinary_, domain_.split.z.parts, turn);
+CellTasks PretiltOperator::prepare(const Medium& medium, BandTurn turn) {
+  const CellTaskCosts& costs = task_costs_.emplace(*plan_, ordinary_, domain_.split.z.parts, turn);
   balance_.emplace(domain_.split.z.parts, domain_.heating_migration(), plan_->ray_layers(),
                    plan_->costs(directions_), costs.during_sweep());
   footprint_ = footprint();
   bottom_.find(medium, *plan_, moments_);
   spline_.begin(medium, *plan_, ordinary_, footprint_);
   averages_.begin(medium, *plan_, footprint_);
-  Chores chores;
+  CellTasks tasks;
   for (const Range layers : domain_.own_chunks(domain_.max_threads)) {
-    chores.add(costs.spline(layers), [this, layers] { spline_.fit_and_send(layers); });
-    chores.add(costs.averages(layers), [this, layers] { averages_.find_and_send(layers); });
+    tasks.add(costs.spline(layers), [this, layers] { spline_.fit_and_send(layers); });
+    tasks.add(costs.averages(layers), [this, layers] { averages_.find_and_send(layers); });
   }
-  return chores;
+  return tasks;
 }
 
-void PretiltOperator::solve(const Medium& medium, Totals& totals, Chores chores,
+void PretiltOperator::solve(const Medium& medium, Totals& totals, CellTasks tasks,
                             const LayerWork& before_heating, const Progress& progress) {
   const Accumulator accumulator(domain_, medium, *plan_, totals);
   for (const Range layers : domain_.own_chunks(domain_.max_threads)) {
-    chores.add(chore_costs_->adding(layers), [&, layers] {
+    tasks.add(task_costs_->adding(layers), [&, layers] {
       before_heating(layers);
       accumulator.add_diffusion(moments_, bottom_, layers);
     });
   }
-  // A single z group has nothing to balance, and does its chores while its halo travels.
-  domain_.split.z.count() == 1
-      ? chores.finish()
-      : chores.do_ahead(chore_costs_->head_start(domain_.grid.subdomain.z));
+  // A single z group has nothing to balance, and does its cell tasks while its halo travels.
+  domain_.split.z.count() == 1 ? tasks.finish()
+                               : tasks.do_ahead(task_costs_->head_start(domain_.grid.subdomain.z));
   totals.discontinuous_layers = std::max(
       totals.discontinuous_layers, medium.extremes().discontinuous_layers(ordinary_, kSlabTaps));
   const Deposits& deposits = workspace_->deposits;
   spline_.receive();
   averages_.receive();
   clear_deposits(totals.outputs);
-  solve_all_tiles({domain_, medium, bottom_, deposits, totals}, chores, progress);
-  chores.finish();
+  solve_all_tiles({domain_, medium, bottom_, deposits, totals}, tasks, progress);
+  tasks.finish();
   workspace_->to_owners.send_to_owners(footprint_, deposits.heating, deposits.slots,
                                        domain_.threads);
   spline_.end();
@@ -172,7 +171,7 @@ std::shared_ptr<RayPath> PretiltOperator::heating_path(Index index) const {
   return path;
 }
 
-void PretiltOperator::solve_all_tiles(const TileSolver& solver, Chores& chores,
+void PretiltOperator::solve_all_tiles(const TileSolver& solver, CellTasks& tasks,
                                       const Progress& progress) {
   const Range mine = balance_->by_z_group()[domain_.split.z.mine];
   if (mine.empty()) return;
@@ -182,7 +181,7 @@ void PretiltOperator::solve_all_tiles(const TileSolver& solver, Chores& chores,
   if (domain_.comm.size() == 1) {
     sweep_alone(domain_, workspace_->exchange, solver, paths, progress);
   } else {
-    sweep_in_batches(domain_, workspace_->exchange, solver, paths, mine, chores, progress);
+    sweep_in_batches(domain_, workspace_->exchange, solver, paths, mine, tasks, progress);
   }
   workspace_->exchange.end();
 }

@@ -4,8 +4,8 @@
 
 #include "cpu/cells/spline_medium.hpp"
 #include "cpu/rays/tile_solver.hpp"
-#include "cpu/sweep/chore_costs.hpp"
-#include "cpu/sweep/chores.hpp"
+#include "cpu/sweep/cell_task_costs.hpp"
+#include "cpu/sweep/cell_tasks.hpp"
 #include "cpu/sweep/tile_exchange.hpp"
 
 namespace pretilt {
@@ -26,10 +26,10 @@ class PretiltOperator final : public TransferOperator {
 
   // The three collective stages of a sweep. The first returns the work that remains for the cells'
   // owners, which may be done during another operator's `solve`.
-  Chores prepare(const Medium& medium, BandTurn turn);
-  // Does the chores meanwhile, and calls `before_heating` for each layer before it adds to the
+  CellTasks prepare(const Medium& medium, BandTurn turn);
+  // Does the cell tasks meanwhile, and calls `before_heating` for each layer before it adds to the
   // totals there. The last band must have been collected.
-  void solve(const Medium& medium, Totals& totals, Chores chores, const LayerWork& before_heating,
+  void solve(const Medium& medium, Totals& totals, CellTasks tasks, const LayerWork& before_heating,
              const Progress& progress);
   // Ends the band. It does not read the medium's logs.
   void collect(const Medium& medium, Totals& totals);
@@ -52,14 +52,14 @@ class PretiltOperator final : public TransferOperator {
   double middle_height() const;
   void clear_deposits(const SweepOutputs& outputs);
   std::shared_ptr<RayPath> heating_path(Index index) const;
-  void solve_all_tiles(const TileSolver& solver, Chores& chores, const Progress& progress);
+  void solve_all_tiles(const TileSolver& solver, CellTasks& tasks, const Progress& progress);
 
   const Accuracy accuracy_;
   // These two follow from the extinction.
   std::vector<RayDirection> directions_;
   Range ordinary_;  // the layers that sample the spline
   // Of the sweep under way.
-  std::optional<ChoreCosts> chore_costs_;
+  std::optional<CellTaskCosts> task_costs_;
   std::optional<LoadBalance> balance_;
   RankBoxes footprint_;
   SplineMedium spline_;

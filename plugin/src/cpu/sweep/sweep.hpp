@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cpu/rays/tile_solver.hpp"
-#include "cpu/sweep/chores.hpp"
+#include "cpu/sweep/cell_tasks.hpp"
 #include "cpu/sweep/tile_exchange.hpp"
 #include "cpu/sweep/tile_order.hpp"
 
@@ -14,9 +14,9 @@ void sweep_alone(CpuDomain& domain, TileExchange& exchange, const TileSolver& so
                  const RayPaths& paths, const Progress& progress);
 
 // On several ranks, which all take the tiles in the same order. This z group solves `layers`, and
-// does the chores between its tiles.
+// does the cell tasks between its tiles.
 void sweep_in_batches(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
-                      const RayPaths& paths, Range layers, Chores& chores,
+                      const RayPaths& paths, Range layers, CellTasks& tasks,
                       const Progress& progress);
 
 }  // namespace pretilt

@@ -13,13 +13,13 @@ namespace {
 class BatchSweep {
  public:
   BatchSweep(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
-             const RayPaths& paths, Range layers, Chores& chores, const Progress& progress)
+             const RayPaths& paths, Range layers, CellTasks& tasks, const Progress& progress)
       : domain_(domain),
         exchange_(exchange),
         solver_(solver),
         order_(domain.tiling, paths),
         layers_(layers),
-        chores_(chores),
+        tasks_(tasks),
         progress_(progress) {
     // A batch of one cannot get out of order. Larger ones deposit once they are down.
     if (exchange.batch_size() == 1) turn_ = [](Index) {};
@@ -96,7 +96,7 @@ class BatchSweep {
     exchange_.release(batch);
     finished_ += std::ssize(batch);
     const double fraction = static_cast<double>(finished_) / static_cast<double>(order_.tiles());
-    chores_.do_up_to(fraction);
+    tasks_.do_up_to(fraction);
     progress_(fraction);
   }
 
@@ -114,7 +114,7 @@ class BatchSweep {
   const TileSolver& solver_;
   TileOrder order_;
   Range layers_;
-  Chores& chores_;
+  CellTasks& tasks_;
   const Progress& progress_;
   TileSolver::WaitForTurn turn_;
   std::deque<HalfSweep> with_upper_groups_;
@@ -125,9 +125,9 @@ class BatchSweep {
 }  // namespace
 
 void sweep_in_batches(CpuDomain& domain, TileExchange& exchange, const TileSolver& solver,
-                      const RayPaths& paths, Range layers, Chores& chores,
+                      const RayPaths& paths, Range layers, CellTasks& tasks,
                       const Progress& progress) {
-  BatchSweep sweep(domain, exchange, solver, paths, layers, chores, progress);
+  BatchSweep sweep(domain, exchange, solver, paths, layers, tasks, progress);
   sweep.send_all_up();
   sweep.bring_the_rest_down();
 }

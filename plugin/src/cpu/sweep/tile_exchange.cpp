@@ -4,8 +4,8 @@ namespace pretilt {
 namespace {
 
 // A batch takes a round to reach the next z group, and may take one to pass sideways on its way
-// back. Two more tide a group over its neighbour's chores, and over directions that load the groups
-// differently. Beyond that, the tiles lose more by leaving the cache than they gain.
+// back. Two more tide a group over its neighbour's cell tasks, and over directions that load the
+// groups differently. Beyond that, the tiles lose more by leaving the cache than they gain.
 Index lag_below(Index groups) {
   constexpr Index kRoundsPerGroup = 4;
   return groups == 0 ? 0 : kRoundsPerGroup * groups + 2;

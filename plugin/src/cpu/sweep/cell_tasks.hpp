@@ -9,11 +9,11 @@
 
 namespace pretilt {
 
-class Chores {
+class CellTasks {
  public:
   // They are done in the order in which they are added, and must not wait for other ranks.
   void add(double cost, std::function<void()> work) {
-    chores_.push_back({total_cost_, std::move(work)});
+    tasks_.push_back({total_cost_, std::move(work)});
     total_cost_ += cost;
   }
   // Does as many as this cost allows.
@@ -25,16 +25,16 @@ class Chores {
   void finish() { do_before(HUGE_VAL); }
 
  private:
-  struct Chore {
+  struct Task {
     double cost_before;
     std::function<void()> work;
   };
 
   void do_before(double cost) {
-    while (done_ < chores_.size() && chores_[done_].cost_before < cost) chores_[done_++].work();
+    while (done_ < tasks_.size() && tasks_[done_].cost_before < cost) tasks_[done_++].work();
   }
 
-  std::vector<Chore> chores_;
+  std::vector<Task> tasks_;
   double total_cost_ = 0, cost_ahead_ = 0;
   std::size_t done_ = 0;
 };

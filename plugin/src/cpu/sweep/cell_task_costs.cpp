@@ -1,9 +1,11 @@
-#include "cpu/sweep/chore_costs.hpp"
+#include "cpu/sweep/cell_task_costs.hpp"
 
 namespace pretilt {
 namespace {
 
-// For one layer, as timed with AVX2 on the simulated cluster. The first two include the packing.
+// Each task's median time for a layer of 96 x 96 cells, over that of one ordinary slab. They were
+// timed with AVX2 in both boxes of the simulated cluster, and the first two include the packing.
+// They only balance the load: other values change the results by rounding alone.
 constexpr double kSpline = 5.5;
 constexpr double kAverages = 3.5;
 constexpr double kDiffusion = 1.5;
@@ -16,8 +18,8 @@ double count(Range layers, Range among) { return static_cast<double>(layers.with
 
 }  // namespace
 
-ChoreCosts::ChoreCosts(const HeatingPlan& plan, Range ordinary, const std::vector<Range>& own,
-                       BandTurn turn)
+CellTaskCosts::CellTaskCosts(const HeatingPlan& plan, Range ordinary, const std::vector<Range>& own,
+                             BandTurn turn)
     : plan_(plan),
       ordinary_(ordinary),
       averaged_(plan.layers_with(&SlabKinds::averaged)),
@@ -26,11 +28,11 @@ ChoreCosts::ChoreCosts(const HeatingPlan& plan, Range ordinary, const std::vecto
   for (const Range layers : own) longest_fitting_ = std::max(longest_fitting_, fitting(layers));
 }
 
-double ChoreCosts::spline(Range layers) const { return kSpline * count(layers, ordinary_); }
+double CellTaskCosts::spline(Range layers) const { return kSpline * count(layers, ordinary_); }
 
-double ChoreCosts::averages(Range layers) const { return kAverages * count(layers, averaged_); }
+double CellTaskCosts::averages(Range layers) const { return kAverages * count(layers, averaged_); }
 
-double ChoreCosts::adding(Range layers) const {
+double CellTaskCosts::adding(Range layers) const {
   double cost = 0;
   for (Index k = layers.begin; k < layers.end && plan_.ray_weight(k) < 1; ++k) cost += kDiffusion;
   if (!turn_.bounds_rates) return cost;
@@ -38,11 +40,11 @@ double ChoreCosts::adding(Range layers) const {
          kBoundInOrdinary * count(layers, ordinary_) + kBoundInAveraged * count(layers, averaged_);
 }
 
-double ChoreCosts::head_start(Range own) const {
+double CellTaskCosts::head_start(Range own) const {
   return turn_.is_first ? longest_fitting_ - fitting(own) : 0;
 }
 
-std::vector<double> ChoreCosts::during_sweep() const {
+std::vector<double> CellTaskCosts::during_sweep() const {
   std::vector<double> costs;
   for (const Range layers : own_) {
     const double all = adding(layers) + (turn_.is_last ? 0 : fitting(layers));

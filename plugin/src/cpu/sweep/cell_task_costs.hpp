@@ -12,10 +12,11 @@ struct BandTurn {
   bool bounds_rates = false;  // during its sweep
 };
 
-class ChoreCosts {
+class CellTaskCosts {
  public:
   // `ordinary` has the layers that sample the spline, and `own` those that each z group owns.
-  ChoreCosts(const HeatingPlan& plan, Range ordinary, const std::vector<Range>& own, BandTurn turn);
+  CellTaskCosts(const HeatingPlan& plan, Range ordinary, const std::vector<Range>& own,
+                BandTurn turn);
 
   double spline(Range layers) const;
   double averages(Range layers) const;
