@@ -167,6 +167,7 @@ void CpuTransfer::find_optical_depth(const BandSource& band) {
   const auto read = [&] { BandLoader{domain_, gas, medium, request_->settings}.read_logs(band); };
   band.table != nullptr&& gas.is_located_for(band) ? read() : domain_.comm.share_errors(read);
   vertical_optical_depth(domain_, medium, optical_depth_, depth_from_above_);
+  medium.unchanged_band = band.band;  // an image often follows in the same band
 }
 
 // The halo's columns count too, so that their values need not go to their owners first.

@@ -1,5 +1,7 @@
 #include "cpu/medium/band_loader.hpp"
 
+#include <utility>
+
 #include "cpu/medium/black_body.hpp"
 #include "cpu/scattering/kernels.hpp"
 
@@ -37,6 +39,11 @@ double find_epsilon(const BandSource& band, const CpuDomain& domain, const Mediu
 // Notes the extremes too. A band that has no unit of intensity leaves its source function in cgs,
 // and returns the range of that.
 SourceRange BandLoader::read_logs(const BandSource& band, bool only_extremes) const {
+  const TableBand* const held = std::exchange(medium.unchanged_band, nullptr);
+  if (band.has_source_unit() && held == band.band && gas.is_located_for(band)) {
+    medium.note_all_extremes();
+    return {};
+  }
   if (band.table == nullptr) {
     const SourceRange range = load_host_medium(band, domain, medium);
     medium.note_all_extremes();

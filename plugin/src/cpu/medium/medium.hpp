@@ -30,6 +30,8 @@ class Medium : public LogPlanes {
   Extremes& extremes_to_set() { return extremes_; }
 
   double source_unit = 1;  // cgs
+  // The table's band whose logs it still holds unchanged, if that is known.
+  const TableBand* unchanged_band = nullptr;
 
   // The intensities that enter the box, held with its lowest and highest layer.
   Planes bottom_intensity, top_intensity;
