@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(pretilt VERSION 0.10.0 LANGUAGES C CXX
+project(pretilt VERSION 0.11.0 LANGUAGES C CXX
         DESCRIPTION "Radiative heating and synthetic images for solar and stellar MHD codes")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/plugin/cmake)
