@@ -31,12 +31,17 @@ struct Slab {
   Real source;
 };
 
-// From the logs at a slab's middle, the spline's coefficient of log S in the cell that holds it,
-// and log(length) / 2.
+// From log S at a slab's middle, and the spline's coefficient of it in the cell that holds the
+// slab.
+template <class Real>
+PRETILT_PURE Real slab_source(const Real& log_source, const Real& own_coefficient) {
+  return exp2(min(log_source, own_coefficient + kMaxSourceExcess));
+}
+
+// The same with the extinction, and log(length) / 2.
 template <class Real>
 PRETILT_PURE Slab<Real> slab_from(Logs<Real> logs, Real own_coefficient, Real log_sqrt_length) {
-  return {exp2(0.5F * logs.chi + log_sqrt_length),
-          exp2(min(logs.source, own_coefficient + kMaxSourceExcess))};
+  return {exp2(0.5F * logs.chi + log_sqrt_length), slab_source(logs.source, own_coefficient)};
 }
 
 // Between a slab's centre and a face that borders on vacuum, dtau is not V / 2 but

@@ -4,7 +4,9 @@
 #pragma once
 
 #include <array>
+#include <span>
 
+#include "cpu/rays/slab_stencil.hpp"
 #include "parallel/domain/tiling.hpp"
 #include "scheme/boundaries.hpp"
 
@@ -36,7 +38,6 @@ struct Sampling {
   bool may_be_discontinuous;
   // The starts of other planes, shifted. Their cells under the rays are prefetched meanwhile.
   std::array<const float*, 2> ahead;
-  const float* sqrt_ordinary = nullptr;  // null unless some of the layer's gas is averaged
 };
 
 // The one cell of a plane that each ray reads or adds to.
@@ -55,6 +56,16 @@ struct LinearArrays {
   float *offset, *slope;
 };
 
+// Where the slabs of one plane read the spline, and where their samples go.
+struct SlabSampling {
+  Footprint footprint;
+  const SlabStencil* stencil;
+  const float *log_extinction, *log_source;  // the layer that holds the rays
+  const float* sqrt_ordinary;                // null unless some of the layer's gas is averaged
+  const float* ahead;                        // as in Sampling
+  SlabArrays result;
+};
+
 // An EliminationState for each ray.
 struct Elimination {
   LinearArrays u;   // at the latest ordinary slab's centre
@@ -66,7 +77,7 @@ struct Elimination {
 struct AveragedSlab {
   RayCells extinction;  // the weight is the slab's length
   const float* source;
-  // As in Sampling, to be prefetched. Null promises that no ordinary slab lies just below.
+  // As in SlabSampling, to be prefetched. Null promises that no ordinary slab lies just below.
   const float* sqrt_ordinary;
 };
 
@@ -96,18 +107,18 @@ struct RayKernels {
   // `sqrt_ordinary` lies as the results do, and is null unless thin gas has ordinary slabs.
   void (*fit_spline)(const Sampling& cells, const float* sqrt_ordinary, float* log_extinction,
                      float* log_source);
-  // From three taps of that spline.
-  void (*sample_slab)(const Sampling& spline, float length, const SlabArrays& slab);
+  // From three taps of that spline, for some planes of one layer. It may change `slabs`.
+  void (*sample_slabs)(std::span<SlabSampling> slabs, bool may_be_discontinuous);
   // These add weight * cells to the rays, and weight * rays to the cells.
   void (*gather)(const RayCells& cells, float* rays);
   void (*deposit)(const RayCells& cells, const float* rays);
 
-  // The forward elimination. For the first slab, `state.u` comes in with the last two arguments of
-  // lower_boundary.
+  // The forward elimination. The gain of an ordinary slab may take the place of its samples. For
+  // the first slab, `state.u` comes in with the last two arguments of lower_boundary.
   void (*eliminate_first)(const Elimination& state, LowerBoundary kind, float mu,
                           const SlabArrays& slab, const LinearArrays& gain);
-  void (*sample_and_eliminate)(const Elimination& state, const Sampling& spline, float length,
-                               float spacing, const LinearArrays& gain);
+  void (*eliminate_ordinary)(const Elimination& state, float spacing, const SlabArrays& slab,
+                             const LinearArrays& gain);
   // `moments` may be null.
   void (*eliminate_averaged)(const Elimination& state, const AveragedSlab& slab,
                              const LinearArrays& gain, const AveragedMoments* moments);

@@ -1,7 +1,7 @@
 // The loops of RayKernels that solve the Feautrier system of scheme/feautrier.hpp.
 #pragma once
 
-#include "cpu/rays/tilt_loops.hpp"
+#include "cpu/rays/slab_loops.hpp"
 
 PRETILT_BEGIN_TARGET
 
@@ -14,42 +14,40 @@ PRETILT_INLINE void store(const LinearInV<Vec>& value, const LinearArrays& array
   store(value.slope, arrays.slope + i);
 }
 
-PRETILT_INLINE void eliminate_slab(const Elimination& state, Index i, LinearInV<Vec> u,
-                                   Slab<Vec> slab, const LinearArrays& gain) {
-  const Eliminated<Vec> row = eliminate(u, slab);
-  store(row.gain, gain, i);
-  store(row.u, state.u, i);
-  store(slab.sqrt_tau, state.sqrt_tau + i);
-}
-
 inline void eliminate_first(const Elimination& state, LowerBoundary kind, float mu,
                             const SlabArrays& slabs, const LinearArrays& gain) {
   for (Index i = 0; i < state.rays; i += kLanes) {
     const Slab<Vec> slab{load(slabs.sqrt_tau + i), load(slabs.source + i)};
     const auto [entering, inflow_weight] = load(state.u, i);
-    eliminate_slab(state, i,
-                   lower_boundary(kind, mu, slab, load(state.source + i), entering, inflow_weight),
-                   slab, gain);
+    const Eliminated<Vec> row = eliminate(
+        lower_boundary(kind, mu, slab, load(state.source + i), entering, inflow_weight), slab);
+    store(row.gain, gain, i);
+    store(row.u, state.u, i);
+    store(slab.sqrt_tau, state.sqrt_tau + i);
   }
 }
 
-template <bool Discontinuous>
-HWY_NOINLINE void sample_and_eliminate_as(Elimination state, const Sampling& spline, float length,
-                                          float spacing, LinearArrays gain) {
-  const Vec spacings = spacing;
-  sample_slabs<Discontinuous>(
-      spline, length, [&](Index i, Index, const Slab<Vec>& slab) PRETILT_LAMBDA {
-        LinearInV<Vec> u = load(state.u, i);
-        u.slope += dtau_between(load(state.sqrt_tau + i), slab.sqrt_tau, spacings);
-        eliminate_slab(state, i, u, slab, gain);
-      });
-}
-
-inline void sample_and_eliminate(const Elimination& state, const Sampling& spline, float length,
-                                 float spacing, const LinearArrays& gain) {
-  (spline.may_be_discontinuous
-       ? sample_and_eliminate_as<true>
-       : sample_and_eliminate_as<false>)(state, spline, length, spacing, gain);
+inline void eliminate_ordinary(const Elimination& state, float spacing, const SlabArrays& slabs,
+                               const LinearArrays& gain) {
+  // Copies cannot be changed by the stores.
+  in_bundles<2>(state.rays / kLanes, [u = state.u, below = state.sqrt_tau, spacing = Vec(spacing),
+                                      slabs, gain](auto count, Index vector) PRETILT_LAMBDA {
+    using Rays = Bundle<count>;
+    const auto from = [vector](const float* array) PRETILT_LAMBDA {
+      return load<decltype(count)::value>(array + vector * kLanes, kLanes);
+    };
+    const auto keep = [vector](const Rays& values, float* array)
+                          PRETILT_LAMBDA { store(values, array + vector * kLanes, kLanes); };
+    const Rays sqrt_tau = from(slabs.sqrt_tau);
+    const Rays slope = from(u.slope) + dtau_between<Rays>(from(below), sqrt_tau, spacing);
+    keep(sqrt_tau, below);
+    const Eliminated<Rays> row =
+        eliminate<Rays>({from(u.offset), slope}, {sqrt_tau, from(slabs.source)});
+    keep(row.u.slope, u.slope);
+    keep(row.gain.slope, gain.slope);
+    keep(row.gain.offset, gain.offset);
+    keep(row.u.offset, u.offset);
+  });
 }
 
 // Among ordinary slabs, the state stays that at the centre of the ordinary slab below.
@@ -170,11 +168,11 @@ inline void take_fraction(const RayCells& sqrt_ordinary, bool averaged, float* v
 }
 
 inline constexpr RayKernels kRayKernels{fit_spline,
-                                        sample_slab,
+                                        sample_slabs,
                                         gather,
                                         deposit,
                                         eliminate_first,
-                                        sample_and_eliminate,
+                                        eliminate_ordinary,
                                         eliminate_averaged,
                                         pass_open_face,
                                         apply_upper_boundary,

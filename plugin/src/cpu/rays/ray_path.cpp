@@ -42,19 +42,15 @@ std::optional<PathPlane> side_before(const Grid& grid, const RayFamily& family, 
   return plane.steps_x != 0 || plane.steps_y != 0 ? std::optional(plane) : std::nullopt;
 }
 
-Stencil stencil_at(const Grid& grid, const RayPath& path, const PathPlane& plane) {
-  const double z = std::clamp(plane.z, grid.faces[plane.layer], grid.faces[plane.layer + 1]);
-  const AxisWeights along_z = slab_weights(grid, z, plane.layer);
-  return {slab_weights(plane.shift.x, plane.x), slab_weights(plane.shift.y, plane.y), along_z,
-          path.medium.planes_of(along_z)};
-}
-
-Stencil on_face(const Grid& grid, const RayFamily& family, const PathPlane& slab, double z) {
-  const double run = (z - slab.z) / family.direction.mu;
-  const auto& [x, y, along_z, offsets] = slab.stencil;
-  return {slab_weights(slab.shift.x + run * family.direction.x / grid.dx, x.first + x.own),
-          slab_weights(slab.shift.y + run * family.direction.y / grid.dy, y.first + y.own),
-          slab_weights(grid, z, slab.layer), offsets};
+// At the height z on the slab's rays, within the cells that hold the slab.
+SlabStencil stencil_at(const Grid& grid, const RayPath& path, const PathPlane& slab, double z) {
+  const double run = (z - slab.z) / path.direction.mu;
+  return SlabStencil::of(
+      slab_weights(slab.shift.x + run * path.direction.x / grid.dx, slab.x),
+      slab_weights(slab.shift.y + run * path.direction.y / grid.dy, slab.y),
+      slab_weights(grid, std::clamp(z, grid.faces[slab.layer], grid.faces[slab.layer + 1]),
+                   slab.layer),
+      path.medium.log_extinction.plane_size(), slab.length);
 }
 
 // `number` counts the layer's planes. They take turns to prefetch the two fields, and the two ends
@@ -113,13 +109,13 @@ RayPath::RayPath(const Grid& grid, const LogPlanes& medium, const RayFamily& fam
       last_height = plane.z;
       if (plane.samples_medium()) {
         ++number;
-        plane.stencil = stencil_at(grid, *this, plane);
+        plane.stencil = stencil_at(grid, *this, plane, plane.z);
       }
       planes.push_back(plane);
       if (plane.kind == SamplePlane::kFirstSlab)
-        bottom = on_face(grid, family, plane, grid.faces[k]);
+        bottom = stencil_at(grid, *this, plane, grid.faces[k]);
       if (plane.kind == SamplePlane::kLastSlab)
-        top = on_face(grid, family, plane, grid.faces[k + 1]);
+        top = stencil_at(grid, *this, plane, grid.faces[k + 1]);
     }
   }
 }

@@ -18,7 +18,6 @@ struct RayFamily {
   Shift shift;    // at that height
 };
 
-// What every tile needs in each plane comes first, so that it takes few cache lines.
 struct PathPlane : SamplePlane {
   Shift shift{};
   Index x = 0, y = 0;  // the cell that holds the ray of column (0, 0)
@@ -29,7 +28,7 @@ struct PathPlane : SamplePlane {
   bool may_be_discontinuous = false;
   bool fetches_source = false;
   Index steps_x = 0, steps_y = 0;  // for a side: the cells that the rays have moved toward vacuum
-  Stencil stencil{};               // only where the medium is sampled
+  SlabStencil stencil{};           // only where the medium is sampled
 };
 
 // The planes in the layers that one z group solves, from the bottom up.
@@ -50,11 +49,11 @@ struct RayPath {
     return planes[section.end - 1].kind == SamplePlane::kTop;
   }
   // A tile's arrays have pushed the path out of the cache since the last tile passed.
-  [[gnu::always_inline]] void prefetch_plane(Index index, bool with_stencil) const {
-    const std::size_t bytes_needed = sizeof(PathPlane) - (with_stencil ? 0 : sizeof(Stencil)) + 63;
-    if (index < 0 || index >= std::ssize(planes)) return;
-    const char* const bytes = reinterpret_cast<const char*>(&planes[index]);
-    for (std::size_t i = 0; i < bytes_needed; i += 64) prefetch(bytes + i);
+  [[gnu::always_inline]] void prefetch_planes(Range chosen) const {
+    chosen = chosen.within({0, std::ssize(planes)});
+    constexpr Index kBytes = sizeof(PathPlane);
+    for (Index i = chosen.begin * kBytes; i < chosen.end * kBytes; i += 64)
+      prefetch(reinterpret_cast<const char*>(planes.data()) + i);
   }
 
   const LogPlanes& medium;
@@ -66,7 +65,7 @@ struct RayPath {
   std::vector<PathPlane> planes;
   // For the source function on the bottom and the top. Each is sampled within the cell that holds
   // the slab next to it.
-  Stencil bottom{}, top{};
+  SlabStencil bottom{}, top{};
   std::optional<Shift> below, above;  // in the nearest planes of other z groups
 };
 

@@ -105,18 +105,16 @@ void Tile::for_each_leaving(const PathPlane& side, const std::function<void(Inde
   }
 }
 
-Sampling Tile::sampling(const PathPlane& plane) const {
-  const Footprint cells = footprint(plane, plane.stencil.x.first, plane.stencil.y.first, kSlabTaps);
+SlabSampling Tile::sampling(const PathPlane& plane, SlabArrays result) const {
   const float* const extinction = path_->medium.log_extinction.plane(plane.layer);
   const float* const source = path_->medium.log_source.plane(plane.layer);
-  const float* const ahead = (plane.fetches_source ? source : extinction) + plane.taps_ahead;
-  return {cells,
-          plane.stencil,
+  return {footprint(plane, plane.x - 1, plane.y - 1, kSlabTaps),
+          &plane.stencil,
           extinction,
           source,
-          plane.may_be_discontinuous,
-          {ahead - kPack / 2, ahead + kPack},
-          sqrt_ordinary_at(plane)};
+          sqrt_ordinary_at(plane),
+          (plane.fetches_source ? source : extinction) + plane.taps_ahead,
+          result};
 }
 
 AveragedSlab Tile::averaged_slab(const PathPlane& plane) const {

@@ -28,7 +28,7 @@ class Tile {
 
   // The rays that this rank holds in a plane, padding included.
   Index rays(const PathPlane& plane) const;
-  Sampling sampling(const PathPlane& plane) const;
+  SlabSampling sampling(const PathPlane& plane, SlabArrays result) const;
   AveragedSlab averaged_slab(const PathPlane& plane) const;
   // The cells that hold the rays, among the values of one layer. Those below are prefetched.
   RayCells cells(const PathPlane& plane, double weight, float* values) const;

@@ -27,32 +27,52 @@ FluxArrays TileSolver::flux_of(const Tile& tile, Index index) const {
           tile.kept((index + 1) * arrays_per_plane_ - 1)};
 }
 
+// Until the elimination reaches an ordinary slab, its samples wait in the arrays of its gain.
+SlabArrays TileSolver::samples_of(const Tile& tile, Index index) const {
+  const LinearArrays gain = gain_of(tile, index);
+  return {gain.slope, gain.offset};
+}
+
+// Samples the next few ordinary slabs, as far as they share a layer. Returns where it stopped.
+Index TileSolver::sample_layer(const Tile& tile, Range planes) const {
+  std::array<SlabSampling, 4> slabs;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  const std::vector<PathPlane>& path = tile.path().planes;
+  std::size_t count = 0;
+  Index i = planes.begin;
+  for (; i < planes.end && count < slabs.size() && path[i].layer == path[planes.begin].layer; ++i) {
+    if (path[i].samples_medium()) slabs[count++] = tile.sampling(path[i], samples_of(tile, i));
+  }
+  tile.path().prefetch_planes({i, 2 * i - planes.begin});
+  kernels_.sample_slabs({slabs.data(), count}, path[planes.begin].may_be_discontinuous);
+  return i;
+}
+
+// S on the bottom or the top, within the cells that hold the slab next to it.
+void TileSolver::sample_boundary(const Tile& tile, const PathPlane& plane,
+                                 const SlabStencil& stencil, float* source) const {
+  TileValues unused;
+  SlabSampling face = tile.sampling(plane, {unused.data(), source});
+  face.stencil = &stencil;
+  kernels_.sample_slabs({&face, 1}, plane.may_be_discontinuous);
+}
+
 void TileSolver::eliminate_ordinary(const Tile& tile, Index index) const {
   const PathPlane& plane = tile.path().planes[index];
   const Elimination state = state_of(tile, plane);
-  const Sampling spline = tile.sampling(plane);
-  TileValues sqrt_tau;
-  TileValues source;
-  const SlabArrays slab{sqrt_tau.data(), source.data()};
-  const auto sample_boundary = [&](const Stencil& stencil) {
-    kernels_.sample_slab({spline.footprint, stencil, spline.log_extinction, spline.log_source,
-                          spline.may_be_discontinuous, spline.ahead},
-                         1, {slab.sqrt_tau, state.source});
-  };
+  const SlabArrays slab = samples_of(tile, index);
+  if (plane.kind == SamplePlane::kLastSlab) {
+    sample_boundary(tile, plane, tile.path().top, state.source);
+    std::transform(state.source, state.source + state.rays, slab.source, state.source,
+                   std::minus());
+  }
   if (plane.kind == SamplePlane::kFirstSlab) {
-    if (bottom_.kind != LowerBoundary::kThickGas) sample_boundary(tile.path().bottom);
-    kernels_.sample_slab(spline, plane.length, slab);
+    if (bottom_.kind != LowerBoundary::kThickGas)
+      sample_boundary(tile, plane, tile.path().bottom, state.source);
     kernels_.eliminate_first(state, bottom_.kind, static_cast<float>(tile.path().direction.mu),
                              slab, gain_of(tile, index));
   } else {
     if (wants_flux_) std::copy_n(state.sqrt_tau, state.rays, flux_of(tile, index).force);
-    kernels_.sample_and_eliminate(state, spline, plane.length, plane.spacing, gain_of(tile, index));
-  }
-  if (plane.kind == SamplePlane::kLastSlab) {
-    kernels_.sample_slab(spline, 1, slab);
-    sample_boundary(tile.path().top);
-    std::transform(state.source, state.source + state.rays, slab.source, state.source,
-                   std::minus());
+    kernels_.eliminate_ordinary(state, plane.spacing, slab, gain_of(tile, index));
   }
   if (wants_mean_) {
     std::copy_n(state.u.offset, state.rays, u_of(tile, index).offset);
@@ -144,11 +164,9 @@ void TileSolver::attenuate_beam(const Tile& tile, Index index) const {
   const Index rays = tile.rays(plane);
   if (plane.kind == SamplePlane::kTop) std::fill_n(v_of(tile), rays, -entering_beam());
   if (!plane.is_slab()) return;
-  TileValues sqrt_tau;
   TileValues mean;
   const LinearArrays gain = gain_of(tile, index);
-  kernels_.sample_slab(tile.sampling(plane), plane.length, {sqrt_tau.data(), mean.data()});
-  kernels_.attenuate(sqrt_tau.data(), rays, gain.slope, mean.data());
+  kernels_.attenuate(samples_of(tile, index).sqrt_tau, rays, gain.slope, mean.data());
   std::fill_n(gain.offset, rays, 0.0F);
   // Where the rays end in thick gas, the little that is left of the beam stays there.
   if (plane.kind == SamplePlane::kFirstSlab && bottom_.kind == LowerBoundary::kThickGas)
@@ -161,8 +179,10 @@ void TileSolver::attenuate_beam(const Tile& tile, Index index) const {
 }
 
 void TileSolver::go_up(const Tile& tile, Range planes, const WaitForTurn& turn) const {
-  for (Index i = planes.begin; i < planes.end; ++i) {
-    tile.path().prefetch_plane(i + 2, /*with_stencil=*/true);
+  for (Index i = planes.begin, sampled = i; i < planes.end; ++i) {
+    tile.path().prefetch_planes({i + 2, i + 3});
+    if (i >= sampled && tile.path().planes[i].samples_medium())
+      sampled = sample_layer(tile, {i, planes.end});
     if (tile.path().planes[i].kind == SamplePlane::kSide) {
       eliminate_side(tile, i);
     } else {
@@ -180,7 +200,7 @@ void TileSolver::back_substitute(const Tile& tile, Range planes, const WaitForTu
   float* const v = v_of(tile);
   for (Index i = planes.end - 1; i >= planes.begin; --i) {
     const PathPlane& plane = tile.path().planes[i];
-    tile.path().prefetch_plane(i - 2, /*with_stencil=*/false);
+    tile.path().prefetch_planes({i - 2, i - 1});
     if (plane.weight == 0) continue;  // as are those of all planes below it
     if (plane.kind == SamplePlane::kOpenFace) {
       if (wants_flux_) find_flux(tile, i);

@@ -44,6 +44,10 @@ class TileSolver {
   LinearArrays gain_of(const Tile& tile, Index index) const;
   LinearArrays u_of(const Tile& tile, Index index) const;
   FluxArrays flux_of(const Tile& tile, Index index) const;
+  SlabArrays samples_of(const Tile& tile, Index index) const;
+  Index sample_layer(const Tile& tile, Range planes) const;
+  void sample_boundary(const Tile& tile, const PathPlane& plane, const SlabStencil& stencil,
+                       float* source) const;
   void eliminate(const Tile& tile, Index index) const;
   void eliminate_ordinary(const Tile& tile, Index index) const;
   void eliminate_side(const Tile& tile, Index index) const;

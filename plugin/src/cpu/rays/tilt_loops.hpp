@@ -38,8 +38,7 @@ HWY_NOINLINE void interpolate_z_and_y(const Sampling& sampling, TiltedRows& resu
       PRETILT_UNROLL
       for (int m = 1; m < Taps; ++m) rows[m - 1] = rows[m];
       rows[Taps - 1] = along_z([&](int m) PRETILT_LAMBDA {
-        const Index plane = Taps == kSlabTaps && m == 1 ? 0 : planes[m];
-        return Logs<Vec>{load(chi + plane), load(source + plane)};
+        return Logs<Vec>{load(chi + planes[m]), load(source + planes[m])};
       });
     };
     for (Index row = 0; row < Taps - 1; ++row) take_row(row);
@@ -53,10 +52,10 @@ HWY_NOINLINE void interpolate_z_and_y(const Sampling& sampling, TiltedRows& resu
   }
 }
 
-// Calls use(index in a tile's arrays, own, convert(own, logs on the rays)), where `own` is the
-// offset of the cells that hold the rays.
-template <int Taps, bool Discontinuous, class Convert, class Use>
-PRETILT_INLINE void interpolate(const Sampling& sampling, const Convert& convert, const Use& use) {
+// Calls use(index in a tile's arrays, own, logs on the rays), where `own` is the offset of the
+// cells that hold the rays.
+template <int Taps, bool Discontinuous, class Use>
+PRETILT_INLINE void interpolate(const Sampling& sampling, const Use& use) {
   TiltedRows rows;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   interpolate_z_and_y<Taps, Discontinuous>(sampling, rows);
   const Footprint footprint = sampling.footprint;
@@ -66,47 +65,16 @@ PRETILT_INLINE void interpolate(const Sampling& sampling, const Convert& convert
   for (Index column = 0; column < footprint.width; column += kLanes) {
     const Index first = first_ray(footprint, column);
     const Index own = footprint.column_start[footprint.lead + column + sampling.stencil.x.own];
-    in_stages<Taps == kSlabTaps && !Discontinuous>(
-        footprint.rows,
-        [&](Index row) PRETILT_LAMBDA {
-          prefetch(ahead[0] + own + own_rows[row]);
-          prefetch(ahead[1] + own + own_rows[row]);
-          const Index at = row * TiltedRows::kPitch + footprint.lead + column;
-          return along_x([&](int m) PRETILT_LAMBDA {
+    for (Index row = 0; row < footprint.rows; ++row) {
+      const Index cell = own + own_rows[row];
+      prefetch(ahead[0] + cell);
+      prefetch(ahead[1] + cell);
+      const Index at = row * TiltedRows::kPitch + footprint.lead + column;
+      use(first + row * kPack, cell, along_x([&](int m) PRETILT_LAMBDA {
             return Logs<Vec>{load(rows.chi + at + m), load(rows.source + at + m)};
-          });
-        },
-        [&](Index row, const Logs<Vec>& logs)
-            PRETILT_LAMBDA { return convert(own + own_rows[row], logs); },
-        [&](Index row, const auto& value)
-            PRETILT_LAMBDA { use(first + row * kPack, own + own_rows[row], value); });
+          }));
+    }
   }
-}
-
-// Calls use(index in a tile's arrays, own, slabs). Slabs in transparent cells have no thickness.
-template <bool Discontinuous, class Use>
-PRETILT_INLINE void sample_slabs(const Sampling& spline, float length, const Use& use) {
-  const float* const log_chi = spline.log_extinction;
-  const float* const log_source = spline.log_source;
-  const float* const sqrt_ordinary = spline.sqrt_ordinary;
-  const Vec log_sqrt_length = 0.5F * log2(Vec(length));
-  const auto to_slab = [&](Index own, const Logs<Vec>& logs) PRETILT_LAMBDA {
-    Slab<Vec> slab = slab_from(logs, load(log_source + own), log_sqrt_length);
-    if constexpr (Discontinuous)
-      slab.sqrt_tau = select(load(log_chi + own) > kLogTransparent, slab.sqrt_tau, 0);
-    if (sqrt_ordinary != nullptr) slab.sqrt_tau *= load(sqrt_ordinary + own);
-    return slab;
-  };
-  interpolate<kSlabTaps, Discontinuous>(spline, to_slab, use);
-}
-
-inline void sample_slab(const Sampling& spline, float length, const SlabArrays& arrays) {
-  const auto keep = [arrays](Index i, Index, const Slab<Vec>& slab) PRETILT_LAMBDA {
-    store(slab.sqrt_tau, arrays.sqrt_tau + i);
-    store(slab.source, arrays.source + i);
-  };
-  spline.may_be_discontinuous ? sample_slabs<true>(spline, length, keep)
-                              : sample_slabs<false>(spline, length, keep);
 }
 
 inline void fit_spline(const Sampling& sampling, const float* sqrt_ordinary, float* log_extinction,
@@ -114,18 +82,16 @@ inline void fit_spline(const Sampling& sampling, const float* sqrt_ordinary, flo
   const Sampling cells = sampling;
   const Index pitch = cells.footprint.row_start[1] - cells.footprint.row_start[0];
   const Index planes[3] = {cells.stencil.planes[1], 0, cells.stencil.planes[3]};
-  interpolate<kFitTaps, true>(
-      cells, [](Index, const Logs<Vec>& logs) PRETILT_LAMBDA { return logs; },
-      [&](Index, Index own, const Logs<Vec>& fitted) PRETILT_LAMBDA {
-        const auto at = [&](int x, int y, int z) PRETILT_LAMBDA {
-          const Index i = own + x + y * pitch + planes[z + 1];
-          return Logs<Vec>{load(cells.log_extinction + i), load(cells.log_source + i)};
-        };
-        const Vec root = sqrt_ordinary != nullptr ? load(sqrt_ordinary + own) : 1;
-        const Logs<Vec> limited = limited_coefficients(at, fitted, 1 - root * root);
-        store(limited.chi, log_extinction + own);
-        store(limited.source, log_source + own);
-      });
+  interpolate<kFitTaps, true>(cells, [&](Index, Index own, const Logs<Vec>& fitted) PRETILT_LAMBDA {
+    const auto at = [&](int x, int y, int z) PRETILT_LAMBDA {
+      const Index i = own + x + y * pitch + planes[z + 1];
+      return Logs<Vec>{load(cells.log_extinction + i), load(cells.log_source + i)};
+    };
+    const Vec root = sqrt_ordinary != nullptr ? load(sqrt_ordinary + own) : 1;
+    const Logs<Vec> limited = limited_coefficients(at, fitted, 1 - root * root);
+    store(limited.chi, log_extinction + own);
+    store(limited.source, log_source + own);
+  });
 }
 
 // Calls visit(index in a tile's arrays, the rays' cells, the lanes that are not padding). Meanwhile
@@ -141,15 +107,17 @@ PRETILT_INLINE void for_each_ray(const RayCells& cells, const Visit& visit, Offs
   // A row starts in the midst of a cache line, and so has one more line than it has packs.
   const float* const start = cells.plane + footprint.column_start[footprint.lead];
   for (Index row = 0; row < footprint.rows; ++row) fetch(start + footprint.row_start[row]);
-  for_each_vector(footprint.rays_per_row, [&](Index column, Mask inside) PRETILT_LAMBDA {
-    const Index first = first_ray(footprint, column);
+  for (Index column = 0; column < footprint.rays_per_row; column += kPack) {
     float* const plane = cells.plane + footprint.column_start[footprint.lead + column];
     for (Index row = 0; row < footprint.rows; ++row) {
       float* const cell = in_register(plane + footprint.row_start[row]);
-      fetch(cell + kLanes - 1);
-      visit(first + row * kPack, cell, inside);
+      fetch(cell + kPack - 1);
+      for (Index x = 0; x < kPack; x += kLanes) {
+        visit(column * footprint.rows + row * kPack + x, cell + x,
+              first_lanes(footprint.rays_per_row - column - x));
+      }
     }
-  });
+  }
 }
 
 // value_at(i) is called once for each index i.

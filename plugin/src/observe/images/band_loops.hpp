@@ -22,8 +22,7 @@ PRETILT_INLINE void sample_band(const Sampling cells, bool is_vertical, const Ra
     nodes[i / kLanes] = {sqrt_chi, exp2(logs.source)};
   };
   if (!is_vertical) {
-    return interpolate<kNodeTaps, Discontinuous>(
-        cells, [](Index, const Logs<Vec>& logs) PRETILT_LAMBDA { return logs; }, keep);
+    return interpolate<kNodeTaps, Discontinuous>(cells, keep);
   }
   const Footprint& footprint = cells.footprint;
   const std::array<Index, kMaxTaps> planes = cells.stencil.planes;

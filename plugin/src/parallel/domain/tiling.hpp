@@ -17,7 +17,7 @@ namespace pretilt {
 
 constexpr Index kMaxTileWidth = 64;
 constexpr Index kMaxTileRows = 32;
-constexpr Index kMaxTileRays = 768;
+constexpr Index kMaxTileRays = 1024;
 
 class AxisTiling {
  public:

@@ -103,11 +103,13 @@ PRETILT_INLINE Vec times_exp2_of_floor(Vec factor, Vec x) {
 #endif
 
 // 2^x to 2e-7, for |x| < 126. It takes half the time of Highway's Exp, which checks the range.
-PRETILT_INLINE Vec exp2(Vec x) {
-  const Vec f = fractional_part(x);
-  const Vec tail = (f * 0.00187931862F + 0.00899099507F) * f + 0.0558186761F;
+template <class Vectors>
+PRETILT_INLINE Vectors exp2_by_polynomial(const Vectors& x) {
+  const Vectors f = fractional_part(x);
+  const Vectors tail = (f * 0.00187931862F + 0.00899099507F) * f + 0.0558186761F;
   return times_exp2_of_floor(((tail * f + 0.240159271F) * f + 0.693151739F) * f + 1, x);
 }
+PRETILT_INLINE Vec exp2(Vec x) { return exp2_by_polynomial(x); }
 
 // log2(x) - exponent, for x >= 0. Zero counts as 2^-127.
 PRETILT_INLINE Vec log2(Vec x, int exponent = 0) {
@@ -132,25 +134,6 @@ PRETILT_INLINE Vec polygon_reciprocal(Vec x) {
 template <class Visit>
 PRETILT_INLINE void for_each_vector(Index width, const Visit& visit) {
   for (Index i = 0; i < width; i += kLanes) visit(i, first_lanes(width - i));
-}
-
-// Calls last(n, second(n, first(n))) for n below `count`. Each stage takes four values of n in
-// turn, which gives the processor independent work while it waits for results.
-template <bool Hot = true, class First, class Second, class Last>
-PRETILT_INLINE void in_stages(Index count, const First& first, const Second& second,
-                              const Last& last) {
-  Index n = 0;
-  // Where speed does not matter, five copies of the loop are not worth the time to compile them.
-  if constexpr (Hot && kLanes > 1 && !HWY_IS_ASAN) {
-    for (; n + 4 <= count; n += 4) {
-      const std::array a{first(n), first(n + 1), first(n + 2), first(n + 3)};
-      const std::array b{second(n, a[0]), second(n + 1, a[1]), second(n + 2, a[2]),
-                         second(n + 3, a[3])};
-      PRETILT_UNROLL
-      for (Index m = 0; m < 4; ++m) last(n + m, b[m]);
-    }
-  }
-  for (; n < count; ++n) last(n, second(n, first(n)));
 }
 
 PRETILT_END_TARGET
