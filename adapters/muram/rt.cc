@@ -588,9 +588,7 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
     check(pretilt_compute_heating(solver_));
   }
 
-  const double radiative_step =
-      physics.rt[i_rt_cfl] / std::max(finish_cells(grid, physics, fresh), 1e-30);
-  warn_of_clipping(run, physics, radiative_step, run.dt);
+  const double radiative_step = finish_cells(grid, run, physics, fresh);
   if (!is_on_gpu_) {
     update_gpu(grid, grid.Tau);
     if (fresh) update_gpu(grid, grid.Qtot);
@@ -604,18 +602,24 @@ double RTS::wrapper(int update_interval, GridData& grid, RunData& run, const Phy
   return radiative_step;
 }
 
-// Fades the heating out above rt_tau_min, and sums the flux. Returns the largest |Q| / e.
-double RTS::finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating) {
+// Fades the heating out above rt_tau_min, and sums the flux. Returns the radiative time step.
+double RTS::finish_cells(const GridData& grid, const RunData& run, const PhysicsData& physics,
+                         bool fresh_heating) {
   const double faint = physics.rt[i_rt_tau_min] * physics.rt[i_rt_tau_min];
   const Columns columns(grid);
-  Totals totals = is_on_gpu_ ? fade_and_sum<kDoublesPerState>(columns, used(grid.Tau),
-                                                              used(grid.Qtot), &used(grid.U)->e,
-                                                              faint, fresh_heating, is_on_gpu_)
-                             : fade_and_sum<1>(columns, grid.Tau, grid.Qtot, energy_.data(), faint,
-                                               fresh_heating, is_on_gpu_);
-  MPI_Allreduce(MPI_IN_PLACE, &totals.cooling, 1, MPI_DOUBLE, MPI_SUM, cart_comm);
-  flux_ = totals.cooling * grid.dx[0] / grid.gsize[1] / grid.gsize[2];
-  return totals.fastest_rate;
+  const Totals totals = is_on_gpu_ ? fade_and_sum<kDoublesPerState>(
+                                         columns, used(grid.Tau), used(grid.Qtot), &used(grid.U)->e,
+                                         faint, fresh_heating, is_on_gpu_)
+                                   : fade_and_sum<1>(columns, grid.Tau, grid.Qtot, energy_.data(),
+                                                     faint, fresh_heating, is_on_gpu_);
+  const double radiative_step = physics.rt[i_rt_cfl] / std::max(totals.fastest_rate, 1e-30);
+  // With rt_tstep > 0, MURaM does not shorten its step to the radiative one.
+  const bool clips = physics.rt[i_rt_tstep] > 0 && radiative_step < run.dt;
+  double sums[] = {totals.cooling, clips ? 1.0 : 0.0};
+  MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, cart_comm);
+  flux_ = sums[0] * grid.dx[0] / grid.gsize[1] / grid.gsize[2];
+  if (sums[1] > 0 && !has_warned_of_clipping_) warn_of_clipping(run, radiative_step);
+  return radiative_step;
 }
 
 // rt_iout: 0 is the first band, 1 is 500 nm if the table has that, and 2 is the sum of all bands.
@@ -668,17 +672,14 @@ void RTS::report(const RunData& run) {
   has_warned_of_table_ = true;
 }
 
-// With rt_tstep > 0, MURaM does not shorten its step to the radiative one.
-void RTS::warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step,
-                           double step) {
-  if (has_warned_of_clipping_ || physics.rt[i_rt_tstep] <= 0) return;
+void RTS::warn_of_clipping(const RunData& run, double radiative_step) {
+  has_warned_of_clipping_ = true;
   MPI_Allreduce(MPI_IN_PLACE, &radiative_step, 1, MPI_DOUBLE, MPI_MIN, cart_comm);
-  has_warned_of_clipping_ = radiative_step < step;
-  if (!has_warned_of_clipping_ || !is_first_rank_) return;
+  if (!is_first_rank_) return;
   std::fprintf(stderr,
                "pretilt: warning: at iteration %d, dt_rad is %.3g s and the step %.3g s, so MURaM "
                "will clip the heating; rt_tstep = 0 would shorten the step instead\n",
-               run.globiter, radiative_step, step);
+               run.globiter, radiative_step, run.dt);
 }
 
 // A lost frame is no reason to lose the run.

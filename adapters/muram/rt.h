@@ -54,12 +54,12 @@ class RTS {
   void close_step(const RunData& run);
   void warn_of_each_line(const char* text) const;
   void warn(const std::string& text) const;
-  double finish_cells(const GridData& grid, const PhysicsData& physics, bool fresh_heating);
+  double finish_cells(const GridData& grid, const RunData& run, const PhysicsData& physics,
+                      bool fresh_heating);
   void make_image(const PhysicsData& physics);
   void print_findings();
   void report(const RunData& run);
-  void warn_of_clipping(const RunData& run, const PhysicsData& physics, double radiative_step,
-                        double step);
+  void warn_of_clipping(const RunData& run, double radiative_step);
   void write_frames(const GridData& grid, const RunData& run);
 
   pretilt_solver* solver_ = nullptr;

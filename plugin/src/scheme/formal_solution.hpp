@@ -19,15 +19,23 @@ struct Segment {
 // rule integrates it. Where it changes by far more than a segment can resolve, it jumps halfway,
 // and only the denser end emits.
 template <class Real>
-PRETILT_PURE Segment<Real> segment_between(Slab<Real> near, Slab<Real> far, float length) {
+PRETILT_PURE Segment<Real> segment_between(const Slab<Real>& near, const Slab<Real>& far,
+                                           float length) {
   constexpr float kSteepestRatio = 32;  // of the square roots
   const Real denser = max(far.sqrt_tau, near.sqrt_tau);
   const Real limit = kSteepestRatio * min(far.sqrt_tau, near.sqrt_tau);
-  const Real jump = all(limit >= denser) ? Real{0} : max(1 - limit / denser, 0);
   const Real ends = near.sqrt_tau * near.sqrt_tau + far.sqrt_tau * far.sqrt_tau;
-  const Real at_jump = jump * select(far.sqrt_tau > near.sqrt_tau, far.source, near.source);
-  return {length / 6 * ((2 * jump + 1) * ends + 4 * far.sqrt_tau * near.sqrt_tau),
-          (1 - jump) * near.source + at_jump, (1 - jump) * far.source + at_jump};
+  Real sum = ends + 4 * far.sqrt_tau * near.sqrt_tau;
+  Real near_source = near.source;
+  Real far_source = far.source;
+  if (const auto is_smooth = limit >= denser; !all(is_smooth)) {
+    const Real jump = select(is_smooth, 0, 1 - limit / denser);
+    const Real at_jump = jump * select(far.sqrt_tau > near.sqrt_tau, far.source, near.source);
+    sum += 2 * jump * ends;
+    near_source = (1 - jump) * near.source + at_jump;
+    far_source = (1 - jump) * far.source + at_jump;
+  }
+  return {length * (1.0F / 6) * sum, near_source, far_source};
 }
 
 // What a line of sight has gathered from the observer down to its latest node.

@@ -43,9 +43,10 @@ PRETILT_PURE auto ghost_log(const GhostRules& rules, const InLayer& in_layer, bo
                is_source ? kLogSourceRange : kLogOpaque);
 }
 
-template <class Real>
+// Here and below, without `Discontinuous` the caller promises that there is no discontinuity.
+template <bool Discontinuous, class Real>
 PRETILT_PURE Triple<Real> flattened_if_needed(const Triple<Real>& cells) {
-  return may_be_discontinuous(cells) ? flattened<1>(cells) : cells;
+  return Discontinuous && may_be_discontinuous(cells) ? flattened<1>(cells) : cells;
 }
 
 // How far a coefficient may leave its cell's log. A B-spline stays within the range of its
@@ -60,7 +61,7 @@ struct FitLimits {
 };
 
 // triple(axis) returns the cell between its two neighbours.
-template <class Real, class TripleAlong>
+template <class Real, bool Discontinuous = true, class TripleAlong>
 PRETILT_PURE FitLimits<Real> fit_limits(const TripleAlong& triple) {
   // A jump that is being flattened counts whole until this many times its remainder is less.
   constexpr float kFlattenedJump = 4;
@@ -69,13 +70,15 @@ PRETILT_PURE FitLimits<Real> fit_limits(const TripleAlong& triple) {
   PRETILT_UNROLL
   for (int axis = 0; axis < 3; ++axis) {
     const Triple<Real> cells = triple(axis);
-    const Triple<Real> flat = flattened_if_needed(cells);
+    const Triple<Real> flat = flattened_if_needed<Discontinuous>(cells);
     const auto add = [&](Real Logs<Real>::*log) PRETILT_LAMBDA {
       const auto to = [&](const Logs<Real>& other)
                           PRETILT_LAMBDA { return abs(other.*log - cells[1].*log); };
       allowed.*log += 0.5F * min(to(flat[0]), to(flat[2]));
-      jump.*log = max(jump.*log, max(min(to(cells[0]), kFlattenedJump * to(flat[0])),
-                                     min(to(cells[2]), kFlattenedJump * to(flat[2]))));
+      const auto jump_to = [&](int m) PRETILT_LAMBDA {
+        return Discontinuous ? min(to(cells[m]), kFlattenedJump * to(flat[m])) : to(cells[m]);
+      };
+      jump.*log = max(jump.*log, max(jump_to(0), jump_to(2)));
     };
     add(&Logs<Real>::chi);
     add(&Logs<Real>::source);
@@ -90,7 +93,7 @@ template <class Real, class TripleAlong>
 PRETILT_PURE Real emissivity_limit(const TripleAlong& triple) {
   Real allowed = kSourceOvershoot;
   for (int axis = 0; axis < 3; ++axis) {
-    const auto [before, own, after] = flattened_if_needed(triple(axis));
+    const auto [before, own, after] = flattened_if_needed<true>(triple(axis));
     const Real emissivity = own.chi + own.source;
     allowed += 0.5F * min(abs(before.chi + before.source - emissivity),
                           abs(after.chi + after.source - emissivity));
@@ -101,16 +104,17 @@ PRETILT_PURE Real emissivity_limit(const TripleAlong& triple) {
 // A cell's coefficients, from those that the linear fit gave. `thin` is the fraction of its gas
 // that is optically thin and yet has ordinary slabs. Such gas sends out chi S and not S, so its
 // coefficient of log S may also go as far as keeps log(chi S) within the limit.
-template <class Real, class At>
+template <bool Discontinuous = true, class Real, class At>
 PRETILT_PURE Logs<Real> limited_coefficients(const At& at, Logs<Real> fitted, Real thin) {
   const auto triple = [&](int axis) PRETILT_LAMBDA { return triple_along(at, axis); };
-  const FitLimits<Real> limits = fit_limits<Real>(triple);
+  const FitLimits<Real> limits = fit_limits<Real, Discontinuous>(triple);
   const Logs<Real> own = at(0, 0, 0);
   const auto limited = [&](Real Logs<Real>::*log, Real down, Real up, float lowest,
                            float highest) PRETILT_LAMBDA {
     const Real farthest = limits.by_discontinuity.*log;
     const Real value =
         clamp(fitted.*log, own.*log - min(down, farthest), own.*log + min(up, farthest));
+    if constexpr (!Discontinuous) return clamp(value, lowest, highest);
     return select(own.*log > lowest, clamp(value, lowest, highest), lowest);
   };
   const Real chi = limited(&Logs<Real>::chi, limits.by_differences.chi, limits.by_differences.chi,

@@ -22,6 +22,8 @@ void SplineMedium::fit_strip(const Medium& medium, const Strip& strip, Index slo
   const Index y = strip.rows.begin;
   const AxisWeights along_z = fit_weights(domain_.grid, strip.layer);
   const Stencil stencil{fit_weights(), fit_weights(), along_z, planes_of(along_z)};
+  const bool is_rough =
+      medium.extremes().fit_may_be_discontinuous(strip.layer, along_z.gain() * stencil.y.gain());
   for (Index x = columns.begin; x < columns.end; x += kMaxTileWidth) {
     const Index width = std::min(kMaxTileWidth, round_up(columns.end - x, kPack));
     const Footprint tile{.rows = strip.rows.size(),
@@ -35,7 +37,7 @@ void SplineMedium::fit_strip(const Medium& medium, const Strip& strip, Index slo
     const float* const source = medium.log_source.at(x, y, strip.layer);
     const Index ahead = stencil.planes[kFitTaps];
     domain_.kernels->rays.fit_spline(
-        {tile, stencil, extinction, source, true, {extinction + ahead, source + ahead}},
+        {tile, stencil, extinction, source, is_rough, {extinction + ahead, source + ahead}},
         has_thin_slabs ? sqrt_ordinary.at(x, y, slot) : nullptr, log_extinction.at(x, y, slot),
         log_source.at(x, y, slot));
   }

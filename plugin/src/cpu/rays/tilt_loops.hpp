@@ -77,21 +77,30 @@ PRETILT_INLINE void interpolate(const Sampling& sampling, const Use& use) {
   }
 }
 
-inline void fit_spline(const Sampling& sampling, const float* sqrt_ordinary, float* log_extinction,
-                       float* log_source) {
+template <bool Discontinuous>
+HWY_NOINLINE void fit_spline_as(const Sampling& sampling, const float* sqrt_ordinary,
+                                float* log_extinction, float* log_source) {
   const Sampling cells = sampling;
   const Index pitch = cells.footprint.row_start[1] - cells.footprint.row_start[0];
   const Index planes[3] = {cells.stencil.planes[1], 0, cells.stencil.planes[3]};
-  interpolate<kFitTaps, true>(cells, [&](Index, Index own, const Logs<Vec>& fitted) PRETILT_LAMBDA {
-    const auto at = [&](int x, int y, int z) PRETILT_LAMBDA {
-      const Index i = own + x + y * pitch + planes[z + 1];
-      return Logs<Vec>{load(cells.log_extinction + i), load(cells.log_source + i)};
-    };
-    const Vec root = sqrt_ordinary != nullptr ? load(sqrt_ordinary + own) : 1;
-    const Logs<Vec> limited = limited_coefficients(at, fitted, 1 - root * root);
-    store(limited.chi, log_extinction + own);
-    store(limited.source, log_source + own);
-  });
+  interpolate<kFitTaps, Discontinuous>(
+      cells, [&](Index, Index own, const Logs<Vec>& fitted) PRETILT_LAMBDA {
+        const auto at = [&](int x, int y, int z) PRETILT_LAMBDA {
+          const Index i = own + x + y * pitch + planes[z + 1];
+          return Logs<Vec>{load(cells.log_extinction + i), load(cells.log_source + i)};
+        };
+        const Vec root = sqrt_ordinary != nullptr ? load(sqrt_ordinary + own) : 1;
+        const Logs<Vec> limited = limited_coefficients<Discontinuous>(at, fitted, 1 - root * root);
+        store(limited.chi, log_extinction + own);
+        store(limited.source, log_source + own);
+      });
+}
+
+inline void fit_spline(const Sampling& cells, const float* sqrt_ordinary, float* log_extinction,
+                       float* log_source) {
+  (cells.may_be_discontinuous ? fit_spline_as<true> : fit_spline_as<false>)(cells, sqrt_ordinary,
+                                                                            log_extinction,
+                                                                            log_source);
 }
 
 // Calls visit(index in a tile's arrays, the rays' cells, the lanes that are not padding). Meanwhile

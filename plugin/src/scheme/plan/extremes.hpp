@@ -56,6 +56,9 @@ struct Extremes {
     return may(all.min_chi, all.max_chi, kLogTransparent) ||
            may(all.min_source, all.max_source, -kLogSourceRange);
   }
+  // The same for the spline's fit, whose sums can widen the differences within a layer. `gain` is
+  // the most by which those along z and y do.
+  bool fit_may_be_discontinuous(Index layer, float gain) const;
   Index discontinuous_layers(Range among, int taps) const {
     Index count = 0;
     for (Index k = among.begin; k < among.end; ++k) count += may_be_discontinuous(k, taps) ? 1 : 0;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <span>
 
 #include "support/grid/grid.hpp"
@@ -19,6 +20,13 @@ struct AxisWeights {
   Index first = 0;
   int own = 0;  // the tap of the cell that holds the point
   std::array<float, kMaxTaps> weights{};
+
+  // The most by which their sum can widen a difference.
+  float gain() const {
+    float sum = 0;
+    for (const float weight : weights) sum += std::abs(weight);
+    return sum;
+  }
 };
 
 // At `shift` cells from the centre of cell 0 of a uniform axis, in the cell `own`. A slab beyond
