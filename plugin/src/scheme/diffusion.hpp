@@ -27,23 +27,21 @@ struct FacePair {
 
 PRETILT_BEGIN_TARGET
 
-// From the fall of S, and the two cells' log extinctions.
 template <class Real>
-PRETILT_PURE Real flux_through_face(Real fall, Real from_chi, Real to_chi) {
-  return fall * exp2(-0.5F * (from_chi + to_chi));
+PRETILT_PURE Real free_path_between(Logs<Real> from, Logs<Real> to) {
+  return exp2(-0.5F * (from.chi + to.chi));
 }
 
 template <class Real>
 PRETILT_PURE Real flux_between(Logs<Real> from, Logs<Real> to) {
-  return flux_through_face<Real>(exp2(from.source) - exp2(to.source), from.chi, to.chi);
+  return (exp2(from.source) - exp2(to.source)) * free_path_between(from, to);
 }
 
-// Q / 4 pi. inflow(x, y, z) gives the flux into the cell from its neighbour at that offset.
+// Q / 4 pi. from(x, y, z) gives the flux into the cell from its neighbour at that offset.
 template <class Inflow>
-PRETILT_PURE auto heating_by(const Inflow& inflow, const Conductances& faces) {
-  return faces.below * inflow(0, 0, -1) + faces.above * inflow(0, 0, 1) +
-         faces.x * (inflow(-1, 0, 0) + inflow(1, 0, 0)) +
-         faces.y * (inflow(0, -1, 0) + inflow(0, 1, 0));
+PRETILT_PURE auto heating_by(const Inflow& from, const Conductances& faces) {
+  return faces.below * from(0, 0, -1) + faces.above * from(0, 0, 1) +
+         faces.x * (from(-1, 0, 0) + from(1, 0, 0)) + faces.y * (from(0, -1, 0) + from(0, 1, 0));
 }
 
 template <class At>

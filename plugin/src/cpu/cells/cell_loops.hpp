@@ -2,10 +2,9 @@
 // stores do not change them.
 #pragma once
 
-#include "cpu/cells/kernels.hpp"
+#include "cpu/cells/cell_values.hpp"
 #include "scheme/optical_depth.hpp"
 #include "scheme/relaxation/bound.hpp"
-#include "support/simd/vec.hpp"
 
 PRETILT_BEGIN_TARGET
 
@@ -16,6 +15,19 @@ PRETILT_INLINE auto around(const MediumPatch& medium, Index cell) {
     return Logs<Vec>{load(medium.log_extinction + i), load(medium.log_source + i)};
   };
 }
+
+// Surroundings that also know the fourth roots of the free paths 1 / chi, in three layers.
+template <class At>
+struct WithRoots : At {
+  PRETILT_INLINE Vec root_of_free_path(int dx, int dy, int dz) const {
+    return roots[dz + 1].at(x + dx, row + dy) * (1 / roots[1].at(x, row));
+  }
+
+  const CellValues* roots;
+  Index x, row;
+};
+template <class At>
+WithRoots(At, const CellValues*, Index, Index) -> WithRoots<At>;
 
 // Calls visit(offset of a vector of cells, their row, their column), padding included.
 template <class Visit>
@@ -73,7 +85,7 @@ inline void find_averages(const MediumPatch& patch, const AveragingRules& layer_
   });
 }
 
-// Adds value_of(surroundings, offset) for each cell, and returns the sum of what it added.
+// Adds value_of(surroundings, row, column) for each cell, and returns the sum of what it added.
 template <class ValueOf>
 PRETILT_INLINE double add_up(MediumPatch medium, Sum sum, const ValueOf& value_of) {
   double patch_sum = 0;
@@ -81,8 +93,7 @@ PRETILT_INLINE double add_up(MediumPatch medium, Sum sum, const ValueOf& value_o
     float* const totals = sum.total.data + row * sum.total.pitch;
     Vec row_sum = 0;
     for_each_vector(medium.width, [&](Index x, Mask inside) PRETILT_LAMBDA {
-      const Index cell = row * medium.pitch + x;
-      const Vec part = sum.scale * value_of(around(medium, cell), cell);
+      const Vec part = sum.scale * value_of(around(medium, row * medium.pitch + x), row, x);
       store(sum.add ? load(totals + x) + part : part, totals + x);
       row_sum += select(inside, part, 0);
     });
@@ -91,25 +102,44 @@ PRETILT_INLINE double add_up(MediumPatch medium, Sum sum, const ValueOf& value_o
   return patch_sum;
 }
 
+// Within the layer, the geometric mean of two free paths is the product of their square roots.
 inline double add_diffusion(const MediumPatch& medium, const Conductances& faces, const Sum& sum) {
-  return add_up(medium, sum, [faces](const auto& at, Index) PRETILT_LAMBDA {
-    return diffusion_heating(at, faces);
+  double added = 0;
+  for_each_part(medium, [&](const MediumPatch& part, Index first_row,
+                            Index first_x) PRETILT_LAMBDA {
+    const CellValues source(part, part.log_source, 1);
+    const CellValues root(part, part.log_extinction, -0.5F);
+    Sum in_part = sum;
+    in_part.total.data += first_row * sum.total.pitch + first_x;
+    added += add_up(part, in_part, [&, faces](const auto& at, Index row, Index x) PRETILT_LAMBDA {
+      const auto inflow = [&](int dx, int dy, int dz) PRETILT_LAMBDA {
+        return dz != 0 ? (exp2(at(0, 0, dz).source) - source.at(x, row)) *
+                             free_path_between(at(0, 0, dz), at(0, 0, 0))
+                       : (source.at(x + dx, row + dy) - source.at(x, row)) *
+                             (root.at(x + dx, row + dy) * root.at(x, row));
+      };
+      return heating_by(inflow, faces);
+    });
   });
+  return added;
 }
 
 inline double add_values(const MediumPatch& medium, const float* values, const Sum& sum) {
   return add_up(medium, sum,
-                [values](const auto&, Index cell) PRETILT_LAMBDA { return load(values + cell); });
+                [values, pitch = medium.pitch](const auto&, Index row, Index x)
+                    PRETILT_LAMBDA { return load(values + row * pitch + x); });
 }
 
 inline void add_diffusion_vector(const MediumPatch& medium, const FacePair& faces, const Sum& sum) {
-  add_up(medium, sum,
-         [faces](const auto& at, Index) PRETILT_LAMBDA { return diffusion_vector(at, faces); });
+  add_up(medium, sum, [faces](const auto& at, Index, Index) PRETILT_LAMBDA {
+    return diffusion_vector(at, faces);
+  });
 }
 
 inline void add_source(const MediumPatch& medium, bool as_mean, const Sum& sum) {
-  add_up(medium, sum,
-         [as_mean](const auto& at, Index) PRETILT_LAMBDA { return source_of_cell(at, as_mean); });
+  add_up(medium, sum, [as_mean](const auto& at, Index, Index) PRETILT_LAMBDA {
+    return source_of_cell(at, as_mean);
+  });
 }
 
 inline void find_bottom_inflow(const MediumPatch& medium, const LowestFaces& faces, float* weight,
@@ -134,14 +164,14 @@ inline void add_optical_depth(const MediumPatch& patch, float path, const float*
   });
 }
 
-inline void add_to_bound(const MediumPatch& patch, const BoundRules& layer_rules,
-                         const BoundRows& patch_rows) {
-  const MediumPatch medium = patch;
-  const BoundRules rules = layer_rules;
-  const BoundRows rows = patch_rows;
+// For the cells of a part that starts `first` floats into the rows. Only ordinary slabs read
+// `roots`.
+template <bool MayHaveRays>
+HWY_NOINLINE void add_part_to_bound(MediumPatch medium, BoundRules rules, BoundRows rows,
+                                    Index first, const CellValues* roots) {
   for_each_cell(medium, [&](Index cell, Index row, Index x) PRETILT_LAMBDA {
-    const Index i = row * rows.pitch + x;
-    const auto at = around(medium, cell);
+    const Index i = first + row * rows.pitch + x;
+    const WithRoots at{around(medium, cell), roots, x, row};
     const Mask radiates = at(0, 0, 0).chi > kLogTransparent && first_lanes(medium.width - x);
     Vec by_source = 0;
     Vec weight = 0;
@@ -151,7 +181,7 @@ inline void add_to_bound(const MediumPatch& patch, const BoundRules& layer_rules
       chi = exp2(at(0, 0, 0).chi);
       const LogDerivatives<Vec> derivative{abs(load(rows.source_derivative + i)),
                                            load(rows.extinction_derivative + i)};
-      BandResponse<Vec> response = band_response(at, rules, chi, derivative);
+      BandResponse<Vec> response = band_response<MayHaveRays>(at, rules, chi, derivative);
       Vec planck = source_from(at(0, 0, 0).source);
       if (const BoundRows::Scattering& from = rows.scattering; from.planck != nullptr) {
         response =
@@ -176,6 +206,19 @@ inline void add_to_bound(const MediumPatch& patch, const BoundRules& layer_rules
           rows.by_heating + i);
     store(weight, rows.weight + i);
     store(max(fade, so_far(rows.fade, rows.had_weights)), rows.fade + i);
+  });
+}
+
+inline void add_to_bound(const MediumPatch& medium, const BoundRules& rules,
+                         const BoundRows& rows) {
+  if (rules.ray_weight == 0) return add_part_to_bound<false>(medium, rules, rows, 0, nullptr);
+  if (rules.averaging.all_averaged) return add_part_to_bound<true>(medium, rules, rows, 0, nullptr);
+  for_each_part(medium, [&](const MediumPatch& part, Index row, Index x) PRETILT_LAMBDA {
+    const float* const logs = part.log_extinction;
+    const CellValues roots[] = {{part, logs - part.plane_size, -0.25F},
+                                {part, logs, -0.25F},
+                                {part, logs + part.plane_size, -0.25F}};
+    add_part_to_bound<true>(part, rules, rows, row * rows.pitch + x, roots);
   });
 }
 

@@ -24,7 +24,7 @@ PRETILT_PURE Real diffusion_response(const BoundRules& rules, const Neighbours<R
     const Logs<Real> difference = difference_to(cells, face / 2, face % 2);
     // The limit keeps the products within float32.
     const Real rise = polygon_exp2(min(difference.source, kDiscontinuity)) - 1;
-    sum += rules.by_diffusion[face / 2][face % 2] * polygon_exp2(-0.5F * difference.chi) *
+    sum += rules.by_diffusion[face / 2][face % 2] * polygon_exp2(difference.chi, -0.5F) *
            max(abs(0.5F * derivative.chi * rise + derivative.source), derivative.source);
   }
   return sum;
@@ -32,8 +32,9 @@ PRETILT_PURE Real diffusion_response(const BoundRules& rules, const Neighbours<R
 
 // The rays' response in thick gas, K = sum of 2 G S over the faces, per dln S and over the cell's
 // S. `jumps` is how far the source function is discontinuous across each face. Its whole jump then
-// lies between two slabs, so the face conducts as between black bodies.
-template <class Real>
+// lies between two slabs, so the face conducts as between black bodies. Without `Flattens`, no
+// face has a jump or is open.
+template <bool Flattens, class Real>
 PRETILT_PURE Real thick_limit(const BoundRules& rules, const ByFace<FaceValues<Real>>& faces,
                               const SlabMeans<Real>& means, const ByFace<Real>& jumps,
                               Real free_path) {
@@ -48,10 +49,11 @@ PRETILT_PURE Real thick_limit(const BoundRules& rules, const ByFace<FaceValues<R
   for (int face = 0; face < 6; ++face) {
     const int axis = face / 2;
     const int side = face % 2;
-    const Real diffusive = rules.by_rays[axis][side] * (free_path * means.free_path[axis][side]) +
-                           open_gain * rules.by_open_face[axis][side];
-    const Real conductance =
-        min(jumps[axis][side] * rules.black_body[axis] + diffusive, rules.black_body[axis]);
+    Real conductance = rules.by_rays[axis][side] * (free_path * means.free_path[axis][side]);
+    if constexpr (Flattens)
+      conductance +=
+          open_gain * rules.by_open_face[axis][side] + jumps[axis][side] * rules.black_body[axis];
+    conductance = min(conductance, rules.black_body[axis]);
     // Toward dimmer gas, the last slab lies between the centre and the face.
     const Real source = faces[axis][side].source;
     sum += conductance * max(source, 0.5F * source + 0.5F);
@@ -81,14 +83,15 @@ struct OrdinarySlabs {
   Overshoot<Real> overshoot;
 };
 
-template <class At, class Real>
+// Without `Flattens`, the caller promises that neither a discontinuity nor a ghost layer is near.
+template <bool Flattens, class At, class Real>
 PRETILT_PURE OrdinarySlabs<Real> ordinary_slabs(const At& at, const BoundRules& rules, Real chi) {
   const Neighbours<Real> cells = neighbours_of(at);
   Neighbours<Real> flat = cells;
   Overshoot<Real> overshoot{1, 1, 1};
   ByFace<Real> jumps{{{0, 0}, {0, 0}, {0, 0}}};
   Logs<Real> flattening{0, 0};
-  if (rules.is_end_layer || coefficients_may_be_discontinuous(cells)) {
+  if constexpr (Flattens) {
     PRETILT_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       const auto& [before, own, after] = cells[axis];
@@ -99,10 +102,10 @@ PRETILT_PURE OrdinarySlabs<Real> ordinary_slabs(const At& at, const BoundRules& 
     overshoot = overshoot_of(rules, cells, flat);
     flattening = slopes_of_flattening(cells);
   }
-  const ByFace<FaceValues<Real>> faces = face_values(cells, flat);
-  const SlabMeans<Real> means = slab_means(at, rules, cells, flat, faces);
+  const ByFace<FaceValues<Real>> faces = face_values(at, flat);
+  const SlabMeans<Real> means = slab_means(at, rules, flat, faces);
   const Real thin = rules.thin_factor * chi * overshoot.denser * means.emissivity;
-  const Real thick = thick_limit(rules, faces, means, jumps, overshoot.rarer / chi);
+  const Real thick = thick_limit<Flattens>(rules, faces, means, jumps, overshoot.rarer / chi);
   const Real shielded = overshoot.brighter * thin * (thick / (thin + thick));
   return {{overshoot.brighter * thin, shielded, {flattening.source * shielded, flattening.chi}},
           overshoot};
@@ -162,7 +165,10 @@ PRETILT_PURE RayResponse<Real> ray_response(const At& at, const BoundRules& rule
                polygon_exp2(max((means.chi - own.chi) + (means.source - own.source), 0));
   }
   if (all(fraction == 0)) return {averaged, averaged, {0, 0}};
-  const OrdinarySlabs<Real> slabs = ordinary_slabs(at, rules, chi);
+  const OrdinarySlabs<Real> slabs =
+      rules.is_end_layer || coefficients_may_be_discontinuous(neighbours_of(at))
+          ? ordinary_slabs<true>(at, rules, chi)
+          : ordinary_slabs<false>(at, rules, chi);
   const auto& [thin, shielded, by_flattening] = slabs.response;
   FadeResponse<Real> fade{fraction * by_flattening.by_source, fraction * by_flattening.by_heating};
   if (fades) {
@@ -182,15 +188,16 @@ struct BandResponse {
   FadeResponse<Real> fade;
 };
 
-template <class At, class Real>
+// Without `MayHaveRays`, the caller promises that the layer only diffuses.
+template <bool MayHaveRays = true, class At, class Real>
 PRETILT_PURE BandResponse<Real> band_response(const At& at, const BoundRules& rules, Real chi,
                                               LogDerivatives<Real> derivative) {
   Real diffusive = 0;
-  if (rules.ray_weight < 1) {
+  if (!MayHaveRays || rules.ray_weight < 1) {
     diffusive =
         (1 - rules.ray_weight) / chi * diffusion_response(rules, neighbours_of(at), derivative);
   }
-  if (rules.ray_weight == 0) return {diffusive, 0, {0, 0}};
+  if (!MayHaveRays || rules.ray_weight == 0) return {diffusive, 0, {0, 0}};
   const OrdinaryFraction<Real> ordinary = ordinary_fraction(at, rules.averaging);
   const RayResponse<Real> rays = ray_response(at, rules, chi, ordinary);
   // dln Q / dln chi is 1 in thin gas, and -1 in thick gas. A change of the extinction reaches

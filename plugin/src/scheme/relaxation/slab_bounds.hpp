@@ -113,30 +113,43 @@ PRETILT_PURE Logs<Real> slopes_of_flattening(const Neighbours<Real>& cells) {
   return slopes;
 }
 
+// The fourth root of a neighbour's free path 1 / chi, over the cell's. Free paths set the greatest
+// rate at a star's surface, so they take the exact exponential, unless the surroundings know it.
+template <class At>
+PRETILT_PURE auto root_of_free_path(const At& at, int x, int y, int z) {
+  if constexpr (requires { at.root_of_free_path(x, y, z); }) {
+    return at.root_of_free_path(x, y, z);
+  } else {
+    return exp2(0.25F * (at(0, 0, 0).chi - at(x, y, z).chi));
+  }
+}
+
 // Values on a cell's face, where the scheme takes geometric means.
 template <class Real>
 struct FaceValues {
   Real source, emissivity;  // of the cell's own slabs, which are flat toward a discontinuity
-  Real free_path;           // 1 / chi between them and the neighbour's, even across one
+  Real sqrt_free_path;      // between them and the neighbour's, even across one
 };
 
-// The free path sets the greatest rate at a star's surface, so it takes the exact exponential.
-template <class Real>
-PRETILT_PURE ByFace<FaceValues<Real>> face_values(const Neighbours<Real>& cells,
-                                                  const Neighbours<Real>& flat) {
+template <class At, class Real>
+PRETILT_PURE ByFace<FaceValues<Real>> face_values(const At& at, const Neighbours<Real>& flat) {
   const auto face = [&](int axis, int side) PRETILT_LAMBDA {
     const Logs<Real> difference = difference_to(flat, axis, side);
-    return FaceValues<Real>{polygon_exp2(0.5F * difference.source),
-                            polygon_exp2(0.5F * (difference.source + difference.chi)),
-                            exp2(-0.5F * difference_to(cells, axis, side).chi)};
+    const int step = 2 * side - 1;
+    return FaceValues<Real>{
+        polygon_exp2(difference.source, 0.5F),
+        polygon_exp2(difference.source + difference.chi, 0.5F),
+        root_of_free_path(at, axis == 0 ? step : 0, axis == 1 ? step : 0, axis == 2 ? step : 0)};
   };
   return {{{face(0, 0), face(0, 1)}, {face(1, 0), face(1, 1)}, {face(2, 0), face(2, 1)}}};
 }
 
-// By Simpson's rule, how far the mean along an axis lies above the value in the middle, if it does.
+// By Simpson's rule, six times how far the mean along an axis lies above the value in the middle,
+// if it does. The values at the two ends have weights.
 template <class Real>
-PRETILT_PURE Real excess_of_mean(Real before, Real middle, Real after) {
-  return max((before + after) * (1.0F / 6) - 1.0F / 3 * middle, 0);
+PRETILT_PURE Real excess_of_mean(Real before, Real weight_before, Real middle, Real after,
+                                 Real weight_after) {
+  return max(before * weight_before + (after * weight_after - (middle + middle)), 0);
 }
 
 template <class Real>
@@ -148,8 +161,11 @@ struct SlabMeans {
 // Simpson's rule on the cell's centre, its 6 faces and its 12 edges. An edge lies amid four cells.
 template <class At, class Real>
 PRETILT_PURE SlabMeans<Real> slab_means(const At& at, const BoundRules& rules,
-                                        const Neighbours<Real>& cells, const Neighbours<Real>& flat,
+                                        const Neighbours<Real>& flat,
                                         const ByFace<FaceValues<Real>>& faces) {
+  const auto free_path_on = [&](int axis, int side) PRETILT_LAMBDA {
+    return faces[axis][side].sqrt_free_path * faces[axis][side].sqrt_free_path;
+  };
   SlabMeans<Real> means;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   means.emissivity = 1;
   PRETILT_UNROLL
@@ -157,16 +173,15 @@ PRETILT_PURE SlabMeans<Real> slab_means(const At& at, const BoundRules& rules,
     const auto& [before, after] = faces[axis];
     // On a face, the spline is the mean of two coefficients.
     const Real offset = rules.neighbour_weight * second_difference(flat, axis).chi;
-    const Real overshoot = polygon_exp2(0.5F * clamp(offset, 0, kExtinctionOvershoot));
-    means.emissivity +=
-        excess_of_mean<Real>(overshoot * before.emissivity, 1, overshoot * after.emissivity);
-    means.free_path[axis] = {before.free_path, after.free_path};
+    const Real overshoot = polygon_exp2(clamp(offset, 0, kExtinctionOvershoot), 0.5F);
+    means.emissivity += 1.0F / 6 * max(overshoot * (before.emissivity + after.emissivity) - 2, 0);
+    means.free_path[axis] = {free_path_on(axis, 0), free_path_on(axis, 1)};
   }
   PRETILT_UNROLL
   for (int a = 0; a < 3; ++a) {
     const int b = (a + 1) % 3;
     Real free_path[2][2];  // on the edges, by the sides along the axes a and b
-    Real beyond_faces = 0;
+    Real extinction[2][2];
     PRETILT_UNROLL
     for (int edge = 0; edge < 4; ++edge) {
       const int i = edge / 2;
@@ -174,24 +189,32 @@ PRETILT_PURE SlabMeans<Real> slab_means(const At& at, const BoundRules& rules,
       int offset[3] = {0, 0, 0};
       offset[a] = 2 * i - 1;
       offset[b] = 2 * j - 1;
-      const Real diagonal = at(offset[0], offset[1], offset[2]).chi - cells[a][1].chi;
-      const auto on_edge = [&](const Neighbours<Real>& near) PRETILT_LAMBDA {
-        return 0.25F * (diagonal + difference_to(near, a, i).chi + difference_to(near, b, j).chi);
-      };
       // A ray's next slab may also lie in the diagonal cell, with none between them.
-      free_path[i][j] = exp2(-min(on_edge(cells), 0.5F * diagonal));
-      const Real emissivity = polygon_exp2(on_edge(flat)) * faces[a][i].source * faces[b][j].source;
-      beyond_faces += (emissivity - faces[a][i].emissivity) - (faces[b][j].emissivity - 1);
+      const Real root = root_of_free_path(at, offset[0], offset[1], offset[2]);
+      free_path[i][j] = root * max(faces[a][i].sqrt_free_path * faces[b][j].sqrt_free_path, root);
+      const Real diagonal = at(offset[0], offset[1], offset[2]).chi;
+      extinction[i][j] = polygon_exp2(diagonal + (difference_to(flat, a, i).chi - flat[a][1].chi) +
+                                          difference_to(flat, b, j).chi,
+                                      0.25F);
     }
-    means.emissivity += max(beyond_faces, 0) * (1.0F / 36);
+    const auto& [low_a, high_a] = faces[a];
+    const auto& [low_b, high_b] = faces[b];
+    const Real on_edges =
+        low_a.source * (extinction[0][0] * low_b.source + extinction[0][1] * high_b.source) +
+        high_a.source * (extinction[1][0] * low_b.source + extinction[1][1] * high_b.source);
+    const Real on_faces =
+        (low_a.emissivity + high_a.emissivity) + (low_b.emissivity + high_b.emissivity);
+    means.emissivity += max(on_edges - 2 * on_faces + 4, 0) * (1.0F / 36);
     PRETILT_UNROLL
     for (int side = 0; side < 2; ++side) {
       means.free_path[a][side] +=
-          excess_of_mean(free_path[side][0] * faces[b][0].source, faces[a][side].free_path,
-                         free_path[side][1] * faces[b][1].source);
+          1.0F / 6 *
+          excess_of_mean(free_path[side][0], low_b.source, free_path_on(a, side),
+                         free_path[side][1], high_b.source);
       means.free_path[b][side] +=
-          excess_of_mean(free_path[0][side] * faces[a][0].source, faces[b][side].free_path,
-                         free_path[1][side] * faces[a][1].source);
+          1.0F / 6 *
+          excess_of_mean(free_path[0][side], low_a.source, free_path_on(b, side),
+                         free_path[1][side], high_a.source);
     }
   }
   return means;

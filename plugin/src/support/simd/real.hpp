@@ -59,9 +59,11 @@ PRETILT_PURE Real limited_log(Real x, int exponent, float lowest, float highest)
   return select(x > 0, clamp(log2(x, exponent), lowest, highest), lowest);
 }
 
-// 2^x at the whole numbers, and linear in between: never too low, and at most 6 % too high.
+// 2^x at the whole numbers, and linear in between: never too low, and at most 6 % too high. A
+// vector multiplies x by a constant factor at no cost.
 template <Scalar Real>
-PRETILT_PURE Real polygon_exp2(Real x) {
+PRETILT_PURE Real polygon_exp2(Real x, float factor = 1) {
+  x *= factor;
   return exp2(floor(x)) * (1 + x - floor(x));
 }
 

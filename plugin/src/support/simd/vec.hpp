@@ -123,8 +123,19 @@ PRETILT_INLINE Vec log2(Vec x, int exponent = 0) {
   return s * series + Vec(ConvertTo(kFloats, power - hn::Set(kIntegers, exponent)));
 }
 
-PRETILT_INLINE Vec polygon_exp2(Vec x) {
-  return from_bits(NearestInt((x * 0x1p23F + 127 * 0x1p23F).raw));
+// On x86, Highway's NearestInt spends four more instructions on numbers that do not fit.
+PRETILT_INLINE Integers nearest_integers(Vec x) {
+#if HWY_TARGET == HWY_AVX3
+  return Integers{_mm512_maskz_cvtps_epi32(0xFFFF, x.raw.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return Integers{_mm256_cvtps_epi32(x.raw.raw)};
+#else
+  return NearestInt(x.raw);
+#endif
+}
+
+PRETILT_INLINE Vec polygon_exp2(Vec x, float factor = 1) {
+  return from_bits(nearest_integers(x * (factor * 0x1p23F) + 127 * 0x1p23F));
 }
 PRETILT_INLINE Vec polygon_reciprocal(Vec x) {
   return from_bits(hn::Set(kIntegers, 0x7F000000) - bits_of(x));
