@@ -56,6 +56,10 @@ struct LinearArrays {
   float *offset, *slope;
 };
 
+// The worst that a layer's extremes leave open. Smoother layers are sampled faster, with the same
+// result. A steep source function is one that kMaxSourceExcess may limit.
+enum class Roughness : char { kSmooth, kSteepSource, kDiscontinuous };
+
 // Where the slabs of one plane read the spline, and where their samples go.
 struct SlabSampling {
   Footprint footprint;
@@ -108,7 +112,7 @@ struct RayKernels {
   void (*fit_spline)(const Sampling& cells, const float* sqrt_ordinary, float* log_extinction,
                      float* log_source);
   // From three taps of that spline, for some planes of one layer. It may change `slabs`.
-  void (*sample_slabs)(std::span<SlabSampling> slabs, bool may_be_discontinuous);
+  void (*sample_slabs)(std::span<SlabSampling> slabs, Roughness roughness);
   // These add weight * cells to the rays, and weight * rays to the cells.
   void (*gather)(const RayCells& cells, float* rays);
   void (*deposit)(const RayCells& cells, const float* rays);

@@ -9,7 +9,8 @@ PRETILT_INLINE LinearInV<Vec> load(const LinearArrays& arrays, Index i) {
   return {load(arrays.offset + i), load(arrays.slope + i)};
 }
 
-PRETILT_INLINE void store(const LinearInV<Vec>& value, const LinearArrays& arrays, Index i) {
+template <class Real>
+PRETILT_INLINE void store(const LinearInV<Real>& value, const LinearArrays& arrays, Index i) {
   store(value.offset, arrays.offset + i);
   store(value.slope, arrays.slope + i);
 }
@@ -56,15 +57,17 @@ HWY_NOINLINE void eliminate_averaged_as(Elimination state, const AveragedSlab& s
                                         LinearArrays gain, AveragedMoments moments) {
   const Index to_source = slab.source - slab.extinction.plane;
   const Vec half_length = slab.extinction.weight / 2;
-  const auto visit = [&](Index i, const float* cell, Mask) PRETILT_LAMBDA {
-    const Vec half_tau = half_length * load(cell);
-    const Vec to_face = AmongSlabs ? dtau_to_upper_face(load(state.sqrt_tau + i)) : 0;
-    LinearInV<Vec> u = load(state.u, i);
-    if constexpr (AmongSlabs) u.slope += to_face;
-    EliminatedAverage<Vec> row = eliminate_average(u, half_tau, load(cell + to_source));
-    if constexpr (AmongSlabs) row.upper_u.slope -= to_face;
+  const auto visit = [&](Index i, const float* cell, const auto&) PRETILT_LAMBDA {
+    using Rays = Bundle<kPair>;
+    const Rays half_tau = half_length * load<kPair>(cell);
+    const Rays to_face = AmongSlabs ? dtau_to_upper_face(load<kPair>(state.sqrt_tau + i)) : Rays(0);
+    const Rays slope = load<kPair>(state.u.slope + i);
+    const EliminatedAverage<Rays> row = eliminate_average<Rays>(
+        {load<kPair>(state.u.offset + i), AmongSlabs ? slope + to_face : slope}, half_tau,
+        load<kPair>(cell + to_source));
     store(row.gain, gain, i);
-    store(row.upper_u, state.u, i);
+    store(row.upper_u.offset, state.u.offset + i);
+    store(AmongSlabs ? row.upper_u.slope - to_face : row.upper_u.slope, state.u.slope + i);
     if constexpr (WithMoments) {
       store(row.mean_u, moments.mean_u, i);
       store(half_tau + half_tau, moments.tau + i);
@@ -119,13 +122,15 @@ inline void back_substitute(const LinearArrays& arrays, Index rays, float* v,
                             const RayCells* cells) {
   const LinearArrays gains = arrays;
   const auto gain_at = [&](Index i) PRETILT_LAMBDA {
-    const Vec upper = load(v + i);
-    const Vec gain = load(gains, i).at(upper);
+    const auto upper = load<kPair>(v + i);
+    const auto gain =
+        LinearInV<Bundle<kPair>>{load<kPair>(gains.offset + i), load<kPair>(gains.slope + i)}.at(
+            upper);
     store(upper + gain, v + i);
     return gain;
   };
   if (cells != nullptr) return deposit_values(*cells, gain_at);
-  for (Index i = 0; i < rays; i += kLanes) store(gain_at(i), gains.offset + i);
+  for (Index i = 0; i < rays; i += kPair * kLanes) store(gain_at(i), gains.offset + i);
 }
 
 inline void find_mean_intensity(const LinearArrays& u, Index rays, const float* v) {
@@ -161,9 +166,9 @@ inline void find_averaged_flux(const LinearArrays& gain, const FluxArrays& resul
 }
 
 inline void take_fraction(const RayCells& sqrt_ordinary, bool averaged, float* values) {
-  for_each_ray(sqrt_ordinary, [&](Index i, const float* cell, Mask) PRETILT_LAMBDA {
-    const Vec ordinary = load(cell) * load(cell);
-    store(load(values + i) * (averaged ? 1 - ordinary : ordinary), values + i);
+  for_each_ray(sqrt_ordinary, [&](Index i, const float* cell, const auto&) PRETILT_LAMBDA {
+    const auto ordinary = load<kPair>(cell) * load<kPair>(cell);
+    store(load<kPair>(values + i) * (averaged ? 1 - ordinary : ordinary), values + i);
   });
 }
 

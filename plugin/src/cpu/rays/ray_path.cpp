@@ -53,6 +53,21 @@ SlabStencil stencil_at(const Grid& grid, const RayPath& path, const PathPlane& s
       path.medium.log_extinction.plane_size(), slab.length);
 }
 
+// A slab's log S lies within the range of its taps. The margin is for rounding.
+Roughness roughness_of(const Extremes& spline, Index layer) {
+  if (spline.may_be_discontinuous(layer, kSlabTaps)) return Roughness::kDiscontinuous;
+  float brightest = spline.layers[layer].max_source;
+  for (const Index k : {layer - 1, layer + 1}) {
+    const bool is_ghost = k < 0 || k >= std::ssize(spline.layers);
+    brightest =
+        std::max(brightest, is_ghost ? spline.layers[layer].max_source + kMaxGhostSourceDifference
+                                     : spline.layers[k].max_source);
+  }
+  return brightest - spline.layers[layer].min_source < kMaxSourceExcess - 0.01F
+             ? Roughness::kSmooth
+             : Roughness::kSteepSource;
+}
+
 // `number` counts the layer's planes. They take turns to prefetch the two fields, and the two ends
 // of the range in which the rays will read the next layer.
 void plan_prefetch(const RayPath& path, Shift per_layer, Index number, PathPlane& plane) {
@@ -93,14 +108,14 @@ RayPath::RayPath(const Grid& grid, const LogPlanes& medium, const RayFamily& fam
   planes.reserve(4 * mine.size());
   for (Index k = mine.begin; k < mine.end; ++k) {
     const Shift per_layer = shift_at(grid, {family.direction, 0, {}}, grid.thickness(k));
-    const bool may_be_discontinuous = medium.extremes().may_be_discontinuous(k, kSlabTaps);
+    const Roughness roughness = roughness_of(medium.extremes(), k);
     const auto per_length = static_cast<float>(direction.mu * grid.unit() / grid.thickness(k));
     for (Index number = 0; const SamplePlane& given : planes_in(k)) {
       PathPlane plane{given, shift_at(grid, family, given.z)};
       plane.x = cell_at(plane.shift.x, direction.x);
       plane.y = cell_at(plane.shift.y, direction.y);
       plane.per_length = per_length;
-      plane.may_be_discontinuous = may_be_discontinuous;
+      plane.roughness = roughness;
       plan_prefetch(*this, per_layer, number, plane);
       if (has_sides && last_height) {
         if (const auto side = side_before(grid, family, plane, *last_height))

@@ -25,7 +25,7 @@ struct PathPlane : SamplePlane {
   // are right unless they wrap around the box, which is good enough.
   Index cells_below = 0, cells_above = 0, taps_ahead = 0;
   float per_length = 0;  // mu / the layer's thickness, in 1 / Grid::unit()
-  bool may_be_discontinuous = false;
+  Roughness roughness = Roughness::kDiscontinuous;
   bool fetches_source = false;
   Index steps_x = 0, steps_y = 0;  // for a side: the cells that the rays have moved toward vacuum
   SlabStencil stencil{};           // only where the medium is sampled

@@ -124,7 +124,8 @@ HWY_NOINLINE void tilt_along_x(const SlabSampling& slab, const TiltedField& fiel
 
 // The slabs of a layer read nearly the same cells, and those of one field fit into the first cache.
 // So all slabs take their extinction before any takes its source function.
-inline void sample_smooth_slabs(std::span<const SlabSampling> slabs) {
+inline void sample_smooth_slabs(std::span<const SlabSampling> slabs, bool may_limit_source) {
+  const auto exponential = [](const auto& log, const auto&) PRETILT_LAMBDA { return exp2(log); };
   TiltedField field;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (const SlabSampling& slab : slabs) {
     const LastSum sum = LastSum::for_log_sqrt_tau(*slab.stencil);
@@ -134,15 +135,19 @@ inline void sample_smooth_slabs(std::span<const SlabSampling> slabs) {
                          [](const auto& log, const auto& root)
                              PRETILT_LAMBDA { return exp2(log) * root; });
     } else {
-      tilt_along_x<true>(slab, field, sum, slab.log_extinction, slab.result.sqrt_tau,
-                         [](const auto& log, const auto&) PRETILT_LAMBDA { return exp2(log); });
+      tilt_along_x<true>(slab, field, sum, slab.log_extinction, slab.result.sqrt_tau, exponential);
     }
   }
   for (const SlabSampling& slab : slabs) {
+    const LastSum sum = LastSum::for_log_source(*slab.stencil);
     tilt_along_z_and_y(slab, slab.log_source, field);
-    tilt_along_x<false>(
-        slab, field, LastSum::for_log_source(*slab.stencil), slab.log_source, slab.result.source,
-        [](const auto& log, const auto& own) PRETILT_LAMBDA { return slab_source(log, own); });
+    if (may_limit_source) {
+      tilt_along_x<false>(slab, field, sum, slab.log_source, slab.result.source,
+                          [](const auto& log, const auto& own)
+                              PRETILT_LAMBDA { return slab_source(log, own); });
+    } else {
+      tilt_along_x<false>(slab, field, sum, slab.log_source, slab.result.source, exponential);
+    }
   }
 }
 
@@ -255,7 +260,7 @@ PRETILT_INLINE void leave_out_averaged_gas(SlabSampling& slab) {
   }
 }
 
-inline void sample_slabs(std::span<SlabSampling> slabs, bool may_be_discontinuous) {
+inline void sample_slabs(std::span<SlabSampling> slabs, Roughness roughness) {
   if (slabs.front().sqrt_ordinary != nullptr) {
     for (SlabSampling& slab : slabs) leave_out_averaged_gas(slab);
     const auto end = std::remove_if(slabs.begin(), slabs.end(), [](const SlabSampling& slab) {
@@ -263,7 +268,8 @@ inline void sample_slabs(std::span<SlabSampling> slabs, bool may_be_discontinuou
     });
     slabs = {slabs.begin(), end};
   }
-  if (!may_be_discontinuous) return sample_smooth_slabs(slabs);
+  if (roughness != Roughness::kDiscontinuous)
+    return sample_smooth_slabs(slabs, roughness == Roughness::kSteepSource);
   for (const SlabSampling& slab : slabs) sample_rough_slab(slab);
 }
 

@@ -43,7 +43,7 @@ Index TileSolver::sample_layer(const Tile& tile, Range planes) const {
     if (path[i].samples_medium()) slabs[count++] = tile.sampling(path[i], samples_of(tile, i));
   }
   tile.path().prefetch_planes({i, 2 * i - planes.begin});
-  kernels_.sample_slabs({slabs.data(), count}, path[planes.begin].may_be_discontinuous);
+  kernels_.sample_slabs({slabs.data(), count}, path[planes.begin].roughness);
   return i;
 }
 
@@ -53,7 +53,7 @@ void TileSolver::sample_boundary(const Tile& tile, const PathPlane& plane,
   TileValues unused;
   SlabSampling face = tile.sampling(plane, {unused.data(), source});
   face.stencil = &stencil;
-  kernels_.sample_slabs({&face, 1}, plane.may_be_discontinuous);
+  kernels_.sample_slabs({&face, 1}, plane.roughness);
 }
 
 void TileSolver::eliminate_ordinary(const Tile& tile, Index index) const {

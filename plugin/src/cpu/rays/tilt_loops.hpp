@@ -4,7 +4,7 @@
 
 #include "cpu/rays/kernels.hpp"
 #include "scheme/spline_fit.hpp"
-#include "support/simd/vec.hpp"
+#include "support/simd/bundle.hpp"
 
 PRETILT_BEGIN_TARGET
 
@@ -121,9 +121,11 @@ PRETILT_INLINE void for_each_ray(const RayCells& cells, const Visit& visit, Offs
     for (Index row = 0; row < footprint.rows; ++row) {
       float* const cell = in_register(plane + footprint.row_start[row]);
       fetch(cell + kPack - 1);
-      for (Index x = 0; x < kPack; x += kLanes) {
-        visit(column * footprint.rows + row * kPack + x, cell + x,
-              first_lanes(footprint.rays_per_row - column - x));
+      for (Index x = 0; x < kPack; x += kPair * kLanes) {
+        const auto inside = Bundle<kPair, Mask>::of([&](int m) PRETILT_LAMBDA {
+          return first_lanes(footprint.rays_per_row - column - x - m * kLanes);
+        });
+        visit(column * footprint.rows + row * kPack + x, cell + x, inside);
       }
     }
   }
@@ -133,19 +135,19 @@ PRETILT_INLINE void for_each_ray(const RayCells& cells, const Visit& visit, Offs
 template <class ValueAt>
 PRETILT_INLINE void deposit_values(const RayCells& cells, const ValueAt& value_at) {
   const Vec weight = cells.weight;
-  for_each_ray(cells, [&](Index i, float* cell, Mask inside) PRETILT_LAMBDA {
-    store(weight * select(inside, value_at(i), 0) + load(cell), cell);
+  for_each_ray(cells, [&](Index i, float* cell, const auto& inside) PRETILT_LAMBDA {
+    store(weight * select(inside, value_at(i), 0) + load<kPair>(cell), cell);
   });
 }
 
 inline void deposit(const RayCells& cells, const float* rays) {
-  deposit_values(cells, [rays](Index i) PRETILT_LAMBDA { return load(rays + i); });
+  deposit_values(cells, [rays](Index i) PRETILT_LAMBDA { return load<kPair>(rays + i); });
 }
 
 inline void gather(const RayCells& cells, float* rays) {
   const Vec weight = cells.weight;
-  for_each_ray(cells, [&](Index i, const float* cell, Mask) PRETILT_LAMBDA {
-    store(weight * load(cell) + load(rays + i), rays + i);
+  for_each_ray(cells, [&](Index i, const float* cell, const auto&) PRETILT_LAMBDA {
+    store(weight * load<kPair>(cell) + load<kPair>(rays + i), rays + i);
   });
 }
 
