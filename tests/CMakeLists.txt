@@ -55,6 +55,7 @@ add_suites(
   solver/real_gas.cpp
   solver/repeatability.cpp
   solver/shares.cpp
+  solver/shortcuts.cpp
   solver/turned_planes.cpp
   solver/units.cpp
   spectrum/atoms.cpp

@@ -44,7 +44,7 @@ BOOST_AUTO_TEST_CASE(any_number_of_threads_gives_the_same_bits) {
 BOOST_AUTO_TEST_CASE(threads_in_zones_of_their_own_give_the_same_bits) {
   for (const std::string& options :
        {std::string(R"({"beam": {"mu": 0.5, "phi": 70, "flux": [1e10]}})"), single_ray(0.06, 80)}) {
-    Rig rig(64, 100, 14, 9e6, options);
+    Rig rig(64, 115, 14, 9e6, options);
     rig.bind_sun();
     const Field heating = rig.compute();
     const Field flux = rig.compute(PRETILT_FLUX_MAP);
