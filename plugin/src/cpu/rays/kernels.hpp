@@ -121,8 +121,7 @@ struct RayKernels {
   // the first slab, `state.u` comes in with the last two arguments of lower_boundary.
   void (*eliminate_first)(const Elimination& state, LowerBoundary kind, float mu,
                           const SlabArrays& slab, const LinearArrays& gain);
-  void (*eliminate_ordinary)(const Elimination& state, float spacing, const SlabArrays& slab,
-                             const LinearArrays& gain);
+  void (*eliminate_ordinary)(Elimination state, float spacing, SlabArrays slab, LinearArrays gain);
   // `moments` may be null.
   void (*eliminate_averaged)(const Elimination& state, const AveragedSlab& slab,
                              const LinearArrays& gain, const AveragedMoments* moments);

@@ -9,6 +9,11 @@ PRETILT_INLINE LinearInV<Vec> load(const LinearArrays& arrays, Index i) {
   return {load(arrays.offset + i), load(arrays.slope + i)};
 }
 
+template <int Count>
+PRETILT_INLINE LinearInV<Bundle<Count>> load(const LinearArrays& arrays, Index i) {
+  return {load<Count>(arrays.offset + i), load<Count>(arrays.slope + i)};
+}
+
 template <class Real>
 PRETILT_INLINE void store(const LinearInV<Real>& value, const LinearArrays& arrays, Index i) {
   store(value.offset, arrays.offset + i);
@@ -28,27 +33,20 @@ inline void eliminate_first(const Elimination& state, LowerBoundary kind, float 
   }
 }
 
-inline void eliminate_ordinary(const Elimination& state, float spacing, const SlabArrays& slabs,
-                               const LinearArrays& gain) {
-  // Copies cannot be changed by the stores.
-  in_bundles<2>(state.rays / kLanes, [u = state.u, below = state.sqrt_tau, spacing = Vec(spacing),
-                                      slabs, gain](auto count, Index vector) PRETILT_LAMBDA {
-    using Rays = Bundle<count>;
-    const auto from = [vector](const float* array) PRETILT_LAMBDA {
-      return load<decltype(count)::value>(array + vector * kLanes, kLanes);
-    };
-    const auto keep = [vector](const Rays& values, float* array)
-                          PRETILT_LAMBDA { store(values, array + vector * kLanes, kLanes); };
-    const Rays sqrt_tau = from(slabs.sqrt_tau);
-    const Rays slope = from(u.slope) + dtau_between<Rays>(from(below), sqrt_tau, spacing);
-    keep(sqrt_tau, below);
-    const Eliminated<Rays> row =
-        eliminate<Rays>({from(u.offset), slope}, {sqrt_tau, from(slabs.source)});
-    keep(row.u.slope, u.slope);
-    keep(row.gain.slope, gain.slope);
-    keep(row.gain.offset, gain.offset);
-    keep(row.u.offset, u.offset);
-  });
+// The arguments are copies, which the stores cannot change.
+inline void eliminate_ordinary(Elimination state, float spacing, SlabArrays slabs,
+                               LinearArrays gain) {
+  using Rays = Bundle<kPair>;
+  for (Index i = 0; i < state.rays; i += kPair * kLanes) {
+    const Rays sqrt_tau = load<kPair>(slabs.sqrt_tau + i);
+    const Rays slope = load<kPair>(state.u.slope + i) +
+                       dtau_between<Rays>(load<kPair>(state.sqrt_tau + i), sqrt_tau, spacing);
+    const Eliminated<Rays> row = eliminate<Rays>({load<kPair>(state.u.offset + i), slope},
+                                                 {sqrt_tau, load<kPair>(slabs.source + i)});
+    store(sqrt_tau, state.sqrt_tau + i);
+    store(row.gain, gain, i);
+    store(row.u, state.u, i);
+  }
 }
 
 // Among ordinary slabs, the state stays that at the centre of the ordinary slab below.
@@ -123,9 +121,7 @@ inline void back_substitute(const LinearArrays& arrays, Index rays, float* v,
   const LinearArrays gains = arrays;
   const auto gain_at = [&](Index i) PRETILT_LAMBDA {
     const auto upper = load<kPair>(v + i);
-    const auto gain =
-        LinearInV<Bundle<kPair>>{load<kPair>(gains.offset + i), load<kPair>(gains.slope + i)}.at(
-            upper);
+    const auto gain = load<kPair>(gains, i).at(upper);
     store(upper + gain, v + i);
     return gain;
   };

@@ -98,13 +98,13 @@ HWY_NOINLINE void fit_spline_as(const Sampling& sampling, const float* sqrt_ordi
 
 inline void fit_spline(const Sampling& cells, const float* sqrt_ordinary, float* log_extinction,
                        float* log_source) {
-  (cells.may_be_discontinuous ? fit_spline_as<true> : fit_spline_as<false>)(cells, sqrt_ordinary,
-                                                                            log_extinction,
-                                                                            log_source);
+  const auto fit = cells.may_be_discontinuous ? fit_spline_as<true> : fit_spline_as<false>;
+  fit(cells, sqrt_ordinary, log_extinction, log_source);
 }
 
-// Calls visit(index in a tile's arrays, the rays' cells, the lanes that are not padding). Meanwhile
-// it prefetches the cells ahead, in this field and in those that lie `others` floats further on.
+// Calls visit(index in a tile's arrays, the rays' cells, the lanes that are not padding) for kPair
+// vectors at a time. Meanwhile it prefetches the cells ahead, in this field and in those that lie
+// `others` floats further on.
 template <class Visit, class... Offset>
 PRETILT_INLINE void for_each_ray(const RayCells& cells, const Visit& visit, Offset... others) {
   const Footprint footprint = cells.footprint;

@@ -56,12 +56,12 @@ inline bool march_band(const Sampling& cells, bool is_vertical, const BandSegmen
                        RayState* tile) {
   using Rays = Bundle<kPair>;
   BandNodes nodes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  (cells.may_be_discontinuous ? sample_band<true> : sample_band<false>)(cells, is_vertical, tile,
-                                                                        nodes);
+  const auto sample = cells.may_be_discontinuous ? sample_band<true> : sample_band<false>;
+  sample(cells, is_vertical, tile, nodes);
   const BandSegment segment = where;  // a copy cannot be changed by the stores below
   bool is_open = false;
-  for (Index i = 0;
-       RayState & rays : std::span(tile, cells.footprint.width / kPack * cells.footprint.rows)) {
+  Index i = 0;
+  for (RayState& rays : std::span(tile, cells.footprint.width / kPack * cells.footprint.rows)) {
     for (Index lane = 0; lane < kPack; lane += kPair * kLanes, i += kPair * kLanes) {
       const auto in = [lane](const Lanes& values)
                           PRETILT_LAMBDA { return load<kPair>(&values[lane]); };
