@@ -104,9 +104,9 @@ HWY_NOINLINE void tilt_along_x(const SlabSampling& slab, const TiltedField& fiel
   for (Index column = 0; column < slab.footprint.width; column += kLanes) {
     const Index own = own_cells(slab.footprint, column);
     const float* const cells = in_register(in_cells + own);
-    // The vectors of a pack take turns to fetch its two ends.
+    // The vectors of a pack take turns to fetch its two ends, unless it has only one.
     const float* const ahead =
-        in_register(slab.ahead + own + (column / kLanes % 2 == 0 ? -kPack / 2 : kPack));
+        in_register(slab.ahead + own + (column % kPack == 0 ? -kPack / 2 : kPack));
     const float* const taps = field.first_tap(slab.footprint, column);
     float* const rays = result + first_ray(slab.footprint, column);
     in_bundles<2>(rows, [&](auto count, Index row) PRETILT_LAMBDA {
@@ -115,6 +115,8 @@ HWY_NOINLINE void tilt_along_x(const SlabSampling& slab, const TiltedField& fiel
       };
       const auto in_own = Bundle<count>::of([&](int m) PRETILT_LAMBDA {
         if constexpr (Prefetches) prefetch(ahead + own_rows[row + m]);
+        if constexpr (Prefetches && kLanes == kPack)
+          prefetch(ahead + own_rows[row + m] + 3 * kPack / 2);
         return load(cells + own_rows[row + m]);
       });
       store(convert(along_x(tap(0), tap(1), tap(2)), in_own), rays + row * kPack, kPack);
