@@ -138,9 +138,9 @@ struct Outcome {
 // The most on any rank.
 Outcome outcome_of(const Trace& trace, const Timeline& timeline) {
   Outcome outcome{timeline.seconds};
-  for (const Event& event : trace) {
-    if (event.kind == Event::kReduce) ++outcome.reductions;
-    if (event.kind != Event::kSend) continue;
+  for (const TraceEvent& event : trace) {
+    if (event.kind == TraceEvent::kReduce) ++outcome.reductions;
+    if (event.kind != TraceEvent::kSend) continue;
     ++outcome.messages;
     outcome.bytes_sent += static_cast<double>(event.count * sizeof(float));
   }

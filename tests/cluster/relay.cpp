@@ -45,13 +45,13 @@ pretilt_transport Relay::wrap(const pretilt_transport& mpi) {
   relayed.context = this;
   relayed.send = [](void* self, Index peer, std::int32_t channel, const float* data, Index count,
                     Index* request) {
-    return relay_of(self).post({Event::kSend, static_cast<Channel>(channel), peer, count},
+    return relay_of(self).post({TraceEvent::kSend, static_cast<Channel>(channel), peer, count},
                                const_cast<float*>(data), request);
   };
   relayed.receive = [](void* self, Index peer, std::int32_t channel, float* data, Index count,
                        Index* request) {
-    return relay_of(self).post({Event::kReceive, static_cast<Channel>(channel), peer, count}, data,
-                               request);
+    return relay_of(self).post({TraceEvent::kReceive, static_cast<Channel>(channel), peer, count},
+                               data, request);
   };
   relayed.wait = [](void* self, Index request) { return relay_of(self).wait(request); };
   relayed.reduce = [](void* self, std::int32_t operation, double* values, Index count) {
@@ -85,22 +85,22 @@ void Relay::run(Mode mode, const Call& call) {
   stopwatch_ = {};
   stopwatch_.lap();
   call();
-  note({Event::kReturn});
+  note({TraceEvent::kReturn});
   mode_ = Mode::kPassOn;
 }
 
 // A receive does nothing until the next wait, so it needs no time of its own.
-void Relay::note(Event event) {
-  if (mode_ == Mode::kRehearse && event.kind != Event::kReceive) event.work = stopwatch_.lap();
+void Relay::note(TraceEvent event) {
+  if (mode_ == Mode::kRehearse && event.kind != TraceEvent::kReceive) event.work = stopwatch_.lap();
   trace_.push_back(event);
 }
 
-bool Relay::uses_mpi(const Event& event) const {
+bool Relay::uses_mpi(const TraceEvent& event) const {
   return mode_ != Mode::kRehearse && (layout_ == nullptr || !event.moves_blocks());
 }
 
-std::int32_t Relay::post(Event event, float* data, Index* request) {
-  const bool sends = event.kind == Event::kSend;
+std::int32_t Relay::post(TraceEvent event, float* data, Index* request) {
+  const bool sends = event.kind == TraceEvent::kSend;
   event.request = *request = std::ssize(requests_);
   note(event);
   std::int64_t* const in_mpi =
@@ -125,7 +125,7 @@ std::int32_t Relay::post(Event event, float* data, Index* request) {
 
 std::int32_t Relay::wait(Index request) {
   const auto& [event, arriving, in_mpi] = requests_[request];
-  note({.kind = Event::kWait, .channel = event.channel, .request = request});
+  note({.kind = TraceEvent::kWait, .channel = event.channel, .request = request});
   const std::int32_t code = uses_mpi(event) ? mpi_.wait(mpi_.context, in_mpi) : 0;
   if (!event.moves_blocks()) {
     record_or_replay(arriving);
@@ -138,7 +138,7 @@ std::int32_t Relay::wait(Index request) {
 }
 
 std::int32_t Relay::reduce(std::int32_t operation, std::span<double> values) {
-  note({.kind = Event::kReduce, .count = std::ssize(values)});
+  note({.kind = TraceEvent::kReduce, .count = std::ssize(values)});
   std::int32_t code = 0;
   if (layout_ == nullptr) {
     code = mpi_.reduce(mpi_.context, operation, values.data(), std::ssize(values));

@@ -50,17 +50,17 @@ class Relay {
  private:
   enum class Mode { kPassOn, kRecord, kRehearse };
   struct Request {
-    Event event;
+    TraceEvent event;
     std::span<std::byte> arriving;  // empty for a send
     std::int64_t in_mpi = 0;
   };
 
   void run(Mode mode, const Call& call);
-  void note(Event event);
-  std::int32_t post(Event event, float* data, Index* request);
+  void note(TraceEvent event);
+  std::int32_t post(TraceEvent event, float* data, Index* request);
   std::int32_t wait(Index request);
   std::int32_t reduce(std::int32_t operation, std::span<double> values);
-  bool uses_mpi(const Event& event) const;
+  bool uses_mpi(const TraceEvent& event) const;
   void record_or_replay(std::span<std::byte> arrived);
 
   pretilt_transport mpi_{};

@@ -5,7 +5,7 @@
 #include <ctime>
 
 // NOLINTBEGIN(readability-redundant-declaration): other MPIs lack them.
-extern "C" int smpi_nanosleep(const timespec* duration, timespec* left);
+extern "C" int smpi_nanosleep(const timespec*, timespec*);
 extern "C" void* smpi_shared_malloc(std::size_t bytes, const char* file, int line);
 // NOLINTEND(readability-redundant-declaration)
 
@@ -53,7 +53,7 @@ Trace trace_of(Index rank, const Layout& layout, const Trace& of_first, const Tr
   Trace trace;
   double work = 0;
   for (std::size_t i = 0, move = 0; i < of_first.size();) {
-    if (Event event = of_first[i]; !event.moves_blocks()) {
+    if (TraceEvent event = of_first[i]; !event.moves_blocks()) {
       const auto [x, y, z] = layout.place_of(event.peer);
       event.peer = layout.rank_at({mine.x + x, mine.y + y, z});
       event.work += std::exchange(work, 0);
@@ -63,9 +63,10 @@ Trace trace_of(Index rank, const Layout& layout, const Trace& of_first, const Tr
     }
     // The work up to the first send comes before the messages, and the rest after them.
     const Trace& replaced = first_moves[move];
-    const auto sent = std::ranges::find_if(replaced, [](const Event& e) { return e.work > 0; });
+    const auto sent =
+        std::ranges::find_if(replaced, [](const TraceEvent& e) { return e.work > 0; });
     work = work_in(replaced);
-    for (Event event : move < own_moves.size() ? own_moves[move] : Trace{}) {
+    for (TraceEvent event : move < own_moves.size() ? own_moves[move] : Trace{}) {
       event.request += std::ssize(of_first);
       if (!trace.empty() && trace.back().moves_blocks()) {
         event.work = 0;
@@ -83,33 +84,33 @@ Trace trace_of(Index rank, const Layout& layout, const Trace& of_first, const Tr
 // handshake only once the receiver waits, so receives are held back until then.
 Timeline replay(const Trace& trace) {
   std::map<Index, MPI_Request> requests;
-  std::vector<const Event*> held_back;
+  std::vector<const TraceEvent*> held_back;
   std::vector<double> reduced;
   void* const memory = blank_memory();
   Timeline timeline;
   MPI_Barrier(MPI_COMM_WORLD);
   const double start = MPI_Wtime();
   double work = 0;
-  for (const Event& event : trace) {
-    work += event.work + (event.kind == Event::kReceive ? 0 : kSecondsInMpi);
-    if (event.kind == Event::kReceive) {
+  for (const TraceEvent& event : trace) {
+    work += event.work + (event.kind == TraceEvent::kReceive ? 0 : kSecondsInMpi);
+    if (event.kind == TraceEvent::kReceive) {
       held_back.push_back(&event);
       continue;
     }
     if (work > kShortestWork) pass_time(std::exchange(work, 0));
     const auto count = static_cast<int>(event.count);
     const double before = MPI_Wtime();
-    if (event.kind == Event::kSend) {
+    if (event.kind == TraceEvent::kSend) {
       MPI_Isend(memory, count, MPI_FLOAT, static_cast<int>(event.peer),
                 static_cast<int>(event.channel), MPI_COMM_WORLD, &requests[event.request]);
-    } else if (event.kind == Event::kWait) {
-      for (const Event* held : std::exchange(held_back, {})) {
+    } else if (event.kind == TraceEvent::kWait) {
+      for (const TraceEvent* held : std::exchange(held_back, {})) {
         MPI_Irecv(memory, static_cast<int>(held->count), MPI_FLOAT, static_cast<int>(held->peer),
                   static_cast<int>(held->channel), MPI_COMM_WORLD, &requests[held->request]);
       }
       MPI_Wait(&requests.extract(event.request).mapped(), MPI_STATUS_IGNORE);
       timeline.waiting[event.channel] += MPI_Wtime() - before;
-    } else if (event.kind == Event::kReduce) {
+    } else if (event.kind == TraceEvent::kReduce) {
       reduced.resize(count);
       MPI_Allreduce(MPI_IN_PLACE, reduced.data(), count, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
       timeline.waiting[std::nullopt] += MPI_Wtime() - before;

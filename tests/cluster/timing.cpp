@@ -44,7 +44,7 @@ Timing time_work(const Member& alone, const std::vector<Member*>& firsts, int ro
   const double scale = ratio * timing.seconds_alone /
                        work_of_all([&](std::size_t group) { return timing.by_z_group[group]; });
   for (Trace& trace : timing.by_z_group) {
-    for (Event& event : trace) event.work *= scale;
+    for (TraceEvent& event : trace) event.work *= scale;
   }
   return timing;
 }

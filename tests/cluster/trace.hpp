@@ -8,7 +8,7 @@
 namespace pretilt::cluster {
 
 // One use of the transport, with the work that comes before it.
-struct Event {
+struct TraceEvent {
   enum Kind { kSend, kReceive, kWait, kReduce, kReturn };
 
   Kind kind;
@@ -21,11 +21,11 @@ struct Event {
   bool is_of_message() const { return kind <= kWait; }
   bool moves_blocks() const { return is_of_message() && channel == Channel::kBlocks; }
 };
-using Trace = std::vector<Event>;
+using Trace = std::vector<TraceEvent>;
 
 inline double work_in(const Trace& trace) {
   double seconds = 0;
-  for (const Event& event : trace) seconds += event.work;
+  for (const TraceEvent& event : trace) seconds += event.work;
   return seconds;
 }
 

@@ -73,8 +73,7 @@ class HeaderReader {
 
   MemoryHeader read() {
     const Index version = read_preamble();
-    const MemoryHeader header =
-        version < 3 ? read_version_1_or_2(version) : read_version_3_or_4(version);
+    MemoryHeader header = version < 3 ? read_version_1_or_2(version) : read_version_3_or_4(version);
     const auto [inner_step, last_step, step_before] = header.times;
     for (const double time : {header.window.value_or(0), inner_step, last_step, step_before}) {
       if (!(time >= 0) || std::isinf(time)) refuse("it holds a time of ", time, " s");

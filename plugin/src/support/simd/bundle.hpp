@@ -29,7 +29,7 @@ struct Bundle {
   // GCC would copy the whole through memory, in pieces too small to be read back at once. These two
   // cannot be forced inline, as the implicit copies of structs have no instruction set.
   Bundle(const Bundle& other) { *this = other; }
-  Bundle& operator=(const Bundle& other) {  // NOLINT(cert-oop54-cpp)
+  Bundle& operator=(const Bundle& other) {  // NOLINT(bugprone-unhandled-self-assignment)
     PRETILT_UNROLL
     for (int m = 0; m < Count; ++m) parts[m] = other.parts[m];
     return *this;
