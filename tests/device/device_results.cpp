@@ -28,8 +28,10 @@ double rounding_of_force(const Field& extinction, const Field& mean) {
   return std::numeric_limits<float>::epsilon() * 4 * kPi * absorbed.norm() / kSpeedOfLight;
 }
 
-// The extinction is given where cells may be so opaque that their force is all rounding.
-void check_all_outputs(Rig& found, Rig& expected, const Field* extinction = nullptr) {
+// The extinction is given where cells may be so opaque that their force is all rounding. The light
+// field in double precision is given where the expected one has a rounding near the tolerance.
+void check_all_outputs(Rig& found, Rig& expected, const Field* extinction = nullptr,
+                       Rig* in_double = nullptr) {
   const std::array scalars{PRETILT_MEAN_INTENSITY, PRETILT_TOTAL_SOURCE, PRETILT_OPTICAL_DEPTH,
                            PRETILT_FLUX_MAP};
   for (Rig* rig : {&found, &expected}) {
@@ -47,7 +49,10 @@ void check_all_outputs(Rig& found, Rig& expected, const Field* extinction = null
     for (int m = 0; field >= PRETILT_FLUX_X && field < PRETILT_EDDINGTON_XX && m < 3; ++m)
       scale = std::max(scale, expected.bound(x + m).norm());
     const bool is_force = field >= PRETILT_FORCE_X && field < PRETILT_EDDINGTON_XX;
-    const double rounding = is_force && extinction ? rounding_of_force(*extinction, mean) : 0;
+    double rounding = is_force && extinction ? rounding_of_force(*extinction, mean) : 0;
+    if (in_double != nullptr && field >= PRETILT_FLUX_X && field < PRETILT_EDDINGTON_XX)
+      rounding +=
+          std::min((expected.bound(field) - in_double->bound(field)).norm(), kTolerance * scale);
     const double error = (weighted(found, field) - weighted(expected, field)).norm();
     BOOST_TEST(error <= kTolerance * scale + rounding,
                "field " << field << " is off by " << error / scale);
@@ -76,7 +81,8 @@ BOOST_AUTO_TEST_CASE(hostile_states_have_the_same_light_field_with_any_options) 
     const Hostile state(seed);
     Rig found = on_device(state.rig(options.dump()));
     Rig expected = on_cpu(state.rig(options.dump()));
-    for (Rig* rig : {&found, &expected}) {
+    Rig plain = on_cpu(state.rig(options.dump()));
+    for (Rig* rig : {&found, &expected, &plain}) {
       const Field map =
           rig->blank(true).fill([](Index i, Index j, Index) { return 1.0 + i + 2 * j; });
       if (seed % 4 == 1) rig->bind(PRETILT_TOP_INTENSITY, map);
@@ -84,7 +90,10 @@ BOOST_AUTO_TEST_CASE(hostile_states_have_the_same_light_field_with_any_options) 
     }
     const Field heating = expected.compute();
     BOOST_TEST((found.compute() - heating).norm() <= kTolerance * heating.norm());
-    check_all_outputs(found, expected, &state.extinction);
+    // A flux that is driven through opaque cells is a small difference of large intensities.
+    const bool has_given_flux = seed % 7 == 2;
+    if (has_given_flux) compute_light_field(plain.set(R"({"method": "pretilt-plain"})"));
+    check_all_outputs(found, expected, &state.extinction, has_given_flux ? &plain : nullptr);
   }
 }
 
