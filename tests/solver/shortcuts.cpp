@@ -49,8 +49,11 @@ BOOST_AUTO_TEST_CASE(smooth_gas_gets_the_same_samples_in_a_layer_of_any_roughnes
         kernels->rays.sample_slabs({&slab, 1}, roughness);
         return result;
       };
-      BOOST_TEST(samples(Roughness::kSteepSource) == samples(Roughness::kSmooth));
-      BOOST_TEST(samples(Roughness::kDiscontinuous) == samples(Roughness::kSmooth));
+      // A compiler may fuse a multiplication and an addition in one loop and not in another.
+      for (const Roughness roughness : {Roughness::kSteepSource, Roughness::kDiscontinuous}) {
+        BOOST_TEST(samples(roughness) == samples(Roughness::kSmooth),
+                   boost::test_tools::tolerance(1e-6F) << boost::test_tools::per_element());
+      }
     }
   }
 }
