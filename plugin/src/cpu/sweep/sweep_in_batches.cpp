@@ -49,9 +49,7 @@ class BatchSweep {
     const Batch batch = exchange_.take(order_.tiles() - started_);
     for (Tile& tile : batch) {
       if (started_ == order_.current().end) order_.advance([](const RayPath&) { return true; });
-      domain_.split.z.count() > 1 ? order_.start_mixed(tile, started_)
-                                  : order_.start(tile, started_);
-      ++started_;
+      order_.start(tile, started_++);
     }
     return {exchange_, batch, Way::kUp, Tile::kStateArrays,
             [this](Tile& tile, Range planes) { solver_.go_up(tile, planes, turn_); }};

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <numeric>
 #include <utility>
 
 #include "cpu/rays/tile.hpp"
@@ -44,15 +43,6 @@ class TileOrder {
     const Index strips_begun = (number - current_.begin) / across_;
     tile.start(group_[strips_begun % std::ssize(group_)],
                strips_begun / std::ssize(group_) * across_ + number % across_);
-  }
-  // In this order successive tiles differ in their direction, as widely as the golden ratio spreads
-  // them. The z groups' work for a tile depends on its direction, and then evens out within a few.
-  void start_mixed(Tile& tile, Index number) const {
-    const Index paths = std::ssize(group_);
-    Index stride = (38 * paths + 50) / 100;
-    while (std::gcd(stride, paths) != 1) ++stride;
-    const Index within = number - current_.begin;
-    tile.start(group_[within * stride % paths], within / paths);
   }
 
  private:
